@@ -1,0 +1,47 @@
+"""Part of speech, morphology and lemmas.
+
+>>> import tagforest
+>>> tagforest.load("de").tag([["Sie", "wohnt"]])[0][1]["lemma"]
+'wohnen'
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+from tagforest.errors import (
+    DamagedModelError,
+    InputError,
+    SettingsError,
+    StoreError,
+    TagforestError,
+    UnknownModelError,
+)
+
+if TYPE_CHECKING:
+    from tagforest.api import evaluate, load, train
+    from tagforest.model import Model
+    from tagforest.results.token import Token
+
+__version__ = "0.1.0"
+__all__ = [
+    "DamagedModelError",
+    "InputError",
+    "Model",
+    "SettingsError",
+    "StoreError",
+    "TagforestError",
+    "Token",
+    "UnknownModelError",
+    "evaluate",
+    "load",
+    "train",
+]
+
+# Imported on first use, so that `tagforest --help` does not wait for numba.
+_HOMES = {"evaluate": "api", "load": "api", "train": "api", "Model": "model", "Token": "results.token"}
+
+
+def __getattr__(name: str) -> object:
+    if name not in _HOMES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)

@@ -1,0 +1,60 @@
+"""What an engine is given to train on, and what it gives back."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+from pydantic import BaseModel, ConfigDict
+
+from tagforest.kernels import Array
+from tagforest.morphology.analyser import Analyser
+from tagforest.morphology.lattice import Stage
+from tagforest.morphology.lexicon import Lexicon
+from tagforest.morphology.tagset import Tagset
+from tagforest.state import Values
+
+Progress = Callable[[str, int, int], None]  # a step's name, how much of it is done, and its size
+
+
+class EngineSettings(BaseModel):
+    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
+
+
+class Corpus(NamedTuple):
+    sentences: Array  # int64 (sentences + 1,): each sentence's first position
+    words: Array  # int32 (positions,) into the lexicon's forms
+    tags: Array  # int32 (positions,)
+
+    def initial(self) -> Array:
+        initial = np.zeros(len(self.words), np.bool_)
+        initial[self.sentences[:-1]] = True
+        return initial
+
+    def histories(self, symbols: Array, boundary: int, length: int) -> Array:
+        """Return a row for each word and each sentence's end: its symbol, then the `length` before it."""
+        padding = np.repeat(self.sentences[:-1], length)
+        padded = np.insert(symbols, np.concatenate([self.sentences[1:], padding]), boundary)
+        is_padding = np.insert(
+            np.zeros(len(symbols), np.bool_),
+            np.concatenate([self.sentences[1:], padding]),
+            np.arange(len(self.sentences) - 1 + len(padding)) >= len(self.sentences) - 1,
+        )
+        events = np.flatnonzero(~is_padding)
+        return np.column_stack([padded[events - distance] for distance in range(length + 1)])
+
+
+@dataclass
+class Trained:
+    analyser: Analyser
+    stages: list[Stage]
+    chosen: Values = field(default_factory=dict)  # settings that were picked on the dev set
+
+
+@dataclass
+class TrainingData:
+    tagset: Tagset
+    lexicon: Lexicon
+    corpus: Corpus
+    dev_accuracy: Callable[[Trained], float] | None
+    progress: Progress

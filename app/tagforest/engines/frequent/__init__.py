@@ -1,0 +1,1 @@
+"""The baseline that ignores context: each word gets its most probable tag."""

@@ -1,0 +1,43 @@
+from typing import ClassVar
+
+import numpy as np
+
+from tagforest.kernels import Array, kernel
+from tagforest.morphology.analyser import log_priors
+from tagforest.morphology.lattice import Lattice, Notes
+from tagforest.morphology.lexicon import Lexicon, Words
+from tagforest.morphology.tagset import Tagset
+from tagforest.state import State, Values
+
+
+class FrequentTagger:
+    kind: ClassVar[str] = "frequent"
+
+    def __init__(self, tagset: Tagset, lexicon: Lexicon) -> None:
+        self._log_priors = log_priors(tagset, lexicon)
+
+    def describe(self, words: Words) -> None:
+        return None
+
+    def narrow(self, lattice: Lattice, notes: Notes) -> Lattice:
+        return lattice.choose(_most_probable(lattice, self._log_priors))
+
+    def state(self) -> Values:
+        return {}
+
+
+def load_stage(state: State, tagset: Tagset, lexicon: Lexicon) -> FrequentTagger:
+    return FrequentTagger(tagset, lexicon)
+
+
+@kernel
+def _most_probable(lattice: Lattice, priors: Array) -> Array:
+    """The analyser divided p(tag | word) by the prior, so multiply again. Ties go to the commoner tag."""
+    chosen = np.empty(len(lattice.words), np.int64)
+    for position in range(len(chosen)):
+        best, chosen[position] = -np.inf, lattice.offsets[position]
+        for candidate in range(lattice.offsets[position], lattice.offsets[position + 1]):
+            score = lattice.scores[candidate] + (1 + 1e-5) * priors[lattice.tags[candidate]]
+            if score > best:
+                best, chosen[position] = score, candidate
+    return chosen

@@ -1,0 +1,1 @@
+"""The trigram baseline, after Brants (2000): deleted interpolation, suffix guessing, capitalisation."""

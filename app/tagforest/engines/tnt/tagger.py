@@ -1,0 +1,97 @@
+from typing import ClassVar, NamedTuple
+
+import numpy as np
+
+from tagforest.engines.viterbi import Recall, Search, best_path
+from tagforest.kernels import Array, helper, kernel
+from tagforest.morphology.lattice import Lattice, Notes
+from tagforest.morphology.lexicon import Lexicon, Words
+from tagforest.morphology.spelling import CAPITALISED, word_class
+from tagforest.morphology.tagset import Tagset
+from tagforest.state import LARGEST_COUNT, State, Values
+from tagforest.tables import SEED, Key, build_index, find, mix, row_keys
+
+
+class _Tables(NamedTuple):
+    unigrams: Array  # (symbols,): the weighted probability
+    index: Array  # type: ignore[assignment]  # of bigrams and trigrams
+    weighted: Array  # their weighted conditional probabilities
+    case_shares: Array  # (symbols,): p(capital or not | tag)
+
+
+class TntTagger:
+    """A symbol is twice a tag, plus one for a capitalised word. The last symbol is the boundary."""
+
+    kind: ClassVar[str] = "tnt"
+
+    def __init__(self, tags: int, trigrams: Array, counts: Array, weights: Array, search: Search) -> None:
+        self._stored = {"trigrams": trigrams, "counts": counts, "weights": weights}
+        self.search = search
+        self._boundary = 2 * tags
+        unigrams = np.bincount(trigrams[:, 0], counts, 2 * tags + 2) + 0.01  # a tag may come in a new case
+        keys, weighted = [], []
+        for order in (2, 3):
+            grams = trigrams[:, :order].astype(np.int64)
+            order_keys, firsts = np.unique(row_keys(grams), return_index=True)
+            keys.append(order_keys)
+            weighted.append((weights[order - 1] * totals(grams, counts) / totals(grams[:, 1:], counts))[firsts])
+        self.tables = _Tables(
+            max(weights[0], 1e-6) * unigrams / unigrams.sum(),
+            build_index(np.concatenate(keys)),
+            np.concatenate(weighted),
+            unigrams / np.repeat(unigrams.reshape(-1, 2).sum(axis=1), 2),
+        )
+
+    def describe(self, words: Words) -> Array:
+        return capitals(words.offsets, words.letters)
+
+    def narrow(self, lattice: Lattice, notes: Notes) -> Lattice:
+        return lattice.choose(_decode(lattice, notes[self], self._boundary, self.search, self.tables))
+
+    def state(self) -> Values:
+        return {**self._stored, **self.search._asdict()}
+
+
+def load_stage(state: State, tagset: Tagset, lexicon: Lexicon) -> TntTagger:
+    trigrams = state.integers("trigrams", 2 * len(tagset) + 1, None, 3)
+    counts = state.integers("counts", LARGEST_COUNT, len(trigrams), low=1)
+    search = Search.from_state(state)
+    state.require(search.order == 2, "order", "must be 2")
+    return TntTagger(len(tagset), trigrams, counts, state.floats("weights", 3), search)
+
+
+def totals(grams: Array, counts: Array) -> Array:
+    """For each row, add up the counts of all equal rows."""
+    _, kinds = np.unique(row_keys(np.ascontiguousarray(grams, np.int64)), return_inverse=True)
+    return np.bincount(kinds, counts)[kinds]
+
+
+@kernel
+def capitals(offsets: Array, letters: Array) -> Array:
+    flags = np.empty(len(offsets) - 1, np.uint8)
+    for word in range(len(flags)):
+        flags[word] = word_class(letters, offsets[word], offsets[word + 1]) == CAPITALISED
+    return flags
+
+
+@helper
+def _transition(tables: _Tables, history: Array, history_key: Key, symbol: int, recall: Recall) -> float:
+    probability = tables.unigrams[symbol]
+    key = mix(SEED, symbol)
+    for distance in (1, 2):
+        key = mix(key, history[distance])
+        gram = find(tables.index, key)
+        if gram < 0:
+            break
+        probability += tables.weighted[gram]
+    # The analyser divided by p(tag), where this model needs p(tag, case).
+    return np.log(probability / tables.case_shares[symbol])
+
+
+@kernel
+def _decode(lattice: Lattice, is_capital: Array, boundary: int, search: Search, tables: _Tables) -> Array:
+    symbols = np.empty_like(lattice.tags)
+    for position, word in enumerate(lattice.words):
+        for candidate in range(lattice.offsets[position], lattice.offsets[position + 1]):
+            symbols[candidate] = 2 * lattice.tags[candidate] + is_capital[word]
+    return best_path(lattice, symbols, boundary, search, tables, _transition)

@@ -1,0 +1,67 @@
+import numpy as np
+from pydantic import Field
+
+from tagforest.engines.data import EngineSettings, Trained, TrainingData
+from tagforest.engines.supplementing import smoothed_by_tag_set
+from tagforest.engines.tree_hmm.growing import entropy_terms, grow_tree
+from tagforest.engines.tree_hmm.outcomes import Outcomes, split_tags
+from tagforest.engines.tree_hmm.tagger import DISTANCE, LEAF, LEAST_PROBABILITY, YES, TreeHmmTagger, Trees
+from tagforest.engines.viterbi import LONGEST_CONTEXT, MOST_STATES, Search
+from tagforest.morphology.analyser import MOST_CANDIDATES, CountAnalyser, Limits
+from tagforest.morphology.guesser import BY_CLASS, LONGEST_ENDING, count_endings, prune, smooth, witten_bell
+from tagforest.tables import offsets_of
+
+_RAREST_SUFFIX = 5
+
+
+class Settings(EngineSettings):
+    context: int = Field(2, ge=1, le=LONGEST_CONTEXT)
+    pruning: float = Field(6.0, ge=0)
+    smoothing: float = Field(1.0, gt=0)
+    beam: float = Field(0.001, gt=0, le=1)
+    states: int = Field(64, ge=1, le=MOST_STATES)
+    suffix_length: int = Field(7, ge=0, le=LONGEST_ENDING)
+    suffix_pruning: float = Field(1.0, ge=0)
+    guess_weight: float = Field(0.3, ge=0, le=1000)
+    cutoff: float = Field(0.001, ge=0, le=1)
+    candidates: int = Field(32, ge=1, le=MOST_CANDIDATES)
+
+
+def train(data: TrainingData, settings: Settings) -> Trained:
+    outcomes = split_tags(data.tagset)
+    search = Search(settings.context, settings.beam, settings.states)
+    tagger = TreeHmmTagger(outcomes, _grow_trees(data, outcomes, settings), search)
+    return Trained(train_analyser(data, settings), [tagger])
+
+
+def train_analyser(data: TrainingData, settings: Settings) -> CountAnalyser:
+    """The lexical probabilities of sections 4.1 and 4.2. The tries count word types, not tokens."""
+    lexicon = data.lexicon
+    types = lexicon.entries._replace(values=np.ones_like(lexicon.entries.values))
+    trie = count_endings(lexicon.look_up(lexicon.forms), types, BY_CLASS, settings.suffix_length)
+    guesser = smooth(prune(trie, _RAREST_SUFFIX, settings.suffix_pruning), BY_CLASS, witten_bell)
+    limits = Limits(settings.guess_weight, settings.cutoff, settings.candidates, lower_case=True)
+    return CountAnalyser(data.tagset, lexicon, guesser, smoothed_by_tag_set(lexicon), limits)
+
+
+def _grow_trees(data: TrainingData, outcomes: Outcomes, settings: Settings) -> Trees:
+    contexts = data.corpus.histories(data.corpus.tags, len(data.tagset), settings.context)
+    terms = entropy_terms(len(contexts))
+    steps, grown = outcomes.steps, []
+    for feature in range(len(outcomes.feature_offsets) - 1):
+        # A feature is learned from the words that have it: an attribute only from its own category.
+        values = range(outcomes.feature_offsets[feature], outcomes.feature_offsets[feature + 1])
+        takes_part = outcomes.has[:, values].any(axis=1)
+        events = contexts[takes_part[contexts[:, 0]]]
+        known_steps = int(np.argmax(outcomes.features[list(steps.row(events[0, 0]))] == feature))
+        for outcome in values:
+            positive = outcomes.has[events[:, 0], outcome]
+            tree = grow_tree(events, positive, steps, outcomes.has, known_steps, settings.pruning, settings.smoothing, terms)
+            grown.append(tree)
+            data.progress("Growing trees", outcome + 1, len(outcomes.parts))
+
+    roots = offsets_of([len(nodes) for nodes, _, _ in grown])[:-1].astype(np.int32)
+    for root, (nodes, _, _) in zip(roots, grown, strict=True):
+        nodes[nodes[:, DISTANCE] != LEAF, YES:] += root
+    nodes, probabilities, samples = (np.concatenate(arrays) for arrays in zip(*grown, strict=True))
+    return Trees(roots, nodes, np.maximum(probabilities, LEAST_PROBABILITY).astype(np.float32), samples)

@@ -1,0 +1,80 @@
+"""Decorators for compiled code, with a disk cache that avoids numba's traps.
+
+numba's own cache fails at import where no folder is writable, and misses edits to a callee in
+another file. Here a module's cache folder is named after its source and that of all the compiled
+code it imports, and without a writable folder kernels are simply compiled anew.
+"""
+
+import functools
+import hashlib
+import os
+import sys
+import tempfile
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, TypeVar
+
+import numba
+from numpy.typing import NDArray
+
+Array = NDArray[Any]
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+_digests: dict[str, str] = {}
+
+
+def kernel(function: Function) -> Function:
+    """Compile a function that Python calls. It releases the GIL and checks no bounds."""
+    digest = _source_digest(function.__module__)
+    root = cache_folder()
+    usual = numba.config.CACHE_DIR
+    numba.config.CACHE_DIR = str(root / digest) if root else usual  # read once, when decorating
+    try:
+        return numba.njit(nogil=True, cache=root is not None, error_model="numpy")(function)
+    finally:
+        numba.config.CACHE_DIR = usual
+
+
+def helper(function: Function) -> Function:
+    """Compile a function that only kernels call. It may not allocate or return an array.
+
+    That lets numba drop the atomic reference counts on its arguments, which otherwise cost more
+    than the work in a small helper.
+    """
+    _source_digest(function.__module__)
+    options = {"_nrt": False, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+    return numba.njit(forceinline=True, error_model="numpy", **options)(function)
+
+
+def template(function: Function) -> Function:
+    """Mark a function that takes a helper as an argument: it is pasted into each calling kernel."""
+    _source_digest(function.__module__)
+    return numba.njit(inline="always")(function)
+
+
+@functools.cache
+def cache_folder() -> Path | None:
+    """Return the first writable folder for compiled kernels, if there is one."""
+    user_cache = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")
+    choices = (os.environ.get("TAGFOREST_CACHE"), os.environ.get("NUMBA_CACHE_DIR"), f"{user_cache}/tagforest")
+    for choice in filter(None, choices):
+        if choice.startswith("~"):  # a user with no home
+            continue
+        try:
+            os.makedirs(choice, exist_ok=True)
+            tempfile.TemporaryFile(dir=choice).close()
+        except OSError:
+            continue
+        return Path(choice)
+    return None
+
+
+def _source_digest(module_name: str) -> str:
+    if module_name not in _digests:
+        module = sys.modules[module_name]
+        imported = {str(getattr(value, "__module__", "")) for value in vars(module).values()}
+        digest = hashlib.sha256(Path(__file__).read_bytes() + Path(str(module.__file__)).read_bytes())
+        for name in sorted(imported & _digests.keys()):
+            digest.update(_digests[name].encode())
+        _digests[module_name] = digest.hexdigest()[:16]
+    return _digests[module_name]

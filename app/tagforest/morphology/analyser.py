@@ -1,0 +1,165 @@
+"""The analyser gives each word its candidate tags. This one counts: lexicon, supplement and guesser."""
+
+from typing import ClassVar, NamedTuple, Protocol
+
+import numpy as np
+
+from tagforest.kernels import Array, helper, kernel
+from tagforest.morphology.guesser import LONGEST_ENDING, Guesser, add_guess
+from tagforest.morphology.lexicon import KNOWN, KNOWN_LOWER, LISTED, LISTED_LOWER, Lexicon, Words
+from tagforest.morphology.spelling import CAPITALISED, LOWER_CASE, is_all_capitals, word_class
+from tagforest.morphology.tagset import Tagset
+from tagforest.state import State, Values
+from tagforest.tables import Rows
+
+MOST_CANDIDATES = 256
+
+
+class Analyser(Protocol):
+    kind: ClassVar[str]
+
+    def analyse(self, words: Words) -> Rows:
+        """Return a row per word: at least one tag, best first, each with a score."""
+
+    def state(self) -> Values: ...
+
+
+class PseudoCounts(NamedTuple):
+    """What the supplement adds to the counts of the corpus."""
+
+    rows: Rows
+    word_rows: Array  # int32 (known forms,): a row, or -1
+    word_weights: Array  # float32 (known forms,): its multiplier
+    class_rows: Array  # int32 (supplement classes,): a row for words that the corpus lacks, or -1
+
+    @staticmethod
+    def none(lexicon: Lexicon) -> "PseudoCounts":
+        forms, classes = len(lexicon.forms), lexicon.supplement.classes.size
+        return PseudoCounts(
+            Rows.of([]), np.full(forms, -1, np.int32), np.zeros(forms, np.float32), np.full(classes, -1, np.int32)
+        )
+
+
+class Limits(NamedTuple):
+    guess_weight: float  # pseudo-counts that the guesser adds to a word that was found
+    cutoff: float  # of p(tag | word), as a share of the best
+    candidates: int
+    lower_case: bool  # also look up the lower-case spelling at a sentence's start
+
+
+class CountAnalyser:
+    """Scores a tag by log p(tag | word) / p(tag), which is log p(word | tag) up to a constant."""
+
+    kind: ClassVar[str] = "counts"
+
+    def __init__(self, tagset: Tagset, lexicon: Lexicon, guesser: Guesser, extra: PseudoCounts, limits: Limits) -> None:
+        self.guesser, self.extra, self.limits = guesser, extra, limits
+        self._lexicon = lexicon
+        self.log_priors = log_priors(tagset, lexicon)
+
+    def analyse(self, words: Words) -> Rows:
+        entries, class_of = self._lexicon.entries, self._lexicon.supplement.class_of
+        return Rows(*_analyse(words, entries, class_of, self.extra, self.guesser, self.limits, self.log_priors))
+
+    def state(self) -> Values:
+        extra = {**self.extra._asdict(), "rows": self.extra.rows.state()}
+        return {"guesser": self.guesser.state(), **extra, **self.limits._asdict()}
+
+    @classmethod
+    def from_state(cls, state: State, tagset: Tagset, lexicon: Lexicon) -> "CountAnalyser":
+        rows = Rows.from_state(state.part("rows"), len(tagset))
+        extra = PseudoCounts(
+            rows,
+            state.integers("word_rows", rows.size, len(lexicon.forms), low=-1),
+            state.floats("word_weights", len(lexicon.forms)),
+            state.integers("class_rows", rows.size, lexicon.supplement.classes.size, low=-1),
+        )
+        limits = Limits(
+            state.number("guess_weight", 0, 1e6),
+            state.number("cutoff", 0, 1),
+            state.integer("candidates", 1, MOST_CANDIDATES),
+            state.flag("lower_case"),
+        )
+        return cls(tagset, lexicon, Guesser.from_state(state.part("guesser"), len(tagset)), extra, limits)
+
+
+def log_priors(tagset: Tagset, lexicon: Lexicon) -> Array:
+    counts = np.maximum(lexicon.tag_counts(len(tagset)), 1)
+    return np.log(counts / counts.sum()).astype(np.float32)
+
+
+@helper
+def _add_row(rows: Rows, row: int, weight: float, sums: Array) -> float:
+    added = 0.0
+    if row >= 0:
+        for item in range(rows.offsets[row], rows.offsets[row + 1]):
+            sums[rows.ids[item]] += weight * rows.values[item]
+            added += weight * rows.values[item]
+    return added
+
+
+@helper
+def insert_best(tags: Array, scores: Array, first: int, count: int, most: int, tag: int, score: float) -> int:
+    """Put a tag into the sorted list of `count` items at `first`, and return its new length."""
+    if count == most and score <= scores[first + count - 1]:
+        return count
+    count = min(count + 1, most)
+    at = first + count - 1
+    while at > first and scores[at - 1] < score:
+        tags[at], scores[at] = tags[at - 1], scores[at - 1]
+        at -= 1
+    tags[at], scores[at] = tag, score
+    return count
+
+
+@kernel
+def _analyse(
+    words: Words, entries: Rows, class_of: Array, extra: PseudoCounts, guesser: Guesser, limits: Limits, priors: Array
+) -> tuple[Array, Array, Array]:
+    offsets = np.zeros(len(words.found) + 1, np.int64)
+    tags = np.empty(len(words.found) * limits.candidates, np.int32)
+    scores = np.empty(len(tags), np.float32)
+    sums = np.empty(len(priors))
+    path = np.empty(LONGEST_ENDING + 1, np.int32)
+    for word in range(len(words.found)):
+        start, end = words.offsets[word], words.offsets[word + 1]
+        shouted = words.found[word, KNOWN] < 0 and is_all_capitals(words.letters, start, end)
+        either_case = limits.lower_case and (words.initial[word] or shouted)
+
+        # Count what the corpus and the supplement say of each spelling.
+        sums[:] = 0
+        total = 0.0
+        for known_column, listed_column in ((KNOWN, LISTED), (KNOWN_LOWER, LISTED_LOWER)):
+            known, listed = words.found[word, known_column], words.found[word, listed_column]
+            if known >= 0:
+                total += _add_row(entries, known, 1.0, sums)
+                total += _add_row(extra.rows, extra.word_rows[known], extra.word_weights[known], sums)
+            elif listed >= 0:
+                total += _add_row(extra.rows, extra.class_rows[class_of[listed]], 1.0, sums)
+            if not either_case:
+                break
+
+        # Guess from the ending. A capital at the start of a sentence may mean nothing.
+        weight = limits.guess_weight if total > 0 else 1.0
+        class_ = word_class(words.letters, start, end)
+        total += weight
+        if weight > 0:
+            if either_case and class_ == CAPITALISED:
+                weight /= 2
+                add_guess(guesser, words.letters, start, end, LOWER_CASE, weight, path, sums)
+            add_guess(guesser, words.letters, start, end, class_, weight, path, sums)
+
+        # Keep the likeliest tags, ordered by their score.
+        best = 0
+        for tag in range(len(sums)):
+            best = tag if sums[tag] > sums[best] else best
+        first, count = offsets[word], 0
+        for tag in range(len(sums)):
+            if tag == best or sums[tag] > limits.cutoff * sums[best]:
+                count = insert_best(tags, scores, first, count, limits.candidates, tag, sums[tag] / total)
+        for kept in range(count):
+            tag = tags[first + kept]
+            score = np.log(max(scores[first + kept], 1e-30)) - priors[tag]
+            insert_best(tags, scores, first, kept, count, tag, score)
+        offsets[word + 1] = first + count
+    return offsets, tags[: offsets[-1]], scores[: offsets[-1]]

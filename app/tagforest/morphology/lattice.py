@@ -1,0 +1,70 @@
+"""The lattice: the candidate tags of a batch of sentences, which each stage narrows."""
+
+from collections.abc import Mapping
+from typing import ClassVar, NamedTuple, Protocol
+
+import numpy as np
+
+from tagforest.kernels import Array, kernel
+from tagforest.morphology.lexicon import Words
+from tagforest.state import Values
+from tagforest.tables import Rows, offsets_of
+
+
+class Lattice(NamedTuple):
+    """Position p has the candidates `tags[offsets[p]:offsets[p + 1]]`: at least one, best first."""
+
+    sentences: Array  # int64 (sentences + 1,): each sentence's first position
+    words: Array  # int32 (positions,): word types, as numbered by the word table
+    offsets: Array  # int64 (positions + 1,)
+    tags: Array  # int32 (candidates,)
+    scores: Array  # float32 (candidates,): the analyser's, out of context
+
+    @staticmethod
+    def open(sentences: Array, words: Array, analyses: Rows) -> "Lattice":
+        """Give each position all the candidates of its word type."""
+        return Lattice(sentences, words, *_gather(words, *analyses))
+
+    def choose(self, candidates: Array) -> "Lattice":
+        """Keep one candidate, given by its index, at each position."""
+        offsets = np.arange(len(candidates) + 1)
+        return Lattice(self.sentences, self.words, offsets, self.tags[candidates], self.scores[candidates])
+
+    def keep(self, kept: Array) -> "Lattice":
+        """Keep the candidates that a mask marks. A position that would lose all keeps all."""
+        emptied = np.diff(offsets_of(kept)[self.offsets]) == 0
+        narrowed = Rows(self.offsets, self.tags, self.scores).keep(kept | np.repeat(emptied, np.diff(self.offsets)))
+        return Lattice(self.sentences, self.words, *narrowed)
+
+    def first_tags(self) -> Array:
+        return self.tags if len(self.tags) == len(self.words) else self.tags[self.offsets[:-1]]
+
+
+class Stage(Protocol):
+    """A step from a lattice to a narrower one. It holds no state between calls."""
+
+    kind: ClassVar[str]
+
+    def describe(self, words: Words) -> Array | None:
+        """Work out a row of notes for each new word type, if the stage needs any."""
+
+    def narrow(self, lattice: Lattice, notes: "Notes") -> Lattice:
+        """`notes[self][lattice.words[p]]` is the row that `describe` gave for position p."""
+
+    def state(self) -> Values: ...
+
+
+Notes = Mapping[Stage, Array]
+
+
+@kernel
+def _gather(words: Array, row_offsets: Array, row_tags: Array, row_scores: Array) -> tuple[Array, Array, Array]:
+    offsets = np.zeros(len(words) + 1, np.int64)
+    for position, word in enumerate(words):
+        offsets[position + 1] = offsets[position] + row_offsets[word + 1] - row_offsets[word]
+    tags, scores = np.empty(offsets[-1], np.int32), np.empty(offsets[-1], np.float32)
+    for position, word in enumerate(words):
+        shift = row_offsets[word] - offsets[position]
+        for candidate in range(offsets[position], offsets[position + 1]):
+            tags[candidate], scores[candidate] = row_tags[candidate + shift], row_scores[candidate + shift]
+    return offsets, tags, scores

@@ -1,0 +1,110 @@
+"""The words of the training corpus, and looking words up there and in the user's lexicon."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from tagforest.kernels import Array, helper, kernel
+from tagforest.morphology.spelling import EXACT, LOWER, spell
+from tagforest.morphology.supplement import Supplement
+from tagforest.morphology.tagset import Tagset
+from tagforest.state import State, Values, pack_strings
+from tagforest.tables import Rows, build_index, find
+
+# Columns of `Words.found`. KNOWN is a word of the corpus, LISTED an entry of the supplement.
+# The LOWER columns are for the lower-cased spelling, where that is another one.
+KNOWN, KNOWN_LOWER, LISTED, LISTED_LOWER = range(4)
+
+
+class Words(NamedTuple):
+    """A batch of word types, spelled out and looked up."""
+
+    offsets: Array  # as in `Spellings`
+    letters: Array
+    keys: Array
+    initial: Array  # bool (words,): first in its sentence
+    found: Array  # int32 (words, 4), -1 where not found
+
+
+class Lexicon:
+    """Each normalised form of the corpus with its tags. A (form, tag) pair is an *entry*."""
+
+    def __init__(
+        self,
+        forms: list[str],
+        entries: Rows,
+        labels: Array,
+        contractions: dict[str, list[str]],
+        supplement: Supplement,
+    ) -> None:
+        self.forms = forms
+        self.entries = entries  # a row per form: tag and count
+        self.labels = labels  # (entries,): the label that each was most often written as
+        self.contractions = contractions
+        self.supplement = supplement
+        self._index = build_index(spell(forms).keys[:, EXACT])
+
+    def look_up(self, forms: Sequence[str], initial: Array | None = None) -> Words:
+        """Look up normalised forms."""
+        spellings = spell(forms)
+        found = _look_up(spellings.keys, self._index, self.supplement.index, self.supplement.entry_of)
+        return Words(*spellings, np.zeros(len(forms), np.bool_) if initial is None else initial, found)
+
+    def labels_of(self, words: Words, tags: Array, usual_labels: Array) -> Array:
+        """Return the label that the corpus gave each word with its tag, or else the tag's usual one."""
+        return _labels_of(self.entries, self.labels, words.found, tags, usual_labels)
+
+    def tag_counts(self, tags: int) -> Array:
+        return np.bincount(self.entries.ids, self.entries.values, tags)
+
+    def state(self) -> Values:
+        return {
+            "forms": pack_strings(self.forms),
+            "entries": self.entries.state(),
+            "labels": self.labels,
+            "contractions": pack_strings(["\t".join((form, *words)) for form, words in self.contractions.items()]),
+            "supplement": self.supplement.state(),
+        }
+
+    @classmethod
+    def from_state(cls, state: State, tagset: Tagset) -> "Lexicon":
+        forms = state.strings("forms")
+        entries = Rows.from_state(state.part("entries"), len(tagset), len(forms), shortest=1, lowest=1)
+        labels = state.integers("labels", len(tagset.labels), len(entries.ids))
+        contractions = {form: words for form, *words in (line.split("\t") for line in state.strings("contractions"))}
+        state.require(all(len(words) > 1 for words in contractions.values()), "contractions", "lacks words")
+        return cls(forms, entries, labels, contractions, Supplement.from_state(state.part("supplement"), len(tagset)))
+
+
+@kernel
+def _look_up(keys: Array, index: Array, supplement_index: Array, entry_of: Array) -> Array:
+    found = np.full((len(keys), 4), -1, np.int32)
+    for word in range(len(keys)):
+        for spelling in range(1 + (keys[word, LOWER] != keys[word, EXACT])):
+            found[word, KNOWN + spelling] = find(index, keys[word, spelling])
+            listed = find(supplement_index, keys[word, spelling])
+            if listed >= 0:
+                found[word, LISTED + spelling] = entry_of[listed]
+    return found
+
+
+@helper
+def find_entry(entries: Rows, found: Array, word: int, tag: int) -> int:
+    """Return the lexicon's entry for a word with a tag, else that of its lower-case spelling, else -1."""
+    for column in (KNOWN, KNOWN_LOWER):
+        known = found[word, column]
+        if known >= 0:
+            for entry in range(entries.offsets[known], entries.offsets[known + 1]):
+                if entries.ids[entry] == tag:
+                    return entry
+    return -1
+
+
+@kernel
+def _labels_of(entries: Rows, labels: Array, found: Array, tags: Array, usual_labels: Array) -> Array:
+    chosen = np.empty(len(tags), np.int32)
+    for word, tag in enumerate(tags):
+        entry = find_entry(entries, found, word, tag)
+        chosen[word] = labels[entry] if entry >= 0 else usual_labels[tag]
+    return chosen

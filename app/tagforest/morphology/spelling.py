@@ -1,0 +1,146 @@
+"""Words as kernels see them: normalised, as code points with their case, and hashed."""
+
+import re
+import unicodedata
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from tagforest.kernels import Array, helper, kernel
+from tagforest.tables import SEED, Key, mix
+
+# Columns of `Spellings.letters`, and the first three of `Spellings.keys`. PLAIN is lower case without accents.
+EXACT, LOWER, PLAIN, KIND = range(4)
+# A letter of a script without case counts as small.
+SMALL, CAPITAL, DIGIT, SYMBOL, PUNCTUATION = range(1, 6)
+# The word classes of Schmid and Laws, section 4.2.
+NUMERIC, CAPITALISED, LOWER_CASE, OTHER = range(4)
+WORD_CLASSES = 4
+
+_INVISIBLE = "\u00ad\u200b\u200e\u200f\u202a\u202b\u202c\u202d\u202e\u2060\u2066\u2067\u2068\u2069\ufe0e\ufe0f\ufeff"
+_REPLACEMENTS = {
+    **dict.fromkeys(_INVISIBLE, ""),
+    **dict.fromkeys("‘’‚‛ʼ", "'"),
+    **dict.fromkeys("“”„‟", '"'),
+    **dict.fromkeys("\u2010\u2011", "-"),
+    **{space: " " for space in map(chr, range(0x3001)) if space.isspace() and space not in " \n"},
+}
+_REPLACED = re.compile(f"[{''.join(_REPLACEMENTS)}]")
+_SIGMA, _FINAL_SIGMA = ord("σ"), ord("ς")
+
+# A row per code point, filled when first met. Threads that race write the same values.
+_LETTERS = np.zeros((0x110000, 4), np.uint32)
+
+
+class Spellings(NamedTuple):
+    offsets: Array  # int64 (words + 1,) into `letters`
+    letters: Array  # uint32 (letters, 4)
+    keys: Array  # uint64 (words, 3)
+
+
+def normalise(forms: Sequence[str]) -> list[str]:
+    """Compose accents, straighten quotes and drop invisible marks. A blank token becomes ""."""
+    joined = "\n".join(forms)
+    if joined.count("\n") != len(forms) - 1:
+        return normalise([form.replace("\n", " ") for form in forms]) if forms else []
+    replaced = _REPLACED.sub(lambda match: _REPLACEMENTS[match[0]], joined)
+    normal = replaced.split("\n")
+    if not unicodedata.is_normalized("NFC", replaced):
+        normal = [unicodedata.normalize("NFC", form) for form in normal]
+    return list(map(str.strip, normal)) if " " in replaced else normal
+
+
+def is_blank(form: str) -> bool:
+    """Tell whether `normalise` would leave nothing."""
+    return not form.isalnum() and not any(_REPLACEMENTS.get(letter, letter).strip() for letter in form)
+
+
+def spell(forms: Sequence[str]) -> Spellings:
+    """Take normalised forms apart."""
+    codes = np.frombuffer(("\n".join(forms) + "\n").encode("utf-32-le", "surrogatepass"), np.uint32)
+    offsets, letters, keys, complete = _spell(codes, len(forms), _LETTERS)
+    if not complete:
+        for code in np.unique(codes[_LETTERS[codes, KIND] == 0]).tolist():
+            row = _describe(chr(code))
+            _LETTERS[code, :KIND] = row[:KIND]
+            _LETTERS[code, KIND] = row[KIND]  # last, as it marks the row as filled
+        offsets, letters, keys, _ = _spell(codes, len(forms), _LETTERS)
+    return Spellings(offsets, letters, keys)
+
+
+def unspell(codes: Array) -> list[str]:
+    """Turn code points back into strings, each of which ended with a line feed."""
+    return codes.tobytes().decode("utf-32-le", "surrogatepass").split("\n")[:-1]
+
+
+def lower(forms: Sequence[str]) -> list[str]:
+    """Lower-case normalised forms exactly as kernels do, which keeps their length."""
+    spellings = spell(forms)
+    return unspell(np.insert(spellings.letters[:, LOWER], spellings.offsets[1:], ord("\n")))
+
+
+def _describe(letter: str) -> tuple[int, int, int, int]:
+    small = letter.lower()[0]
+    plain = unicodedata.normalize("NFD", small)[0] if ord(small) < 0x2000 else small
+    group = unicodedata.category(letter)
+    kinds = {"L": SMALL, "M": SMALL, "N": DIGIT, "P": PUNCTUATION}
+    kind = CAPITAL if group in ("Lu", "Lt") else kinds.get(group[0], SYMBOL)
+    return ord(letter), ord(small), ord(plain), kind
+
+
+@kernel
+def _spell(codes: Array, count: int, table: Array) -> tuple[Array, Array, Array, bool]:
+    offsets = np.zeros(count + 1, np.int64)
+    letters = np.empty((len(codes) - max(count, 1), 4), np.uint32)
+    keys = np.empty((count, 3), np.uint64)
+    complete = True
+    at = 0
+    for word in range(count):
+        exact = small = plain = SEED
+        while codes[at + word] != 10:
+            code = codes[at + word]
+            complete &= table[code, KIND] != 0
+            for column in range(4):
+                letters[at, column] = table[code, column]
+            # Unicode's one casing rule that looks at the context.
+            last = codes[at + word + 1] == 10 and at > offsets[word]
+            if last and letters[at, KIND] == CAPITAL and letters[at, LOWER] == _SIGMA:
+                letters[at, LOWER] = letters[at, PLAIN] = _FINAL_SIGMA
+            exact = mix(exact, letters[at, EXACT])
+            small = mix(small, letters[at, LOWER])
+            plain = mix(plain, letters[at, PLAIN])
+            at += 1
+        offsets[word + 1] = at
+        keys[word, EXACT], keys[word, LOWER], keys[word, PLAIN] = exact, small, plain
+    return offsets, letters, keys, complete
+
+
+@helper
+def span_key(key: Key, letters: Array, start: int, end: int, column: int) -> Key:
+    """Extend a hash by some letters. From `SEED`, a whole word gives its entry in `Spellings.keys`."""
+    for at in range(start, end):
+        key = mix(key, letters[at, column])
+    return key
+
+
+@helper
+def word_class(letters: Array, start: int, end: int) -> int:
+    if start == end:
+        return OTHER
+    first = letters[start, KIND]
+    if first == CAPITAL:
+        return CAPITALISED
+    if first == SMALL:
+        return LOWER_CASE
+    return NUMERIC if first == DIGIT or letters[min(start + 1, end - 1), KIND] == DIGIT else OTHER
+
+
+@helper
+def is_all_capitals(letters: Array, start: int, end: int) -> bool:
+    capitals = 0
+    for at in range(start, end):
+        if letters[at, KIND] == SMALL:
+            return False
+        capitals += letters[at, KIND] == CAPITAL
+    return capitals > 1

@@ -1,0 +1,133 @@
+"""The word types that a model has met, each analysed once."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from itertools import chain, count, islice
+from typing import NamedTuple
+
+import numpy as np
+
+from tagforest.kernels import Array, kernel
+from tagforest.morphology.analyser import Analyser
+from tagforest.morphology.lattice import Lattice, Notes, Stage
+from tagforest.morphology.lexicon import Lexicon
+from tagforest.morphology.spelling import is_blank, normalise
+from tagforest.tables import Growing, Rows
+
+_LETTERS_PER_UNIT = 64  # a word weighs about as much as this many letters of a long one
+
+
+class Tokens(NamedTuple):
+    """Tokens as they were sent. A blank one stands for no word of the lattice, a contraction for several."""
+
+    sentences: list[int]  # (sentences + 1,): each sentence's first token
+    types: Array  # int32 (tokens,)
+    positions: Array  # int64 (tokens + 1,): each token's first position in the lattice
+    words: Array  # int32 (positions,): the lattice's word types
+
+
+class WordTable:
+    """Numbers word types and keeps what the analyser and the stages make of each.
+
+    A form that starts a sentence is a type of its own. The table only grows, so a lattice stays
+    valid while other threads add words; adding needs the caller's lock.
+    """
+
+    def __init__(self, lexicon: Lexicon, analyser: Analyser, stages: Sequence[Stage]) -> None:
+        self._lexicon, self._analyser, self._stages = lexicon, analyser, stages
+        self._next_type = count().__next__
+        self._types: dict[str | tuple[str], int] = defaultdict(self._next_type)
+        self.forms: list[str] = []  # as sent
+        self.normal_forms: list[str] = []
+        self.initial = Growing(np.bool_)
+        self.weight = 0  # a measure of the memory in use
+        self._word_spans = Growing(np.int32, 2)  # the types of the words that each type stands for
+        self._offsets, self._tags, self._scores = Growing(np.int64), Growing(np.int32), Growing(np.float32)
+        self._offsets.extend(np.zeros(1))
+        self._notes: dict[Stage, Growing] = {}
+
+    @property
+    def size(self) -> int:
+        return self.initial.size
+
+    def open(self, sentences: Sequence[Sequence[str]], split: bool) -> tuple[Tokens, Lattice, Notes]:
+        """Build the lattice of some sentences. With `split`, contractions become their words."""
+        keys: list[str | tuple[str]] = list(chain.from_iterable(sentences))
+        starts = [0]
+        for sentence in sentences:
+            for place, form in enumerate(sentence, starts[-1]):
+                if form.isalnum() or not is_blank(form):
+                    keys[place] = (form,)
+                    break
+            starts.append(starts[-1] + len(sentence))
+
+        known = len(self._types)
+        types = np.fromiter(map(self._types.__getitem__, keys), np.int32, len(keys))
+        if len(self._types) > known:
+            self._add(list(islice(reversed(self._types), len(self._types) - known))[::-1])
+
+        positions, word_starts, words = _split(types, np.array(starts), self._word_spans.array, split)
+        lattice = Lattice.open(word_starts, words, Rows(self._offsets.array, self._tags.array, self._scores.array))
+        return Tokens(starts, types, positions, words), lattice, {stage: rows.array for stage, rows in self._notes.items()}
+
+    def _add(self, keys: list[str | tuple[str]]) -> None:
+        initial = [type(key) is tuple for key in keys]
+        forms = [key[0] if isinstance(key, tuple) else key for key in keys]
+        first = len(self.forms)
+        normal = normalise(forms)
+        irregular = {}
+        if "" in normal or not self._lexicon.contractions.keys().isdisjoint(normal):
+            for new, form in enumerate(normal[:]):
+                if pieces := self._lexicon.contractions.get(form):
+                    piece_types = [self._next_type() for _ in pieces]
+                    irregular[new] = (piece_types[0], piece_types[-1] + 1)
+                    forms += _as_sent(pieces, forms[new], form)
+                    normal += pieces
+                    initial += [initial[new]] + [False] * (len(pieces) - 1)
+                elif not form:
+                    irregular[new] = (0, 0)
+        spans = np.empty((len(forms), 2), np.int32)
+        spans[:, 0] = np.arange(first, first + len(forms))
+        spans[:, 1] = spans[:, 0] + 1
+        for new, span in irregular.items():
+            spans[new] = span
+
+        words = self._lexicon.look_up(normal, np.array(initial))
+        analyses = self._analyser.analyse(words)
+        self._offsets.extend(analyses.offsets[1:] + self._tags.size)
+        self._tags.extend(analyses.ids)
+        self._scores.extend(analyses.values)
+        for stage in self._stages:
+            if (rows := stage.describe(words)) is not None:
+                if stage not in self._notes:
+                    self._notes[stage] = Growing(rows.dtype, *rows.shape[1:])
+                self._notes[stage].extend(rows)
+        self._word_spans.extend(spans)
+        self.initial.extend(words.initial)
+        self.forms += forms
+        self.normal_forms += normal
+        self.weight += len(forms) + sum(map(len, forms)) // _LETTERS_PER_UNIT
+
+
+def _as_sent(pieces: list[str], token: str, normal: str) -> list[str]:
+    """Where a contraction is just its words joined, cut them from the token, curly apostrophe and all."""
+    if "".join(pieces) != normal or len(token) != len(normal):
+        return pieces
+    letters = iter(token)
+    return ["".join(islice(letters, len(piece))) for piece in pieces]
+
+
+@kernel
+def _split(types: Array, sentences: Array, spans: Array, split: bool) -> tuple[Array, Array, Array]:
+    positions = np.zeros(len(types) + 1, np.int64)
+    for token, type_ in enumerate(types):
+        size = spans[type_, 1] - spans[type_, 0]
+        positions[token + 1] = positions[token] + (size if split else min(size, 1))
+    words = np.empty(positions[-1], np.int32)
+    for token, type_ in enumerate(types):
+        for piece in range(positions[token + 1] - positions[token]):
+            words[positions[token] + piece] = spans[type_, 0] + piece if split else type_
+    word_starts = np.empty_like(sentences)
+    for sentence, token in enumerate(sentences):
+        word_starts[sentence] = positions[token]
+    return positions, word_starts, words

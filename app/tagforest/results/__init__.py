@@ -1,0 +1,1 @@
+"""Results in each form that callers want, each made once and then reused."""

@@ -1,0 +1,1 @@
+"""The artifact format, and publishing, listing and loading versions."""

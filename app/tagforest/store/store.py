@@ -1,0 +1,122 @@
+"""A folder of models, `NAME/VERSION/`, in front of the ones that ship with the package."""
+
+import os
+import re
+import shutil
+import time
+import uuid
+from pathlib import Path
+
+from tagforest.errors import SettingsError, StoreError, UnknownModelError
+from tagforest.model import Model
+from tagforest.state import Values
+from tagforest.store.version import Version, sync_folder, write_files
+from tagforest.text.source import FilePath
+
+SHIPPED_NAMES = ("cs", "de", "el", "en")
+
+_NAME = re.compile(r"[^\W_][\w.-]{0,99}")
+_NUMBER = re.compile(r"[1-9][0-9]{0,8}")
+_STAGING = ".staging-"
+_ABANDONED_SECONDS = 24 * 3600
+
+
+def shipped_folder() -> Path:
+    """The wheel holds the shipped models; a checkout has them in its own `model_store`."""
+    package = Path(__file__).resolve().parents[1]
+    return package / "shipped" if (package / "shipped").is_dir() else package.parents[1] / "model_store"
+
+
+class Store:
+    def __init__(self, root: FilePath | None = None) -> None:
+        self.root = Path(root or os.environ.get("TAGFOREST_STORE") or "model_store")
+        if os.path.exists(self.root) and not os.path.isdir(self.root):
+            raise StoreError(f"the model store {self.root} is not a folder")
+
+    def names(self) -> list[str]:
+        return sorted(name for name in {*_entries(self.root), *SHIPPED_NAMES} if self.versions(name))
+
+    def versions(self, name: str) -> list[Version]:
+        """List a model's versions, oldest first. Those in the store hide the shipped ones."""
+        if not _NAME.fullmatch(name):
+            return []
+        own = _versions(self.root, name)
+        return own if own or name not in SHIPPED_NAMES else _versions(shipped_folder(), name)
+
+    def find(self, reference: str) -> Version:
+        """Resolve `NAME`, the newest version, or `NAME@3`."""
+        name, pinned, number = reference.partition("@")
+        versions = self.versions(name)
+        if not versions:
+            raise UnknownModelError(f"there is no model {name[:100]!r}; the models are: {', '.join(self.names())}")
+        matching = [version for version in versions if not pinned or str(version.number) == number]
+        if not matching:
+            numbers = ", ".join(str(version.number) for version in versions)
+            raise UnknownModelError(f"model {name!r} has no version {number[:20]!r}; its versions are: {numbers}")
+        return matching[-1]
+
+    def load(self, reference: str) -> Model:
+        return self.find(reference).load()
+
+    def check_publishable(self, name: str) -> None:
+        """Fail now, not after hours of training."""
+        if not _NAME.fullmatch(name):
+            rule = "up to 100 letters, digits, dots, dashes and underscores, starting with a letter or digit"
+            raise SettingsError(f"{name!r} cannot be a model's name: use {rule}")
+        target = self.root.absolute() / name
+        nearest = next(folder for folder in (target, *target.parents) if os.path.exists(folder))
+        if not nearest.is_dir() or not os.access(nearest, os.W_OK | os.X_OK):
+            raise StoreError(f"cannot publish to {self.root}: {nearest} is not a writable folder; see --store")
+
+    def publish(self, name: str, model: Model, description: Values) -> Version:
+        """Add the next version. It appears whole, by one rename, or not at all."""
+        self.check_publishable(name)
+        staging = self.root / f"{_STAGING}{uuid.uuid4().hex}"
+        try:
+            staging.mkdir(parents=True)
+            write_files(staging, model, description)
+            version = self._move_into_place(staging, name)
+        except OSError as error:
+            raise StoreError(f"cannot publish {name} to {self.root}: {error.strerror or error}") from None
+        finally:
+            shutil.rmtree(staging, ignore_errors=True)
+        self._sweep()
+        model.manifest = version.manifest()
+        return version
+
+    def _move_into_place(self, staging: Path, name: str) -> Version:
+        folder = self.root / name
+        folder.mkdir(exist_ok=True)
+        while True:
+            number = 1 + max((int(entry) for entry in _entries(folder) if _NUMBER.fullmatch(entry)), default=0)
+            target = folder / str(number)
+            try:
+                staging.rename(target)
+            except OSError:
+                if target.exists():  # another job took this number
+                    continue
+                raise
+            sync_folder(folder)
+            sync_folder(self.root)
+            return Version(name, number, target)
+
+    def _sweep(self) -> None:
+        """Remove what killed jobs left behind."""
+        for staging in self.root.glob(f"{_STAGING}*"):
+            try:
+                if time.time() - staging.stat().st_mtime > _ABANDONED_SECONDS:
+                    shutil.rmtree(staging)
+            except OSError:
+                continue  # it was another job's, and is gone
+
+
+def _versions(root: Path, name: str) -> list[Version]:
+    numbers = sorted(int(entry) for entry in _entries(root / name) if _NUMBER.fullmatch(entry))
+    return [Version(name, number, root / name / str(number)) for number in numbers]
+
+
+def _entries(folder: Path) -> list[str]:
+    try:
+        return os.listdir(folder)
+    except OSError:
+        return []

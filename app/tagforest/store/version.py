@@ -1,0 +1,93 @@
+"""One version's folder: its manifest and its model file."""
+
+import hashlib
+import json
+import os
+from dataclasses import dataclass
+from pathlib import Path
+
+import msgspec
+
+from tagforest.errors import DamagedModelError
+from tagforest.model import Model
+from tagforest.state import State, Values
+from tagforest.store import artifact
+
+FORMAT_VERSION = 1
+MANIFEST = "manifest.json"
+
+
+@dataclass(frozen=True)
+class Version:
+    name: str
+    number: int
+    folder: Path
+
+    def __str__(self) -> str:
+        return f"{self.name}@{self.number}"
+
+    def manifest(self) -> Values:
+        """Read the manifest. Name and version come from the path, so a folder can be copied or renamed."""
+        try:
+            manifest = msgspec.json.decode(self._read(MANIFEST), type=dict[str, object])
+        except (msgspec.MsgspecError, UnicodeError, RecursionError) as error:
+            raise self._refusal(f"{MANIFEST} is damaged ({error})") from None
+        format_version = manifest.get("format_version")
+        if type(format_version) is not int or format_version < 1:
+            raise self._refusal(f"{MANIFEST} names no format version")
+        if format_version > FORMAT_VERSION:
+            raise self._refusal(
+                f"it has format version {format_version}, newer than this release's {FORMAT_VERSION}; upgrade tagforest"
+            )
+        for key, kind in (("artifact", dict), ("engine", str), ("scores", dict)):
+            if not isinstance(manifest.get(key), kind):
+                raise self._refusal(f"{MANIFEST} has no valid {key!r}")
+        return {"name": self.name, "version": self.number, **manifest} | {"name": self.name, "version": self.number}
+
+    def load(self) -> Model:
+        manifest = self.manifest()
+        data, expected = self._read(artifact.FILE_NAME), manifest["artifact"]
+        if hashlib.sha256(data).hexdigest() != expected.get("sha256"):
+            cut_short = isinstance(expected.get("bytes"), int) and len(data) < expected["bytes"]
+            cause = f"is cut short ({len(data)} of {expected['bytes']} bytes)" if cut_short else "was altered"
+            raise self._refusal(f"{artifact.FILE_NAME} {cause}: its checksum is not the manifest's")
+        try:
+            model = Model.from_state(State(artifact.decode(data)))
+        except DamagedModelError as error:
+            raise self._refusal(str(error)) from None
+        except MemoryError:
+            raise self._refusal("it does not fit in memory") from None
+        model.manifest = manifest
+        return model
+
+    def _read(self, file_name: str) -> bytes:
+        try:
+            return (self.folder / file_name).read_bytes()
+        except OSError as error:
+            raise self._refusal(f"{file_name}: {error.strerror}") from None
+
+    def _refusal(self, cause: str) -> DamagedModelError:
+        return DamagedModelError(f"model {self} cannot be loaded: {cause}")
+
+
+def write_files(folder: Path, model: Model, description: Values) -> None:
+    """Write a version's files and flush them to disk."""
+    data = artifact.encode(model.state())
+    checksum = {"file": artifact.FILE_NAME, "bytes": len(data), "sha256": hashlib.sha256(data).hexdigest()}
+    manifest = {"format_version": FORMAT_VERSION, **description, "artifact": checksum}
+    text = json.dumps(manifest, indent=2, ensure_ascii=False) + "\n"
+    for name, content in ((artifact.FILE_NAME, data), (MANIFEST, text.encode(errors="replace"))):
+        with open(folder / name, "wb") as file:
+            file.write(content)
+            file.flush()
+            os.fsync(file.fileno())
+    sync_folder(folder)
+
+
+def sync_folder(folder: Path) -> None:
+    if os.name == "posix":
+        descriptor = os.open(folder, os.O_RDONLY)
+        try:
+            os.fsync(descriptor)
+        finally:
+            os.close(descriptor)

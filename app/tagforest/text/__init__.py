@@ -1,0 +1,1 @@
+"""Sentences and tokens, and the files that hold them."""

@@ -1,0 +1,116 @@
+"""Reading and writing CoNLL-U."""
+
+import re
+from collections.abc import Iterator, Sequence
+
+from tagforest.text.sentence import Contraction, GoldSentence, Sentence, Word
+from tagforest.text.source import Source
+
+FIELDS = ("ID", "FORM", "LEMMA", "UPOS", "XPOS", "FEATS", "HEAD", "DEPREL", "DEPS", "MISC")
+
+_RANGE = re.compile(r"([0-9]{1,9})-([0-9]{1,9})")
+_EMPTY_NODE = re.compile(r"[0-9]+\.[0-9]+")
+_FEATS = re.compile(r"_|[^|=]+=[^|]+(\|[^|=]+=[^|]+)*")
+_SPACES = re.compile(r"\s{2,}|[\t-\r\x1c-\x1f\x85\u2028\u2029]")
+
+Cells = tuple[str, str, str, str, str]  # FORM, LEMMA, UPOS, XPOS and FEATS, ready to write
+TaggedToken = tuple[str, Sequence[Cells]]  # a token's form and its words
+
+
+def read(source: Source) -> Iterator[Sentence]:
+    """Read words to tag, keeping every line so that it can be written back."""
+    for first_line, lines in source.blocks():
+        yield _parse(source, first_line, lines)
+
+
+def read_gold(source: Source) -> Iterator[GoldSentence]:
+    words: dict[tuple[str, ...], Word] = {}  # a corpus repeats itself, so equal words share one object
+    for first_line, lines in source.blocks():
+        sentence = GoldSentence([])
+        for line, row in enumerate(_parse(source, first_line, lines).rows or (), first_line):
+            if row[0].isdigit():
+                cells = tuple(row[1:6])
+                if cells not in words:
+                    words[cells] = _word(source, line, cells)
+                sentence.words.append(words[cells])
+            elif match := _RANGE.fullmatch(row[0]):
+                sentence.contractions.append(Contraction(row[1], int(match[1]) - 1, int(match[2])))
+        if sentence.words:
+            yield sentence
+
+
+def _parse(source: Source, first_line: int, lines: list[str]) -> Sentence:
+    rows = [line.split("\t") for line in lines]
+    forms: list[str] = []
+    range_line = range_end = 0
+    for line, row in enumerate(rows, first_line):
+        if row[0][:1] == "#":
+            continue
+        if len(row) != len(FIELDS):
+            if len(row) < len(FIELDS) or "".join(row[len(FIELDS) :]).strip():
+                raise source.error(line, f"CoNLL-U has 10 fields separated by tabs, but this line has {len(row)}")
+            del row[len(FIELDS) :]
+        expected = len(forms) + 1
+        if row[0] == str(expected):
+            if not row[1]:
+                raise source.error(line, "FORM is empty")
+            forms.append(row[1])
+        elif match := _RANGE.fullmatch(row[0]):
+            if not range_end < int(match[1]) == expected < int(match[2]):
+                raise source.error(line, f"the range {row[0]} must cover two or more new words from {expected}")
+            range_line, range_end = line, int(match[2])
+        elif not _EMPTY_NODE.fullmatch(row[0]):
+            hint = "; is a blank line missing before it?" if row[0] == "1" else ""
+            raise source.error(line, f"expected word ID {expected}, found {row[0][:20]!r}{hint}")
+    if range_end > len(forms):
+        raise source.error(range_line, f"the range ends at word {range_end}, after the sentence's last word")
+    return Sentence(forms, rows=rows)
+
+
+def _word(source: Source, line: int, cells: tuple[str, ...]) -> Word:
+    form, lemma, upos, xpos, feats = stripped = [cell.strip() for cell in cells]
+    if "" in stripped[1:]:
+        raise source.error(line, f"{FIELDS[stripped.index('', 1) + 1]} is empty; write _ for no value")
+    if not _FEATS.fullmatch(feats):
+        raise source.error(line, f"FEATS must look like Case=Nom|Number=Sing, not {feats[:60]!r}")
+    return Word(
+        form or cells[0],
+        None if lemma == "_" != form else lemma,
+        *(None if cell == "_" else cell for cell in (upos, xpos, feats)),
+    )
+
+
+def cell(text: str | None) -> str:
+    """Make a form or lemma fit into one field of a line."""
+    if not text:
+        return "_"
+    if text.isprintable() and " " not in text:
+        return text
+    return _SPACES.sub(" ", text.lstrip("\ufeff")).strip() or "_"
+
+
+def write(sentence: Sentence, tokens: Sequence[TaggedToken], number: int) -> str:
+    """Write the `number`th sentence. One read from CoNLL-U keeps all but its four tagged fields."""
+    if sentence.rows is not None:
+        tagged = iter(tokens)
+        for row in sentence.rows:
+            if row[0].isdigit():
+                row[2:6] = next(tagged)[1][0][1:]
+        return "\n".join(map("\t".join, sentence.rows)) + "\n\n"
+    if not tokens:
+        return ""  # CoNLL-U cannot hold an empty sentence
+
+    spans = sentence.spans or ()
+    joined = {i for i in range(len(spans) - 1) if spans[i][1] == spans[i + 1][0]}
+    text = "".join([form if i in joined else form + " " for i, (form, _) in enumerate(tokens)])
+    lines = [f"# sent_id = {number}\n# text = {text[:-1]}"]
+    word_id = 0
+    for i, (form, words) in enumerate(tokens):
+        misc = "SpaceAfter=No" if i in joined else "_"
+        if len(words) > 1:
+            lines.append(f"{word_id + 1}-{word_id + len(words)}\t{form}\t_\t_\t_\t_\t_\t_\t_\t{misc}")
+            misc = "_"
+        for word_form, lemma, upos, xpos, feats in words:
+            word_id += 1
+            lines.append(f"{word_id}\t{word_form}\t{lemma}\t{upos}\t{xpos}\t{feats}\t_\t_\t_\t{misc}")
+    return "\n".join(lines) + "\n\n"

@@ -1,0 +1,1 @@
+"""The offline job: from a recipe to a published version."""

@@ -1,0 +1,139 @@
+"""The training job: read, train, score on dev, publish."""
+
+import hashlib
+import logging
+from collections.abc import Sequence
+from pathlib import Path
+
+from tagforest import engines
+from tagforest.engines.data import EngineSettings, Progress, Trained, TrainingData
+from tagforest.errors import InputError, SettingsError
+from tagforest.evaluation.scores import score
+from tagforest.model import Model
+from tagforest.morphology.spelling import is_blank
+from tagforest.morphology.supplement import Supplement
+from tagforest.state import Values
+from tagforest.store.store import Store
+from tagforest.text.formats import read_corpus
+from tagforest.text.lexicon_file import read_lexicon
+from tagforest.text.sentence import GoldSentence, Word
+from tagforest.training.preparing import prepare
+from tagforest.training.recipe import Recipe
+from tagforest.training.supplement import pack
+from tagforest.training.tags import choose_columns
+
+HELD_OUT_EVERY = 10
+
+log = logging.getLogger(__name__)
+
+
+def no_progress(step: str, done: int, total: int) -> None:
+    pass
+
+
+class Job:
+    """A recipe with its files read and checked."""
+
+    def __init__(self, recipe: Recipe, progress: Progress = no_progress) -> None:
+        self.recipe, self._progress = recipe, progress
+        self.settings, self.engine_settings = recipe.split_settings()
+        if recipe.raw:
+            raise SettingsError(f"engine {recipe.engine} cannot learn from raw text; leave out --raw")
+
+        progress("Reading the corpus", 0, 1)
+        corpora = [(path, read_corpus(path, recipe.encoding)) for path in recipe.train]
+        words = (word for _, corpus in corpora for sentence in corpus for word in sentence.words)
+        self.columns = choose_columns(words, self.settings.tags)
+        self.sentences = [sentence for path, corpus in corpora for sentence in self._usable(path, corpus)]
+        self.dev = self._usable(recipe.dev, read_corpus(recipe.dev, recipe.encoding)) if recipe.dev else []
+        progress("Reading the corpus", 1, 1)
+
+        self._supplement = Supplement.empty()
+        if recipe.lexicon:
+            progress("Reading the lexicon", 0, 1)
+            forms = {word.form for sentence in self.sentences for word in sentence.words}
+            self._supplement = pack(read_lexicon(recipe.lexicon, forms, recipe.encoding))
+            progress("Reading the lexicon", 1, 1)
+
+    def run(self) -> tuple[Model, Values]:
+        """Return the model and its description for the manifest."""
+        train, dev, scored_on = self.sentences, self.dev, "dev"
+        if not dev:
+            dev = train[HELD_OUT_EVERY - 1 :: HELD_OUT_EVERY]
+            train = [sentence for number, sentence in enumerate(train, 1) if number % HELD_OUT_EVERY]
+            scored_on = "a held-out tenth"
+        model, settings = self.fit(train, dev, self.engine_settings)
+        scores = score(model, dev) if dev else {}
+        if not dev:
+            log.warning("the corpus has under %d sentences, too few to hold some out: the model has no scores", HELD_OUT_EVERY)
+        elif not self.dev and self.settings.refit:
+            train, scored_on = self.sentences, f"{scored_on}, before training on all sentences"
+            model, settings = self.fit(train, [], settings)
+        if self.recipe.lexicon and not len(model.lexicon.supplement.mapping.ids):
+            raise InputError(f"{self.recipe.lexicon} shares no word with the corpus, so its tags cannot be mapped")
+        return model, self._describe(model, settings, train, scores, scored_on if dev else None)
+
+    def fit(
+        self, train: Sequence[GoldSentence], dev: Sequence[GoldSentence], settings: EngineSettings
+    ) -> tuple[Model, EngineSettings]:
+        """Train one model. Return it and the settings, with those that were chosen on `dev` filled in."""
+        self._progress("Counting words and tags", 0, 1)
+        tagset, lexicon, lemmatiser, corpus = prepare(train, self.columns, self.settings, self.recipe.refine, self._supplement)
+        self._progress("Counting words and tags", 1, 1)
+
+        def dev_accuracy(trained: Trained) -> float:
+            return score(Model(tagset, lexicon, trained.analyser, trained.stages), dev)["tags"]
+
+        data = TrainingData(tagset, lexicon, corpus, dev_accuracy if dev else None, self._progress)
+        trained: Trained = engines.trainer(self.recipe.engine).train(data, settings)
+        return Model(tagset, lexicon, trained.analyser, trained.stages, lemmatiser), settings.model_copy(update=trained.chosen)
+
+    def _usable(self, path: Path, corpus: list[GoldSentence]) -> list[GoldSentence]:
+        """Leave out, with a warning, the sentences in which a word has no tag or no visible form."""
+        column = "xpos" if self.columns == "xpos" else "upos"
+
+        def lacking(word: Word) -> bool:
+            return getattr(word, column) is None or is_blank(word.form)
+
+        bad_words = set(filter(lacking, {word for sentence in corpus for word in sentence.words}))
+        skipped = {number for number, sentence in enumerate(corpus, 1) if not bad_words.isdisjoint(sentence.words)}
+        if len(skipped) == len(corpus):
+            raise InputError(f"{path}: no sentence has a tag for each word in the {column.upper()} column; see --set tags=")
+        if skipped:
+            message = "%s: left out %d of %d sentences, in which a word is blank or has no %s (the first is sentence %d)"
+            log.warning(message, path, len(skipped), len(corpus), column.upper(), min(skipped))
+        return [sentence for number, sentence in enumerate(corpus, 1) if number not in skipped]
+
+    def _describe(
+        self, model: Model, settings: EngineSettings, train: Sequence[GoldSentence], scores: Values, scored_on: str | None
+    ) -> Values:
+        recipe = self.recipe
+        files = {"train": recipe.train, "dev": [recipe.dev], "lexicon": [recipe.lexicon]}
+        return {
+            "engine": recipe.engine,
+            **self.settings.model_dump(include={"language", "licence", "credit", "description"}),
+            "scores": scores,
+            "scored_on": scored_on,
+            "settings": {"tags": self.columns, "notation": model.tagset.notation, **settings.model_dump(mode="json")},
+            "refine": [refinement.model_dump(exclude_defaults=True) for refinement in recipe.refine],
+            "sentences": len(train),
+            "words": sum(len(sentence.words) for sentence in train),
+            "data": [{"role": role, **_fingerprint(path)} for role, paths in files.items() for path in paths if path],
+        }
+
+
+def train_and_publish(name: str, recipe: Recipe, store: Store, progress: Progress = no_progress) -> Model:
+    store.check_publishable(name)
+    model, description = Job(recipe, progress).run()
+    progress("Publishing", 0, 1)
+    store.publish(name, model, description)
+    progress("Publishing", 1, 1)
+    return model
+
+
+def _fingerprint(path: Path) -> Values:
+    """Name a file without its folder, which is nobody else's business. A pipe cannot be read again."""
+    if not path.is_file():
+        return {"file": path.name, "sha256": None}
+    with open(path, "rb") as file:
+        return {"file": path.name, "sha256": hashlib.file_digest(file, "sha256").hexdigest()}

@@ -1,0 +1,120 @@
+"""Everything that all engines share: tagset, lexicon, lemmatiser, and the corpus as numbers."""
+
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from tagforest.engines.data import Corpus
+from tagforest.morphology.edits import find_edit
+from tagforest.morphology.lemmatiser import CASE_SHAPES, CASINGS, Lemmatiser, case_shapes
+from tagforest.morphology.lexicon import Lexicon
+from tagforest.morphology.spelling import lower, normalise
+from tagforest.morphology.supplement import Supplement
+from tagforest.morphology.tagset import Tagset
+from tagforest.tables import Rows, offsets_of, owners_of
+from tagforest.text.sentence import GoldSentence, Word
+from tagforest.training.recipe import JobSettings, Refinement
+from tagforest.training.supplement import with_mapping
+from tagforest.training.tags import Tagging, build_tagset, commonest
+
+
+class Prepared(NamedTuple):
+    tagset: Tagset
+    lexicon: Lexicon
+    lemmatiser: Lemmatiser | None
+    corpus: Corpus
+
+
+def prepare(
+    sentences: Sequence[GoldSentence],
+    columns: str,
+    settings: JobSettings,
+    refinements: list[Refinement],
+    supplement: Supplement,
+) -> Prepared:
+    """Every word of `sentences` must have a tag and a form that is not blank."""
+    counts = Counter(word for sentence in sentences for word in sentence.words)
+    tagging = build_tagset(counts, columns, settings, refinements)
+    normal = dict(zip(counts, normalise([word.form for word in counts]), strict=True))
+    forms = sorted(set(normal.values()))
+    numbers = {form: number for number, form in enumerate(forms)}
+    entry_of = {word: (numbers[form], tagging.tags[word]) for word, form in normal.items()}
+
+    pairs = np.array([entry_of[word] for sentence in sentences for word in sentence.words], np.int32)
+    corpus = Corpus(offsets_of([len(sentence.words) for sentence in sentences]), pairs[:, 0].copy(), pairs[:, 1].copy())
+    entries = Rows.summed(corpus.words, corpus.tags, len(forms))
+    listed = list(zip(owners_of(entries.offsets).tolist(), entries.ids.tolist(), strict=True))
+    seen = commonest((entry_of[word], label, counts[word]) for word, label in tagging.labels.items())
+    labels = np.array([seen.get(entry, tagging.tagset.usual_labels[entry[1]]) for entry in listed], np.int32)
+
+    contractions = _find_contractions(sentences)
+    supplement = with_mapping(supplement, forms, entries, tagging.tagset)
+    lexicon = Lexicon(forms, entries, labels, contractions, supplement)
+
+    lemmas = commonest((entry_of[word], word.lemma, count) for word, count in counts.items() if word.lemma)
+    if len(set(lemmas.values())) == 1 and len(lemmas) > 1 and lower([next(iter(lemmas.values()))])[0] not in numbers:
+        lemmas = {}  # one dummy for all words
+    lemmatiser = None
+    if lemmas or supplement.edits:
+        casings = _learn_casings(sentences, normal, tagging, lexicon)
+        lemmatiser = _build_lemmatiser(tagging.tagset, lexicon, [lemmas.get(entry) for entry in listed], casings)
+    return Prepared(tagging.tagset, lexicon, lemmatiser, corpus)
+
+
+def _find_contractions(sentences: Sequence[GoldSentence]) -> dict[str, list[str]]:
+    """A form is split as the corpus most often splits it, unless it is more often a word of its own."""
+    uses: Counter[tuple[str, ...]] = Counter()
+    for sentence in sentences:
+        forms = sentence.forms
+        uses.update((form, *forms[start:end]) for form, start, end in sentence.contractions)
+        inside = {place for _, start, end in sentence.contractions for place in range(start, end)}
+        uses.update((form, form) for place, form in enumerate(forms) if place not in inside)
+    normal = [(normalise(use), count) for use, count in uses.items()]
+    usual = commonest((form, tuple(words), count) for (form, *words), count in normal)
+    contractions = {form: list(words) for form, words in usual.items() if len(words) > 1 and form}
+    for form, (first, *rest) in list(contractions.items()):
+        small = [word.lower() for word in rest]
+        variants = {
+            form.lower(): [first.lower(), *small],
+            form.capitalize(): [first.capitalize(), *small],
+            form.upper(): [word.upper() for word in (first, *rest)],
+        }
+        for variant, words in variants.items():
+            if variant not in usual:
+                contractions.setdefault(variant, words)
+    return dict(sorted(contractions.items()))
+
+
+def _build_lemmatiser(tagset: Tagset, lexicon: Lexicon, entry_lemmas: list[str | None], casings: np.ndarray) -> Lemmatiser:
+    lemmas = sorted({lemma for lemma in entry_lemmas if lemma})
+    lemma_numbers = {lemma: number for number, lemma in enumerate(lemmas)}
+    small_forms, small_lemmas = lower(lexicon.forms), lower(normalise(lemmas))
+    edit_numbers = {edit: number for number, edit in enumerate(lexicon.supplement.edits)}
+    numbers = np.full((2, len(entry_lemmas)), -1, np.int32)
+    for entry, (word, lemma) in enumerate(zip(owners_of(lexicon.entries.offsets).tolist(), entry_lemmas, strict=True)):
+        if lemma:
+            edit = find_edit(small_forms[word], small_lemmas[lemma_numbers[lemma]])
+            numbers[:, entry] = lemma_numbers[lemma], edit_numbers.setdefault(edit, len(edit_numbers))
+    own_edits = list(edit_numbers)[len(lexicon.supplement.edits) :]
+    return Lemmatiser(tagset, lexicon, lemmas, numbers[0], own_edits, numbers[1], casings)
+
+
+def _learn_casings(
+    sentences: Sequence[GoldSentence], normal: Mapping[Word, str], tagging: Tagging, lexicon: Lexicon
+) -> np.ndarray:
+    """For each category and kind of form, choose the casing that gives most word types their lemma's."""
+    types = dict.fromkeys((word, place == 0) for s in sentences for place, word in enumerate(s.words) if word.lemma)
+    words = lexicon.look_up([normal[word] for word, _ in types], np.array([initial for _, initial in types], np.bool_))
+    wins = np.zeros((tagging.tagset.category_count, len(CASE_SHAPES), len(CASINGS)))
+    # Where the corpus is silent, capitals are kept except at the start of a sentence.
+    wins[:, :, 1] = [0.5, 0.5, -0.5, 0.5]
+    for (word, _), shape in zip(types, case_shapes(words).tolist(), strict=True):
+        form, lemma = normal[word], str(word.lemma)
+        size = min(len(form), len(lemma))
+        capitals = [letter.isupper() for letter in lemma[:size]]
+        kept = [letter.isupper() for letter in form[:size]]
+        fits = (not any(capitals), capitals == kept, capitals[:1] == kept[:1] and not any(capitals[1:]))
+        wins[tagging.tagset.categories[tagging.tags[word]], shape] += fits
+    return wins.argmax(axis=2).astype(np.int32)

@@ -1,0 +1,123 @@
+"""A recipe says everything that a model is made from."""
+
+import difflib
+import os
+import re
+import tomllib
+from pathlib import Path
+from typing import Any, Literal, TypeVar
+
+from pydantic import BaseModel, ConfigDict, Field, ValidationError, field_validator, model_validator
+
+from tagforest import engines
+from tagforest.engines.data import EngineSettings
+from tagforest.errors import SettingsError
+from tagforest.morphology.notation import Notation
+from tagforest.state import Values
+from tagforest.text.source import FilePath, Source
+
+Checked = TypeVar("Checked", bound=BaseModel)
+_FILE_KEYS = ("train", "dev", "lexicon", "raw")
+
+
+class Refinement(BaseModel):
+    """Finer tags for chosen words (Schmid and Laws, section 5.1.1)."""
+
+    model_config = ConfigDict(extra="forbid")
+
+    category: str
+    words: list[str] = []
+    lemmas: list[str] = []
+    value: str | None = Field(None, pattern=r"^[^\n]+$")  # by default each word or lemma is a value of its own
+
+    @model_validator(mode="after")
+    def _names_words(self) -> "Refinement":
+        if not self.words and not self.lemmas:
+            raise ValueError("give `words` or `lemmas`")
+        return self
+
+
+class JobSettings(BaseModel):
+    """The settings that every engine takes."""
+
+    model_config = ConfigDict(extra="forbid", coerce_numbers_to_str=True)
+
+    tags: Literal["auto", "upos+feats", "upos", "xpos"] = "auto"
+    notation: Notation | None = None
+    refit: bool = True  # after scoring on a held-out tenth, train again on everything
+    language: str | None = None
+    licence: str | None = None
+    credit: str | None = None
+    description: str | None = None
+
+
+class Recipe(BaseModel):
+    model_config = ConfigDict(extra="forbid")
+
+    train: list[Path] = Field(min_length=1)
+    dev: Path | None = None
+    lexicon: Path | None = None
+    raw: list[Path] = []
+    encoding: str | None = None
+    engine: str = engines.DEFAULT_ENGINE
+    settings: dict[str, Any] = {}
+    refine: list[Refinement] = []
+
+    @field_validator("train", "raw", mode="before")
+    @classmethod
+    def _one_or_many(cls, value: object) -> object:
+        return [value] if isinstance(value, str | os.PathLike) else value
+
+    def split_settings(self) -> tuple[JobSettings, EngineSettings]:
+        engine_settings: type[EngineSettings] = engines.trainer(self.engine).Settings
+        names = [*engine_settings.model_fields, *JobSettings.model_fields]
+        for name in self.settings:
+            if name not in names:
+                close = difflib.get_close_matches(name, names, 1)
+                hint = f"did you mean {close[0]!r}? " if close else ""
+                raise SettingsError(f"engine {self.engine} has no setting {name!r}; {hint}it takes {', '.join(names)}")
+        shared = {name: value for name, value in self.settings.items() if name in JobSettings.model_fields}
+        own = {name: value for name, value in self.settings.items() if name not in shared}
+        return _checked(JobSettings, shared, "setting"), _checked(engine_settings, own, "setting")
+
+
+def make_recipe(path: FilePath | None, given: Values) -> Recipe:
+    """Read the recipe at `path`, if any, and lay the given options over it."""
+    values = _read(Path(path)) if path else {}
+    if isinstance(values.get("settings"), dict):
+        given = {**given, "settings": {**values["settings"], **(given.get("settings") or {})}}
+    values |= {key: value for key, value in given.items() if value}
+    if "train" not in values:
+        raise SettingsError("there is nothing to train on: give --train FILE, or a --recipe that names one")
+    return _checked(Recipe, values, f"{path}:" if path else "option")
+
+
+def _read(path: Path) -> Values:
+    try:
+        values = tomllib.loads("\n".join(Source(path).lines()))
+    except tomllib.TOMLDecodeError as error:
+        raise SettingsError(f"{path}: {error}") from None
+
+    def locate(value: Any) -> Any:
+        """A file is relative to the recipe, and its name may hold $VARIABLES."""
+        if not isinstance(value, str):
+            return [locate(item) for item in value] if isinstance(value, list) else value
+        for variable in re.findall(r"\$\{?(\w+)", value):
+            if variable not in os.environ:
+                raise SettingsError(f"{path}: {value} needs the environment variable {variable}")
+        expanded = os.path.expanduser(os.path.expandvars(value))
+        return Path(expanded) if value.startswith("$") else path.parent / expanded
+
+    return {key: locate(value) if key in _FILE_KEYS else value for key, value in values.items()}
+
+
+def _checked(kind: type[Checked], values: Values, place: str) -> Checked:
+    try:
+        return kind.model_validate(values)
+    except ValidationError as error:
+        first = error.errors()[0]
+        name = ".".join(map(str, first["loc"]))
+        if first["type"] == "extra_forbidden":
+            raise SettingsError(f"{place} unknown key {name!r}") from None
+        given = "" if isinstance(first["input"], dict) else f", not {first['input']!r}"
+        raise SettingsError(f"{place} {name}: {first['msg']}{given}") from None
