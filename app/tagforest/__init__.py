@@ -8,14 +8,7 @@
 from importlib import import_module
 from typing import TYPE_CHECKING
 
-from tagforest.errors import (
-    DamagedModelError,
-    InputError,
-    SettingsError,
-    StoreError,
-    TagforestError,
-    UnknownModelError,
-)
+from tagforest.errors import DamagedModelError, InputError, SettingsError, StoreError, TagforestError, UnknownModelError
 
 if TYPE_CHECKING:
     from tagforest.api import evaluate, load, train

@@ -36,7 +36,9 @@ def train(
     return train_and_publish(name, make_recipe(recipe, {**given, "settings": settings}), Store(store))
 
 
-def evaluate(gold: FilePath, model: Model | str = "en", *, store: FilePath | None = None, encoding: str | None = None) -> Values:
+def evaluate(
+    gold: FilePath, model: Model | str = "en", *, store: FilePath | None = None, encoding: str | None = None
+) -> Values:
     """Score a model on a gold corpus, in percent."""
     sentences = read_corpus(gold, encoding)
     return score(load(model, store) if isinstance(model, str) else model, sentences)

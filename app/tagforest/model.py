@@ -81,7 +81,10 @@ class Model:
         sentences = list(tokenize(text))
         tagged = self.tag([sentence.forms for sentence in sentences])
         return [
-            [Token(token, start=start, end=end) for token, (start, end) in zip(tokens, sentence.spans or (), strict=True)]
+            [
+                Token(token, start=start, end=end)
+                for token, (start, end) in zip(tokens, sentence.spans or (), strict=True)
+            ]
             for tokens, sentence in zip(tagged, sentences, strict=True)
         ]
 
@@ -93,7 +96,7 @@ class Model:
         try:
             for batch in _batches(sentences):
                 cache, tokens, lattice, notes = self._open(batch, split)
-                for stage in self.stages:
+                for stage in self.stages if len(lattice.words) else ():
                     lattice = stage.narrow(lattice, notes)
                 results = self._results(cache, style, tokens, lattice.first_tags())
                 rendered += [results[start:end] for start, end in pairwise(tokens.sentences)]

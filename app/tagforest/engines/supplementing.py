@@ -22,7 +22,9 @@ def smoothed_by_tag_set(lexicon: Lexicon) -> PseudoCounts:
     estimates = Rows.summed(tag_sets[owners_of(possible.offsets)], possible.ids, len(examples), possible.values)
     observed = Rows.summed(tag_sets[owners_of(seen.offsets)], seen.ids, len(examples), seen.values)
     averages = observed.plus(estimates.normalised()).normalised()
-    return PseudoCounts(averages, tag_sets[: seen.size], np.diff(seen.offsets).astype(np.float32), tag_sets[seen.size :])
+    return PseudoCounts(
+        averages, tag_sets[: seen.size], np.diff(seen.offsets).astype(np.float32), tag_sets[seen.size :]
+    )
 
 
 def added_once(lexicon: Lexicon, priors: Array) -> PseudoCounts:

@@ -12,7 +12,7 @@ from tagforest.tables import SEED, Key, mix
 
 LONGEST_CONTEXT = 10
 MOST_STATES = 4096
-_IMPOSSIBLE = -1e30
+IMPOSSIBLE = -1e30
 
 
 class Search(NamedTuple):
@@ -26,31 +26,20 @@ class Search(NamedTuple):
         return Search(order, state.number("beam", 1e-300, 1), states)
 
 
-class Recall(NamedTuple):
-    """A small cache of probabilities for one call. A slot is overwritten when another key needs it."""
-
-    keys: Array
-    values: Array
-
-
-# (model, history, its key, symbol, recall) -> log probability. `history[d]` is d symbols back, from 1.
-Transition = Callable[[Any, Array, Key, int, Recall], float]
+# (model, context, floor) -> log p(context[0] | the rest), where `context[d]` is the symbol d words back.
+# A transition may give up and return IMPOSSIBLE once it knows that it is below the floor.
+Transition = Callable[[Any, Array, float], float]
 
 
 @helper
-def recall_slot(recall: Recall, key: Key) -> Key:
-    return key & np.uint64(len(recall.keys) - 1)
-
-
-@helper
-def _trace(back: Array, symbols: Array, state: int, history: Array) -> tuple[Key, Key]:
-    """Fill in a state's history. Return a key for all of it, and one for the part that a successor keeps."""
+def _trace(back: Array, symbols: Array, state: int, context: Array) -> Key:
+    """Fill in a state's context. Return a key for the part of it that a successor keeps."""
     key = kept = SEED
-    for distance in range(1, len(history)):
-        history[distance] = symbols[state]
+    for distance in range(1, len(context)):
+        context[distance] = symbols[state]
         kept, key = key, mix(key, symbols[state])
         state = back[state]
-    return key, kept
+    return kept
 
 
 @helper
@@ -76,10 +65,6 @@ def best_path(
         longest = max(longest, lattice.sentences[sentence + 1] - lattice.sentences[sentence])
     for position in range(len(lattice.words)):
         widest = max(widest, lattice.offsets[position + 1] - lattice.offsets[position])
-    slots = 256
-    while slots < min(16 * len(symbols), 1 << 17):
-        slots *= 2
-    recall = Recall(np.zeros(slots, np.uint64), np.empty(slots, np.float32))
 
     # State 0 is the start and its own predecessor. States that differ only in their oldest symbol are
     # neighbours, as each step lists them by candidate and then in the order of their predecessors.
@@ -87,8 +72,7 @@ def best_path(
     state_symbols, state_candidates = np.empty_like(back), np.empty_like(back)
     back[0], state_symbols[0] = 0, boundary
     scores, groups = np.empty(search.states), np.empty(search.states, np.int64)
-    history_keys = np.empty(search.states, np.uint64)
-    histories = np.empty((search.states, search.order + 1), np.int32)
+    contexts = np.empty((search.states, search.order + 1), np.int32)
     next_scores = np.empty(search.states * widest)
     next_back = np.empty(len(next_scores), np.int32)
     chosen = np.empty(len(lattice.words), np.int64)
@@ -102,31 +86,26 @@ def best_path(
             # States that will have the same history after this step compete as a group.
             group_count, group_key = 0, SEED
             for state in range(count):
-                history_keys[state], kept = _trace(back, state_symbols, first + state, histories[state])
+                kept = _trace(back, state_symbols, first + state, contexts[state])
                 group_count += state == 0 or kept != group_key
                 groups[state], group_key = group_count - 1, kept
 
             # Extend the leader first: its score lets most other extensions be skipped unseen.
             candidates = lattice.offsets[position]
             options = lattice.offsets[position + 1] - candidates if position < end else 1
-            next_scores[: options * group_count] = _IMPOSSIBLE
-            best, best_slot = _IMPOSSIBLE, 0
+            next_scores[: options * group_count] = IMPOSSIBLE
+            best, best_slot = IMPOSSIBLE, 0
             next_back[0] = first
             for turn in range(count):
                 state = leader if turn == 0 else turn - (turn <= leader)
                 for option in range(options):
                     score = scores[state] + (lattice.scores[candidates + option] if position < end else 0.0)
                     slot = option * group_count + groups[state]
-                    if score < best - width or score <= next_scores[slot]:
-                        continue
-                    symbol = symbols[candidates + option] if position < end else boundary
-                    key = mix(history_keys[state], symbol)
-                    at = recall_slot(recall, key)
-                    if recall.keys[at] != key:
-                        value = transition(model, histories[state], history_keys[state], symbol, recall)
-                        recall.keys[at], recall.values[at] = key, value
-                    score += recall.values[at]
-                    if score > next_scores[slot]:
+                    floor = max(best - width, next_scores[slot]) - score
+                    contexts[state, 0] = symbols[candidates + option] if position < end else boundary
+                    step = transition(model, contexts[state], floor)
+                    if step > floor:
+                        score += step
                         next_scores[slot], next_back[slot] = score, first + state
                         if score > best:
                             best, best_slot = score, slot
@@ -142,7 +121,7 @@ def best_path(
             first, count = first + count, 0
             for slot in range(options * group_count):
                 room = count < search.states - (slot < best_slot)
-                if slot == best_slot or (room and next_scores[slot] >= cut_off and next_scores[slot] > _IMPOSSIBLE):
+                if slot == best_slot or (room and next_scores[slot] >= cut_off and next_scores[slot] > IMPOSSIBLE):
                     leader = count if slot == best_slot else leader
                     state_candidates[first + count] = candidates + slot // group_count
                     state_symbols[first + count] = symbols[candidates + slot // group_count]

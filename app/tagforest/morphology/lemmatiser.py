@@ -115,7 +115,7 @@ class Lemmatiser:
 
     @classmethod
     def from_state(cls, state: State, tagset: Tagset, lexicon: Lexicon) -> "Lemmatiser":
-        lemmas, edits, entries = state.strings("lemmas"), unflatten(state.strings("edits")), len(lexicon.labels)
+        lemmas, edits, entries = (state.strings("lemmas"), unflatten(state.strings("edits")), len(lexicon.labels))
         entry_lemmas = state.integers("entry_lemmas", len(lemmas), entries, low=-1)
         entry_edits = state.integers("entry_edits", len(lexicon.supplement.edits) + len(edits), entries, low=-1)
         state.require(((entry_lemmas < 0) == (entry_edits < 0)).all(), "entry_edits", "disagrees with the lemmas")
@@ -314,7 +314,9 @@ def _lemmatise(words: Words, tags: Array, tables: _Tables, longest_addition: int
         entry = find_entry(tables.entries, words.found, word, tag)
         if entry >= 0 and tables.entry_lemmas[entry] >= 0:
             lemma = tables.entry_lemmas[entry]
-            at = _copy(tables.lemma_letters, tables.lemma_offsets[lemma], tables.lemma_offsets[lemma + 1], EXACT, out, at)
+            at = _copy(
+                tables.lemma_letters, tables.lemma_offsets[lemma], tables.lemma_offsets[lemma + 1], EXACT, out, at
+            )
         else:
             count = _collect_votes(words, word, tag, tables, edits, votes, path)
             edit = _best_edit(words, word, tag, tables, edits, votes, count)

@@ -31,12 +31,7 @@ class Lexicon:
     """Each normalised form of the corpus with its tags. A (form, tag) pair is an *entry*."""
 
     def __init__(
-        self,
-        forms: list[str],
-        entries: Rows,
-        labels: Array,
-        contractions: dict[str, list[str]],
-        supplement: Supplement,
+        self, forms: list[str], entries: Rows, labels: Array, contractions: dict[str, list[str]], supplement: Supplement
     ) -> None:
         self.forms = forms
         self.entries = entries  # a row per form: tag and count

@@ -41,12 +41,7 @@ class Tagset:
     """
 
     def __init__(
-        self,
-        notation: str,
-        part_names: list[tuple[str, str]],
-        parts: Rows,
-        labels: list[Label],
-        usual_labels: Array,
+        self, notation: str, part_names: list[tuple[str, str]], parts: Rows, labels: list[Label], usual_labels: Array
     ) -> None:
         self.notation = notation
         self.part_names = part_names  # (attribute, value); the attribute of a category is ""
@@ -123,7 +118,9 @@ class Tagset:
         count = len(state.strings("upos"))
         columns = zip(*(state.strings(name, count) for name in Label._fields), strict=True)
         labels = [Label(*(cell or None for cell in cells)) for cells in columns]
-        tagset = cls(state.text("notation"), part_names, parts, labels, state.integers("usual_labels", count, parts.size))
+        tagset = cls(
+            state.text("notation"), part_names, parts, labels, state.integers("usual_labels", count, parts.size)
+        )
         is_category = parts.ids < tagset.category_count
         in_order = is_category[parts.offsets[:-1]].all() and is_category.sum() == parts.size
         state.require(in_order and not any(attributes[: tagset.category_count]), "parts", "must start with categories")

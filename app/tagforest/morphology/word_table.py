@@ -68,7 +68,11 @@ class WordTable:
 
         positions, word_starts, words = _split(types, np.array(starts), self._word_spans.array, split)
         lattice = Lattice.open(word_starts, words, Rows(self._offsets.array, self._tags.array, self._scores.array))
-        return Tokens(starts, types, positions, words), lattice, {stage: rows.array for stage, rows in self._notes.items()}
+        return (
+            Tokens(starts, types, positions, words),
+            lattice,
+            {stage: rows.array for stage, rows in self._notes.items()},
+        )
 
     def _add(self, keys: list[str | tuple[str]]) -> None:
         initial = [type(key) is tuple for key in keys]

@@ -37,7 +37,10 @@ class TokenStyle:
 
     def words(self, forms: Sequence[str], lemmas: Lemmas, labels: Sequence[int]) -> list[Token]:
         fields = self._fields
-        return [Token(fields[label], form=form, lemma=lemma) for form, lemma, label in zip(forms, lemmas, labels, strict=True)]
+        return [
+            Token(fields[label], form=form, lemma=lemma)
+            for form, lemma, label in zip(forms, lemmas, labels, strict=True)
+        ]
 
     def contraction(self, form: str, words: list[Token]) -> Token:
         return Token(words[0], form=form, words=words)

@@ -17,6 +17,23 @@ FORMAT_VERSION = 1
 MANIFEST = "manifest.json"
 
 
+class _Checksum(msgspec.Struct):
+    bytes: int
+    sha256: str
+
+
+class _Required(msgspec.Struct):
+    """The part of a manifest that code relies on."""
+
+    engine: str
+    scores: dict[str, float | None]
+    artifact: _Checksum
+    language: str | None = None
+    description: str | None = None
+    licence: str | None = None
+    credit: str | None = None
+
+
 @dataclass(frozen=True)
 class Version:
     name: str
@@ -39,18 +56,19 @@ class Version:
             raise self._refusal(
                 f"it has format version {format_version}, newer than this release's {FORMAT_VERSION}; upgrade tagforest"
             )
-        for key, kind in (("artifact", dict), ("engine", str), ("scores", dict)):
-            if not isinstance(manifest.get(key), kind):
-                raise self._refusal(f"{MANIFEST} has no valid {key!r}")
-        return {"name": self.name, "version": self.number, **manifest} | {"name": self.name, "version": self.number}
+        try:
+            msgspec.convert(manifest, _Required)
+        except msgspec.ValidationError as error:
+            raise self._refusal(f"{MANIFEST} is damaged ({error})") from None
+        identity = {"name": self.name, "version": self.number}
+        return identity | manifest | identity
+
+    def verify(self) -> Values:
+        """Return the manifest, once the model file has matched its checksum."""
+        return self._read_checked()[0]
 
     def load(self) -> Model:
-        manifest = self.manifest()
-        data, expected = self._read(artifact.FILE_NAME), manifest["artifact"]
-        if hashlib.sha256(data).hexdigest() != expected.get("sha256"):
-            cut_short = isinstance(expected.get("bytes"), int) and len(data) < expected["bytes"]
-            cause = f"is cut short ({len(data)} of {expected['bytes']} bytes)" if cut_short else "was altered"
-            raise self._refusal(f"{artifact.FILE_NAME} {cause}: its checksum is not the manifest's")
+        manifest, data = self._read_checked()
         try:
             model = Model.from_state(State(artifact.decode(data)))
         except DamagedModelError as error:
@@ -59,6 +77,15 @@ class Version:
             raise self._refusal("it does not fit in memory") from None
         model.manifest = manifest
         return model
+
+    def _read_checked(self) -> tuple[Values, bytes]:
+        manifest = self.manifest()
+        data, expected = self._read(artifact.FILE_NAME), manifest["artifact"]
+        if hashlib.sha256(data).hexdigest() != expected["sha256"]:
+            cut_short = f"is cut short ({len(data)} of {expected['bytes']} bytes)"
+            cause = cut_short if len(data) < expected["bytes"] else "was altered"
+            raise self._refusal(f"{artifact.FILE_NAME} {cause}: its checksum is not the manifest's")
+        return manifest, data
 
     def _read(self, file_name: str) -> bytes:
         try:

@@ -68,9 +68,8 @@ def _parse(source: Source, first_line: int, lines: list[str]) -> Sentence:
 
 
 def _word(source: Source, line: int, cells: tuple[str, ...]) -> Word:
-    form, lemma, upos, xpos, feats = stripped = [cell.strip() for cell in cells]
-    if "" in stripped[1:]:
-        raise source.error(line, f"{FIELDS[stripped.index('', 1) + 1]} is empty; write _ for no value")
+    form = cells[0].strip()
+    lemma, upos, xpos, feats = (cell.strip() or "_" for cell in cells[1:])  # real treebanks have empty fields
     if not _FEATS.fullmatch(feats):
         raise source.error(line, f"FEATS must look like Case=Nom|Number=Sing, not {feats[:60]!r}")
     return Word(

@@ -25,6 +25,12 @@ class InputFormat(StrEnum):
     JSONL = "jsonl"
 
 
+class OutputFormat(StrEnum):
+    CONLLU = "conllu"
+    VERTICAL = "vertical"
+    JSONL = "jsonl"
+
+
 def detect(source: Source) -> InputFormat:
     """Guess the format from the name and the first lines. Horizontal input looks like text."""
     lines = [line for line in source.head() if line.strip()]

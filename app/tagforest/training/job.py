@@ -65,7 +65,9 @@ class Job:
         model, settings = self.fit(train, dev, self.engine_settings)
         scores = score(model, dev) if dev else {}
         if not dev:
-            log.warning("the corpus has under %d sentences, too few to hold some out: the model has no scores", HELD_OUT_EVERY)
+            log.warning(
+                "the corpus has under %d sentences, too few to hold some out: the model has no scores", HELD_OUT_EVERY
+            )
         elif not self.dev and self.settings.refit:
             train, scored_on = self.sentences, f"{scored_on}, before training on all sentences"
             model, settings = self.fit(train, [], settings)
@@ -78,7 +80,9 @@ class Job:
     ) -> tuple[Model, EngineSettings]:
         """Train one model. Return it and the settings, with those that were chosen on `dev` filled in."""
         self._progress("Counting words and tags", 0, 1)
-        tagset, lexicon, lemmatiser, corpus = prepare(train, self.columns, self.settings, self.recipe.refine, self._supplement)
+        tagset, lexicon, lemmatiser, corpus = prepare(
+            train, self.columns, self.settings, self.recipe.refine, self._supplement
+        )
         self._progress("Counting words and tags", 1, 1)
 
         def dev_accuracy(trained: Trained) -> float:
@@ -86,7 +90,9 @@ class Job:
 
         data = TrainingData(tagset, lexicon, corpus, dev_accuracy if dev else None, self._progress)
         trained: Trained = engines.trainer(self.recipe.engine).train(data, settings)
-        return Model(tagset, lexicon, trained.analyser, trained.stages, lemmatiser), settings.model_copy(update=trained.chosen)
+        return Model(tagset, lexicon, trained.analyser, trained.stages, lemmatiser), settings.model_copy(
+            update=trained.chosen
+        )
 
     def _usable(self, path: Path, corpus: list[GoldSentence]) -> list[GoldSentence]:
         """Leave out, with a warning, the sentences in which a word has no tag or no visible form."""
@@ -98,17 +104,28 @@ class Job:
         bad_words = set(filter(lacking, {word for sentence in corpus for word in sentence.words}))
         skipped = {number for number, sentence in enumerate(corpus, 1) if not bad_words.isdisjoint(sentence.words)}
         if len(skipped) == len(corpus):
-            raise InputError(f"{path}: no sentence has a tag for each word in the {column.upper()} column; see --set tags=")
+            raise InputError(
+                f"{path}: no sentence has a tag for each word in the {column.upper()} column; see --set tags="
+            )
         if skipped:
-            message = "%s: left out %d of %d sentences, in which a word is blank or has no %s (the first is sentence %d)"
+            message = "%s: left out %d of %d sentences, in which a word is blank or has no %s (first: sentence %d)"
             log.warning(message, path, len(skipped), len(corpus), column.upper(), min(skipped))
         return [sentence for number, sentence in enumerate(corpus, 1) if number not in skipped]
 
     def _describe(
-        self, model: Model, settings: EngineSettings, train: Sequence[GoldSentence], scores: Values, scored_on: str | None
+        self,
+        model: Model,
+        settings: EngineSettings,
+        train: Sequence[GoldSentence],
+        scores: Values,
+        scored_on: str | None,
     ) -> Values:
         recipe = self.recipe
-        files = {"train": recipe.train, "dev": [recipe.dev], "lexicon": [recipe.lexicon]}
+        files: dict[str, Sequence[Path | None]] = {
+            "train": recipe.train,
+            "dev": [recipe.dev],
+            "lexicon": [recipe.lexicon],
+        }
         return {
             "engine": recipe.engine,
             **self.settings.model_dump(include={"language", "licence", "credit", "description"}),

@@ -87,7 +87,9 @@ def _find_contractions(sentences: Sequence[GoldSentence]) -> dict[str, list[str]
     return dict(sorted(contractions.items()))
 
 
-def _build_lemmatiser(tagset: Tagset, lexicon: Lexicon, entry_lemmas: list[str | None], casings: np.ndarray) -> Lemmatiser:
+def _build_lemmatiser(
+    tagset: Tagset, lexicon: Lexicon, entry_lemmas: list[str | None], casings: np.ndarray
+) -> Lemmatiser:
     lemmas = sorted({lemma for lemma in entry_lemmas if lemma})
     lemma_numbers = {lemma: number for number, lemma in enumerate(lemmas)}
     small_forms, small_lemmas = lower(lexicon.forms), lower(normalise(lemmas))

@@ -49,7 +49,15 @@ def pack(readings: Iterable[tuple[str, str | None, str]]) -> Supplement:
     class_examples, class_of = distinct_rows(tag_sets.offsets, tag_sets.ids.astype(np.int64)[:, None])
     unmapped = Rows.of([{}] * len(tag_names))
     return Supplement(
-        tag_names.tolist(), keys, entry_of, entries, table[items, 2], edits, class_of, tag_sets.take(class_examples), unmapped
+        tag_names.tolist(),
+        keys,
+        entry_of,
+        entries,
+        table[items, 2],
+        edits,
+        class_of,
+        tag_sets.take(class_examples),
+        unmapped,
     )
 
 

@@ -42,7 +42,9 @@ def commonest(counted: Iterable[tuple[Key, Value, int]]) -> dict[Key, Value]:
     return {key: max(values, key=values.__getitem__) for key, values in counts.items()}
 
 
-def build_tagset(words: Mapping[Word, int], columns: str, settings: JobSettings, refinements: list[Refinement]) -> Tagging:
+def build_tagset(
+    words: Mapping[Word, int], columns: str, settings: JobSettings, refinements: list[Refinement]
+) -> Tagging:
     """`words` counts the corpus's words, all of which have a tag in `columns`."""
     if columns == "xpos":
         spelled = sorted({str(word.xpos) for word in words})
@@ -71,7 +73,9 @@ def build_tagset(words: Mapping[Word, int], columns: str, settings: JobSettings,
     fine = {word: (label, refine(word, structures[label].category)) for word, label in plain.items()}
     ordered = sorted(set(fine.values()), key=lambda tag: (structures[tag[0]].category, str(tag)))
     if len(ordered) > MOST_TAGS:
-        raise InputError(f"the corpus has {len(ordered)} distinct tags, above the limit of {MOST_TAGS}: is its tag column right?")
+        raise InputError(
+            f"the corpus has {len(ordered)} distinct tags, above the limit of {MOST_TAGS}: is its tag column right?"
+        )
     tag_numbers = {tag: number for number, tag in enumerate(ordered)}
     tags = {word: tag_numbers[tag] for word, tag in fine.items()}
 
@@ -82,7 +86,10 @@ def build_tagset(words: Mapping[Word, int], columns: str, settings: JobSettings,
     label_numbers = {label: n for n, label in enumerate(sorted({*usual_labels, *complete.values()}, key=str))}
     tagset = Tagset.build(
         str(used),
-        [Structure(structures[label].category, ({REFINED: value} if value else {}) | structures[label].attributes) for label, value in ordered],
+        [
+            Structure(structures[label].category, ({REFINED: value} if value else {}) | structures[label].attributes)
+            for label, value in ordered
+        ],
         list(label_numbers),
         np.array([label_numbers[label] for label in usual_labels], np.int32),
     )
@@ -108,11 +115,14 @@ def _undecided_by_form(words: Mapping[Word, int], labels: Mapping[Word, Label]) 
 
 
 def _refiner(refinements: list[Refinement], categories: set[str]) -> Callable[[Word, str], str]:
-    by_form, by_lemma = {}, {}
+    by_form: dict[tuple[str, str], str] = {}
+    by_lemma: dict[tuple[str, str], str] = {}
     for refinement in refinements:
         if refinement.category not in categories:
             known = ", ".join(sorted(categories))
             raise SettingsError(f"refine: the corpus has no category {refinement.category!r}; it has {known}")
         by_form |= {(refinement.category, form.lower()): refinement.value or form for form in refinement.words}
         by_lemma |= {(refinement.category, lemma): refinement.value or lemma for lemma in refinement.lemmas}
-    return lambda word, category: by_form.get((category, word.form.lower())) or by_lemma.get((category, word.lemma or ""), "")
+    return lambda word, category: (
+        by_form.get((category, word.form.lower())) or by_lemma.get((category, word.lemma or ""), "")
+    )

@@ -2,14 +2,14 @@ from typing import ClassVar, NamedTuple
 
 import numpy as np
 
-from tagforest.engines.viterbi import Recall, Search, best_path
+from tagforest.engines.viterbi import Search, best_path
 from tagforest.kernels import Array, helper, kernel
 from tagforest.morphology.lattice import Lattice, Notes
 from tagforest.morphology.lexicon import Lexicon, Words
 from tagforest.morphology.spelling import CAPITALISED, word_class
 from tagforest.morphology.tagset import Tagset
 from tagforest.state import LARGEST_COUNT, State, Values
-from tagforest.tables import SEED, Key, build_index, find, mix, row_keys
+from tagforest.tables import SEED, build_index, find, mix, row_keys
 
 
 class _Tables(NamedTuple):
@@ -75,11 +75,12 @@ def capitals(offsets: Array, letters: Array) -> Array:
 
 
 @helper
-def _transition(tables: _Tables, history: Array, history_key: Key, symbol: int, recall: Recall) -> float:
+def _transition(tables: _Tables, context: Array, floor: float) -> float:
+    symbol = context[0]
     probability = tables.unigrams[symbol]
     key = mix(SEED, symbol)
     for distance in (1, 2):
-        key = mix(key, history[distance])
+        key = mix(key, context[distance])
         gram = find(tables.index, key)
         if gram < 0:
             break

@@ -35,7 +35,9 @@ def train(data: TrainingData, settings: Settings) -> Trained:
     symbols = 2 * corpus.tags + capitals(words.offsets, words.letters)[corpus.words]
     trigrams, counts = np.unique(corpus.histories(symbols, 2 * len(tagset), 2), axis=0, return_counts=True)
     search = Search(order=2, beam=settings.beam, states=256)
-    return Trained(analyser, [TntTagger(len(tagset), trigrams, counts, deleted_interpolation(trigrams, counts), search)])
+    return Trained(
+        analyser, [TntTagger(len(tagset), trigrams, counts, deleted_interpolation(trigrams, counts), search)]
+    )
 
 
 def deleted_interpolation(trigrams: Array, counts: Array) -> Array:

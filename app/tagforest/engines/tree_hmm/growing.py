@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from tagforest.engines.tree_hmm.tagger import DISTANCE, LEAF, NO, OUTCOME, YES
+from tagforest.engines.tree_hmm.trees import DISTANCE, LEAF, NO, OUTCOME, YES
 from tagforest.kernels import Array, helper, kernel
 from tagforest.tables import Rows
 
@@ -103,11 +103,13 @@ def grow_tree(
 
         yes, no = node_count, node_count + 1
         node_count += 2
-        nodes[node, DISTANCE], nodes[node, OUTCOME], nodes[node, YES], nodes[node, NO] = distance, outcome, yes, no
+        nodes[node, DISTANCE], nodes[node, OUTCOME], nodes[node, YES], nodes[node, NO] = (distance, outcome, yes, no)
         samples[yes, 0], samples[yes, 1] = middle - start, counts[top, distance, outcome, 1]
         samples[no, 0], samples[no, 1] = size - samples[yes, 0], positives - samples[yes, 1]
         for child in range(yes, no + 1):
-            probabilities[child] = (samples[child, 1] + smoothing * probabilities[node]) / (samples[child, 0] + smoothing)
+            probabilities[child] = (samples[child, 1] + smoothing * probabilities[node]) / (
+                samples[child, 0] + smoothing
+            )
 
         # Count the smaller child only: the larger one's counts are the rest of the parent's.
         smaller, larger = (yes, no) if samples[yes, 0] <= samples[no, 0] else (no, yes)

@@ -64,4 +64,6 @@ def _attribute_order(tagset: Tagset, tags: Array) -> list[int]:
     for tag in tags:
         for place, name in enumerate(tagset.structure(tag).attributes):
             places[name].append(place)
-    return [tagset.attribute_names.index(name) for name in sorted(places, key=lambda name: (np.mean(places[name]), name))]
+    return [
+        tagset.attribute_names.index(name) for name in sorted(places, key=lambda name: (np.mean(places[name]), name))
+    ]

@@ -1,27 +1,15 @@
-from typing import ClassVar, NamedTuple
+from typing import ClassVar
 
 import numpy as np
 
 from tagforest.engines.tree_hmm.outcomes import Outcomes
-from tagforest.engines.viterbi import Recall, Search, best_path, recall_slot
+from tagforest.engines.tree_hmm.trees import Leaves, Trees, flatten, normalised_probability
+from tagforest.engines.viterbi import IMPOSSIBLE, Search, best_path
 from tagforest.kernels import Array, helper, kernel
 from tagforest.morphology.lattice import Lattice, Notes
 from tagforest.morphology.lexicon import Lexicon, Words
 from tagforest.morphology.tagset import Tagset
-from tagforest.state import LARGEST_COUNT, State, Values
-from tagforest.tables import Key, mix
-
-# Columns of `Trees.nodes`. A node asks whether the tag DISTANCE words back has an OUTCOME.
-DISTANCE, OUTCOME, YES, NO = range(4)
-LEAF = -1  # as a distance
-LEAST_PROBABILITY = 1e-30
-
-
-class Trees(NamedTuple):
-    roots: Array  # int32 (outcomes,)
-    nodes: Array  # int32 (nodes, 4); children come after their parent
-    probabilities: Array  # float32 (nodes,)
-    samples: Array  # int32 (nodes, 2): the training events that reached it, and the positive ones
+from tagforest.state import State, Values
 
 
 class TreeHmmTagger:
@@ -29,12 +17,13 @@ class TreeHmmTagger:
 
     def __init__(self, outcomes: Outcomes, trees: Trees, search: Search) -> None:
         self.outcomes, self.trees, self.search = outcomes, trees, search
+        self.leaves = flatten(trees, outcomes, search.order)
 
     def describe(self, words: Words) -> None:
         return None
 
     def narrow(self, lattice: Lattice, notes: Notes) -> Lattice:
-        return lattice.choose(_decode(lattice, self.search, self.outcomes, self.trees))
+        return lattice.choose(_decode(lattice, self.search, self.outcomes, self.leaves))
 
     def state(self) -> Values:
         return {**self.outcomes.state(), **self.trees._asdict(), **self.search._asdict()}
@@ -42,55 +31,26 @@ class TreeHmmTagger:
 
 def load_stage(state: State, tagset: Tagset, lexicon: Lexicon) -> TreeHmmTagger:
     outcomes, search = Outcomes.from_state(state, tagset), Search.from_state(state)
-    nodes = state.integers("nodes", LARGEST_COUNT, None, 4, low=LEAF)
-    numbers = np.flatnonzero(nodes[:, DISTANCE] != LEAF)
-    tests, children = nodes[numbers, :YES], nodes[numbers, YES:]
-    state.require(((tests >= 0) & (tests <= (search.order, len(outcomes.parts) - 1))).all(), "nodes", "has a bad test")
-    state.require(((numbers[:, None] < children) & (children < len(nodes))).all(), "nodes", "is not a tree")
-    trees = Trees(
-        state.integers("roots", len(nodes), len(outcomes.parts)),
-        nodes,
-        state.floats("probabilities", len(nodes), low=LEAST_PROBABILITY / 2),
-        state.integers("samples", LARGEST_COUNT, len(nodes), 2),
-    )
-    return TreeHmmTagger(outcomes, trees, search)
+    return TreeHmmTagger(outcomes, Trees.from_state(state, len(outcomes.parts), search.order), search)
 
 
 @helper
-def _leaf_probability(trees: Trees, has: Array, outcome: int, history: Array) -> float:
-    nodes, node = trees.nodes, trees.roots[outcome]
-    while nodes[node, DISTANCE] != LEAF:
-        node = nodes[node, YES if has[history[nodes[node, DISTANCE]], nodes[node, OUTCOME]] else NO]
-    return trees.probabilities[node]
-
-
-@helper
-def context_log_probability(
-    model: tuple[Outcomes, Trees], history: Array, history_key: Key, tag: int, recall: Recall
-) -> float:
-    """log p(tag | history): the product of its outcomes' probabilities, each normalised over its feature."""
-    outcomes, trees = model
-    history[0] = tag
+def context_log_probability(model: tuple[Outcomes, Leaves], context: Array, floor: float) -> float:
+    """log p(tag | the tags before it), as the product of its outcomes' probabilities."""
+    outcomes, leaves = model
+    least = np.exp(floor)
     probability = 1.0
-    key = mix(history_key, -1)
-    for step in range(outcomes.steps.offsets[tag], outcomes.steps.offsets[tag + 1]):
+    for step in range(outcomes.steps.offsets[context[0]], outcomes.steps.offsets[context[0] + 1]):
         outcome = outcomes.steps.ids[step]
         feature = outcomes.features[outcome]
-        first, end = outcomes.feature_offsets[feature], outcomes.feature_offsets[feature + 1]
-        if end - first > 1:
-            # The sum depends only on the history and the earlier steps, so other tags share it.
-            slot = recall_slot(recall, key)
-            if recall.keys[slot] != key:
-                total = 0.0
-                for rival in range(first, end):
-                    total += _leaf_probability(trees, outcomes.has, rival, history)
-                recall.keys[slot], recall.values[slot] = key, total
-            probability *= np.float64(_leaf_probability(trees, outcomes.has, outcome, history)) / recall.values[slot]
-        key = mix(key, outcome)
+        if outcomes.feature_offsets[feature + 1] - outcomes.feature_offsets[feature] > 1:
+            probability *= normalised_probability(leaves, feature, outcome, context)
+            if probability < least:
+                return IMPOSSIBLE
     return np.log(max(probability, 1e-300))
 
 
 @kernel
-def _decode(lattice: Lattice, search: Search, outcomes: Outcomes, trees: Trees) -> Array:
+def _decode(lattice: Lattice, search: Search, outcomes: Outcomes, leaves: Leaves) -> Array:
     boundary = len(outcomes.has) - 1
-    return best_path(lattice, lattice.tags, boundary, search, (outcomes, trees), context_log_probability)
+    return best_path(lattice, lattice.tags, boundary, search, (outcomes, leaves), context_log_probability)

@@ -5,7 +5,8 @@ from tagforest.engines.data import EngineSettings, Trained, TrainingData
 from tagforest.engines.supplementing import smoothed_by_tag_set
 from tagforest.engines.tree_hmm.growing import entropy_terms, grow_tree
 from tagforest.engines.tree_hmm.outcomes import Outcomes, split_tags
-from tagforest.engines.tree_hmm.tagger import DISTANCE, LEAF, LEAST_PROBABILITY, YES, TreeHmmTagger, Trees
+from tagforest.engines.tree_hmm.tagger import TreeHmmTagger
+from tagforest.engines.tree_hmm.trees import DISTANCE, LEAF, LEAST_PROBABILITY, YES, Trees
 from tagforest.engines.viterbi import LONGEST_CONTEXT, MOST_STATES, Search
 from tagforest.morphology.analyser import MOST_CANDIDATES, CountAnalyser, Limits
 from tagforest.morphology.guesser import BY_CLASS, LONGEST_ENDING, count_endings, prune, smooth, witten_bell
@@ -19,12 +20,12 @@ class Settings(EngineSettings):
     pruning: float = Field(6.0, ge=0)
     smoothing: float = Field(1.0, gt=0)
     beam: float = Field(0.001, gt=0, le=1)
-    states: int = Field(64, ge=1, le=MOST_STATES)
+    states: int = Field(8, ge=1, le=MOST_STATES)
     suffix_length: int = Field(7, ge=0, le=LONGEST_ENDING)
     suffix_pruning: float = Field(1.0, ge=0)
     guess_weight: float = Field(0.3, ge=0, le=1000)
-    cutoff: float = Field(0.001, ge=0, le=1)
-    candidates: int = Field(32, ge=1, le=MOST_CANDIDATES)
+    cutoff: float = Field(0.005, ge=0, le=1)
+    candidates: int = Field(16, ge=1, le=MOST_CANDIDATES)
 
 
 def train(data: TrainingData, settings: Settings) -> Trained:
@@ -51,12 +52,14 @@ def _grow_trees(data: TrainingData, outcomes: Outcomes, settings: Settings) -> T
     for feature in range(len(outcomes.feature_offsets) - 1):
         # A feature is learned from the words that have it: an attribute only from its own category.
         values = range(outcomes.feature_offsets[feature], outcomes.feature_offsets[feature + 1])
-        takes_part = outcomes.has[:, values].any(axis=1)
+        takes_part = outcomes.has[:, values].sum(axis=1) > 0
         events = contexts[takes_part[contexts[:, 0]]]
         known_steps = int(np.argmax(outcomes.features[list(steps.row(events[0, 0]))] == feature))
         for outcome in values:
             positive = outcomes.has[events[:, 0], outcome]
-            tree = grow_tree(events, positive, steps, outcomes.has, known_steps, settings.pruning, settings.smoothing, terms)
+            tree = grow_tree(
+                events, positive, steps, outcomes.has, known_steps, settings.pruning, settings.smoothing, terms
+            )
             grown.append(tree)
             data.progress("Growing trees", outcome + 1, len(outcomes.parts))
 

@@ -1,0 +1,41 @@
+"""The `tagforest` command. Each subcommand imports what it needs, so that `--help` is quick."""
+
+import logging
+import os
+import sys
+from typing import Annotated
+
+import typer
+
+from tagforest import __version__
+from tagforest.cli import evaluate, models, serve, tag, train
+from tagforest.cli.terminal import WarningHandler
+from tagforest.errors import SettingsError, TagforestError
+
+app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
+app.command(cls=train.ManyFilesCommand)(train.train)
+app.command()(tag.tag)
+app.command("eval")(evaluate.evaluate)
+app.command()(models.models)
+app.command()(serve.serve)
+
+
+@app.callback(invoke_without_command=True)
+def _top(version: Annotated[bool, typer.Option("--version", help="Show the version.")] = False) -> None:
+    """Part of speech, morphology and lemma for every word."""
+    if version:
+        print(f"tagforest {__version__}")
+        raise typer.Exit
+
+
+def main() -> None:
+    logging.getLogger("tagforest").handlers = [WarningHandler()]
+    try:
+        app(prog_name="tagforest")
+    except TagforestError as error:
+        print(f"error: {error}", file=sys.stderr)
+        sys.exit(2 if isinstance(error, SettingsError) else 1)
+    except OSError as error:  # input errors have their own messages, so this is output
+        print(f"error: {error}", file=sys.stderr)
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # or exiting tries to flush again
+        sys.exit(1)

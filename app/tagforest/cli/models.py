@@ -1,0 +1,24 @@
+import json
+import logging
+
+from tagforest.cli.options import DEFAULT_STORE, JsonOption, StoreOption
+from tagforest.cli.terminal import print_table
+from tagforest.errors import DamagedModelError
+
+
+def models(as_json: JsonOption = False, store: StoreOption = DEFAULT_STORE) -> None:
+    """List the newest version of each model, in the store or shipped."""
+    from tagforest.store.store import Store
+
+    opened, manifests = Store(store), []
+    for name in opened.names():
+        try:
+            manifests.append(opened.find(name).verify())
+        except DamagedModelError as error:
+            logging.getLogger(__name__).warning("%s", error)
+    if as_json:
+        print(json.dumps({"models": manifests}, indent=2, ensure_ascii=False))
+        return
+    keys = ("name", "version", "engine", "language", "licence")
+    rows = [(*map(manifest.get, keys), manifest["scores"].get("tags")) for manifest in manifests]
+    print_table((*map(str.capitalize, keys), "Whole tags on dev, %"), rows)

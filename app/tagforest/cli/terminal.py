@@ -1,0 +1,68 @@
+"""Tables on standard output; progress and warnings on standard error."""
+
+import logging
+import sys
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
+
+from rich import box
+from rich.console import Console
+from rich.progress import BarColumn, Progress, TaskID, TextColumn, TimeElapsedColumn
+from rich.table import Table
+from rich.text import Text
+
+
+class WarningHandler(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        print(f"{record.levelname.lower()}: {record.getMessage()}", file=sys.stderr)
+
+
+def print_table(headings: Sequence[str], rows: Iterable[Sequence[object]], title: str | None = None) -> None:
+    """Numbers are set to the right, floats with two decimals."""
+    rows = list(rows)
+    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
+    for column, heading in enumerate(headings):
+        numeric = any(isinstance(row[column], int | float) for row in rows)
+        table.add_column(Text(heading), justify="right" if numeric else "left", overflow="fold")
+    for row in rows:
+        table.add_row(
+            *(Text("–" if cell is None else f"{cell:.2f}" if isinstance(cell, float) else str(cell)) for cell in row)
+        )
+    console = Console(width=None if sys.stdout.isatty() else 200)
+    if title:
+        console.print(Text(title, style="bold"))
+    console.print(table)
+
+
+@contextmanager
+def step_progress() -> Iterator[Callable[[str, int, int], None]]:
+    """Show a bar for each step on a terminal, and a line for each in a log."""
+    console = Console(stderr=True)
+    tasks: dict[str, TaskID] = {}
+    columns = (TextColumn("{task.description}", markup=False), BarColumn(), TimeElapsedColumn())
+    bars = Progress(*columns, console=console, redirect_stdout=False)
+
+    def report(step: str, done: int, total: int) -> None:
+        if step not in tasks or (done < total and bars.tasks[tasks[step]].finished):
+            tasks[step] = bars.add_task(step)
+            if not console.is_terminal:
+                print(step, file=sys.stderr)
+        bars.update(tasks[step], completed=done, total=total)
+
+    if console.is_terminal:
+        with bars:
+            yield report
+    else:
+        yield report
+
+
+@contextmanager
+def token_counter() -> Iterator[Callable[[int], None]]:
+    """Count tokens on a terminal, unless the results are going there too."""
+    if not sys.stderr.isatty() or sys.stdout.isatty():
+        yield lambda tokens: None
+        return
+    text = TextColumn("Tagged {task.completed:,.0f} tokens, {task.fields[rate]:,.0f} a second")
+    with Progress(text, TimeElapsedColumn(), console=Console(stderr=True), redirect_stdout=False) as counter:
+        task = counter.add_task("", total=None, rate=0)
+        yield lambda tokens: counter.update(task, advance=tokens, rate=counter.tasks[0].speed or 0)

@@ -1,0 +1,91 @@
+"""The routes: each finds what it needs and calls a plain function."""
+
+from typing import Any
+
+from fastapi import APIRouter, Request, Response
+from fastapi.responses import RedirectResponse
+from starlette.concurrency import run_in_threadpool
+from starlette.exceptions import HTTPException
+from starlette.requests import ClientDisconnect
+
+from tagforest.service import schemas
+from tagforest.service.loaded import LoadedModels
+from tagforest.service.tag_reply import reply
+from tagforest.service.tag_request import parse
+
+# Below this size tagging takes less time than handing the request to a thread and back.
+_EVENT_LOOP_BYTES = 8192
+_MODEL_PROBLEMS = {404: "No such model or version", 503: "The model is damaged"}
+_TAG_PROBLEMS = {400: "Not JSON", 413: "The body is too large", 422: "The wrong shape", **_MODEL_PROBLEMS}
+
+router = APIRouter()
+
+
+@router.post(
+    "/tag",
+    response_model=schemas.TagReply,
+    responses={200: schemas.TAG_EXAMPLE, **schemas.problems(_TAG_PROBLEMS)},
+    openapi_extra={"requestBody": schemas.TAG_BODY},
+)
+async def tag(request: Request) -> Response:
+    """Give each token its part of speech, morphology and lemma."""
+    body = await _read_body(request)
+    parsed, models = parse(body), _models(request)
+    model = models.at_hand(parsed.model) or await run_in_threadpool(models.get, parsed.model)
+    content = reply(model, parsed) if len(body) < _EVENT_LOOP_BYTES else await run_in_threadpool(reply, model, parsed)
+    return Response(content, media_type="application/json")
+
+
+@router.get("/models", response_model=schemas.ModelList)
+async def list_models(request: Request) -> Any:
+    """List the models that are being served."""
+    models = _models(request)
+    return {"models": [model.manifest for model in models.current.values()], "default": models.default}
+
+
+@router.get("/models/{name}", response_model=schemas.ModelDetails, responses=schemas.problems(_MODEL_PROBLEMS))
+def describe_model(name: str, request: Request) -> Any:
+    """Give a model's tagset, its versions and how it was trained. `name` may be `NAME@VERSION`."""
+    models = _models(request)
+    model = models.get(name)
+    versions = [version.number for version in models.store.versions(model.name)]
+    refused = models.refused.get(model.name, {})
+    return {**model.manifest, "versions": versions, "refused": refused, "tagset": model.tagset.summary()}
+
+
+@router.get("/health/live")
+async def live() -> schemas.Health:
+    """The process answers."""
+    return schemas.Health(status="ok")
+
+
+@router.get("/health/ready", responses=schemas.problems({503: "The default model is not loaded"}))
+async def ready(request: Request) -> schemas.Health:
+    """The default model is loaded and its kernels are compiled."""
+    models = _models(request)
+    if models.at_hand(None) is None:
+        raise HTTPException(503, f"the default model {models.default!r} is not loaded; the log says why")
+    return schemas.Health(status="ok")
+
+
+@router.get("/", include_in_schema=False)
+async def home() -> Response:
+    return RedirectResponse("docs")
+
+
+def _models(request: Request) -> LoadedModels:
+    return request.app.state.models
+
+
+async def _read_body(request: Request) -> bytes:
+    limit = request.app.state.settings.max_body_bytes
+    chunks, size = [], 0
+    try:
+        async for chunk in request.stream():
+            chunks.append(chunk)
+            size += len(chunk)
+            if size > limit:
+                raise HTTPException(413, f"the body is over the limit of {limit} bytes; send it in several requests")
+    except ClientDisconnect:
+        raise HTTPException(400, "the client left before it had sent the whole body") from None
+    return b"".join(chunks)

@@ -1,0 +1,112 @@
+"""The API as OpenAPI describes it. No object of these classes is built per token."""
+
+from typing import Any, Literal
+
+from pydantic import BaseModel, ConfigDict, Field
+
+from tagforest.service.problems import MEDIA_TYPE
+
+
+class TagRequest(BaseModel):
+    """Give either `sentences` or `text`."""
+
+    model_config = ConfigDict(extra="forbid")
+
+    model: str | None = Field(None, description="`NAME` or `NAME@VERSION`. Left out: the server's default.")
+    sentences: list[list[str]] | None = Field(None, description="Each sentence is a list of tokens.")
+    text: str | None = Field(None, description="Raw text, which the server splits.")
+    format: Literal["tokens", "columns"] = Field("tokens", description="`columns` gives parallel lists.")
+
+
+class Word(BaseModel):
+    """What the model does not know is null."""
+
+    form: str
+    lemma: str | None
+    upos: str | None
+    xpos: str | None
+    feats: dict[str, str] | None
+
+
+class Token(Word):
+    words: list[Word] = Field([], description="Only for a contraction, which carries its first word's annotation.")
+    start: int = Field(0, description="Only with `text`: the offset in code points.")
+    end: int = Field(0, description="Only with `text`: the offset after the token.")
+
+
+class Columns(BaseModel):
+    """A sentence as parallel lists, with an item for each token."""
+
+    form: list[str]
+    lemma: list[str | None]
+    upos: list[str | None]
+    xpos: list[str | None]
+    feats: list[dict[str, str] | None]
+    words: list[list[Word] | None] = Field([], description="Only in a sentence with a contraction.")
+    start: list[int] = Field([], description="Only with `text`.")
+    end: list[int] = Field([], description="Only with `text`.")
+
+
+class TagReply(BaseModel):
+    model: str
+    version: int
+    sentences: list[list[Token]] | list[Columns]
+
+
+class ModelSummary(BaseModel):
+    name: str = Field(examples=["de"])
+    version: int = Field(examples=[1])
+    engine: str = Field(examples=["tree-hmm"])
+    language: str | None = Field(None, examples=["de"])
+    description: str | None = None
+    licence: str | None = Field(None, examples=["CC BY-SA 4.0"])
+    credit: str | None = None
+    scores: dict[str, int | float | None] = Field(description="Percentages on the development set.")
+
+
+class ModelList(BaseModel):
+    models: list[ModelSummary]
+    default: str = Field(examples=["en"])
+
+
+class ModelDetails(ModelSummary):
+    """The whole manifest, which says how the model was trained, and more."""
+
+    model_config = ConfigDict(extra="allow")
+
+    versions: list[int]
+    refused: dict[int, str] = Field(description="Versions that could not be loaded, and why.")
+    tagset: dict[str, Any]
+
+
+class Health(BaseModel):
+    status: str = Field(examples=["ok"])
+
+
+class Problem(BaseModel):
+    type: str
+    title: str
+    status: int
+    detail: str = Field(description="The cause and the place.")
+
+
+def problems(descriptions: dict[int, str]) -> dict[int | str, dict[str, Any]]:
+    content = {MEDIA_TYPE: {"schema": Problem.model_json_schema()}}
+    return {status: {"description": text, "content": content} for status, text in descriptions.items()}
+
+
+TAG_BODY = {
+    "required": True,
+    "content": {
+        "application/json": {
+            "schema": TagRequest.model_json_schema(),
+            "examples": {
+                "tokens": {"value": {"model": "de", "sentences": [["Sie", "wohnt", "im", "Haus"]]}},
+                "text": {"value": {"model": "en", "text": "Dogs bark. Cats don't."}},
+                "columns": {"value": {"sentences": [["Dogs", "bark"]], "format": "columns"}},
+            },
+        }
+    },
+}
+_DOGS = {"form": "Dogs", "lemma": "dog", "upos": "NOUN", "xpos": "NNS", "feats": {"Number": "Plur"}}
+TAG_EXAMPLE = {"content": {"application/json": {"example": {"model": "en", "version": 1, "sentences": [[_DOGS]]}}}}

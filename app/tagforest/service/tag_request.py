@@ -1,0 +1,82 @@
+"""Reading the body of `POST /tag`. msgspec checks it quickly; only a refusal is looked at closely."""
+
+import codecs
+import json
+import re
+from typing import Literal
+
+import msgspec
+from starlette.exceptions import HTTPException
+
+from tagforest.errors import InputError
+
+_SHAPE = '{"sentences": [["Dogs", "bark"], ["Cats", "purr"]]} or {"text": "Dogs bark. Cats purr."}'
+_SURROGATE = re.compile("[\ud800-\udfff]")
+_JSON_TYPES = {dict: "an object", list: "a list", str: "a string", bool: "a boolean", type(None): "null"}
+
+
+class TagRequest(msgspec.Struct, forbid_unknown_fields=True):
+    model: str | None = None
+    sentences: list[list[str]] | None = None
+    text: str | None = None
+    format: Literal["tokens", "columns"] = "tokens"
+
+
+_decode = msgspec.json.Decoder(TagRequest).decode
+
+
+def parse(body: bytes) -> TagRequest:
+    body = body.removeprefix(codecs.BOM_UTF8)
+    try:
+        request = _decode(body)
+    except (msgspec.MsgspecError, UnicodeError, RecursionError) as error:
+        raise InputError(_find_fault(_read_leniently(body)) or str(error)) from None
+    if (request.sentences is None) == (request.text is None):
+        raise InputError(f"give either sentences or text, like {_SHAPE}")
+    return request
+
+
+def _read_leniently(body: bytes) -> object:
+    try:
+        return json.loads(body.decode())
+    except UnicodeDecodeError as error:
+        raise HTTPException(400, f"the body is not valid UTF-8 at byte {error.start}") from None
+    except RecursionError:
+        raise HTTPException(400, f"the body is nested too deeply; it should look like {_SHAPE}") from None
+    except ValueError as error:
+        raise HTTPException(400, f"the body is not valid JSON ({error}); it should look like {_SHAPE}") from None
+
+
+def _find_fault(body: object) -> str | None:
+    if not isinstance(body, dict):
+        return f"the body is {_kind(body)}, but should be an object like {_SHAPE}"
+    fields = TagRequest.__struct_fields__
+    for key, value in body.items():
+        if key not in fields:
+            return f"unknown field {key[:50]!r}: the fields are {', '.join(fields)}, as in {_SHAPE}"
+        if key in ("model", "text") and value is not None and (fault := _string_fault(value)):
+            return f"{key} {fault}"
+    if body.get("format", "tokens") not in ("tokens", "columns"):
+        return 'format must be "tokens" or "columns"'
+    sentences = body.get("sentences")
+    if not isinstance(sentences, list | None):
+        return f"sentences is {_kind(sentences)}, but should be a list of lists of tokens: {_SHAPE}"
+    for number, sentence in enumerate(sentences or (), 1):
+        if not isinstance(sentence, list):
+            return f"sentence {number} is {_kind(sentence)}, but each sentence is a list of tokens: {_SHAPE}"
+        for place, token in enumerate(sentence, 1):
+            if fault := _string_fault(token):
+                return f"sentence {number}, token {place} {fault}"
+    return None
+
+
+def _string_fault(value: object) -> str | None:
+    if not isinstance(value, str):
+        return f"is {_kind(value)}, but should be a string"
+    if match := _SURROGATE.search(value):
+        return f"has a lone surrogate, U+{ord(match[0]):04X}, at offset {match.start()}: that is not valid Unicode"
+    return None
+
+
+def _kind(value: object) -> str:
+    return _JSON_TYPES.get(type(value), "a number")
