@@ -1,0 +1,32 @@
+"""Accuracy on the treebanks, against the published figures of the peers (see docs/benchmarks.md)."""
+
+import pytest
+
+import tagforest
+
+NLTK_TNT = {"el_gdt": 87.17, "cs_mix": 67.12, "ru_taiga": 79.18, "sk_snk": 86.17}
+
+
+def scores_on_test(data, store, name, **options):
+    folder = data / "corpora" / name
+    model = tagforest.train(name, folder / "train.conllu", dev=folder / "dev.conllu", store=store, **options)
+    return tagforest.evaluate(folder / "test.conllu", model)
+
+
+@pytest.mark.parametrize("name", NLTK_TNT)
+def test_tree_hmm_is_ahead_of_nltk_tnt(data, tmp_path, name):
+    assert scores_on_test(data, tmp_path, name, engine="tree-hmm")["tags"] > NLTK_TNT[name]
+
+
+@pytest.mark.parametrize(("name", "notation"), [("cs_mix", "prague"), ("sk_snk", "positional"), ("de_gsd", "atomic")])
+def test_real_xpos_columns_are_recognised(data, tmp_path, name, notation):
+    corpus = data / "corpora" / name / "dev.conllu"
+    model = tagforest.train(name, corpus, engine="frequent", settings={"tags": "xpos"}, store=tmp_path)
+    assert model.tagset.notation == notation
+
+
+@pytest.mark.parametrize(("name", "corpus"), [("en", "en_ewt"), ("de", "de_gsd"), ("cs", "cs_mix"), ("el", "el_gud")])
+def test_shipped_models_give_the_scores_in_their_manifests(data, tmp_path, name, corpus):
+    model = tagforest.load(name, tmp_path)
+    scores = tagforest.evaluate(data / "corpora" / corpus / "dev.conllu", model)
+    assert model.manifest["scores"].items() <= scores.items()
