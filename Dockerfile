@@ -1,0 +1,26 @@
+FROM python:3.12-slim AS build
+WORKDIR /src
+COPY pyproject.toml README.md LICENSE ./
+COPY app app
+COPY model_store model_store
+RUN python -m venv /opt/tagforest && /opt/tagforest/bin/pip install --no-cache-dir .
+
+FROM python:3.12-slim
+COPY --from=build /opt/tagforest /opt/tagforest
+ENV PATH=/opt/tagforest/bin:$PATH \
+    TAGFOREST_STORE=/store \
+    TAGFOREST_CACHE=/var/cache/tagforest \
+    TAGFOREST_HOST=0.0.0.0 \
+    TAGFOREST_PORT=8000
+RUN useradd --uid 10001 --no-create-home tagforest \
+    && install -d -o tagforest -g tagforest /store /var/cache/tagforest
+USER 10001
+WORKDIR /store
+# Compile the kernels now. On another kind of CPU the server compiles them again before it is ready.
+RUN ["tagforest", "tag", "--input", "text", "/etc/debian_version"]
+VOLUME /store
+EXPOSE 8000
+HEALTHCHECK --interval=10s --timeout=5s --start-period=120s \
+    CMD ["python", "-c", "import http.client as h, os; c = h.HTTPConnection('127.0.0.1', int(os.environ['TAGFOREST_PORT']), timeout=4); c.request('GET', '/health/ready'); raise SystemExit(c.getresponse().status != 200)"]
+ENTRYPOINT ["tagforest"]
+CMD ["serve"]
