@@ -86,16 +86,16 @@ def test_huge_tokens_and_sentences_are_answered(model):
 def test_a_result_is_the_same_alone_in_a_batch_from_threads_and_after_a_restart(model, store, monkeypatch):
     sentences = noisy_sentences(400)
     expected = tagforest.load(model.name, store).tag(sentences)
-    monkeypatch.setattr("tagforest.model.CACHE_WEIGHT", 150)  # so the cache is dropped under the threads' feet
+    monkeypatch.setattr("tagforest.results.cache.BUDGET", 150)  # so the cache is dropped under the threads' feet
     with ThreadPoolExecutor(32) as pool:
         assert list(pool.map(lambda forms: model.tag([forms])[0], sentences)) == expected
 
 
 def test_the_cache_of_words_is_bounded(model, monkeypatch):
-    monkeypatch.setattr("tagforest.model.CACHE_WEIGHT", 1000)
+    monkeypatch.setattr("tagforest.results.cache.BUDGET", 1000)
     for start in range(0, 10_000, 100):
         model.tag([[f"w{number}" for number in range(start, start + 100)]])
-        assert len(model._cache.table.forms) <= 1100
+        assert len(model._cache.current.table.forms) <= 1100
 
 
 @pytest.mark.parametrize(

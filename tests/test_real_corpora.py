@@ -5,6 +5,8 @@ import pytest
 import tagforest
 
 NLTK_TNT = {"el_gdt": 87.17, "cs_mix": 67.12, "ru_taiga": 79.18, "sk_snk": 86.17}
+# Whole tags of the best peer, and lemmas of UDPipe 1.
+BEST_PEER = {"el_gdt": (90.55, 92.75), "cs_mix": (72.67, 86.96), "de_gsd": (79.67, 92.39), "tr_imst": (83.43, 87.63)}
 
 
 def scores_on_test(data, store, name, **options):
@@ -16,6 +18,13 @@ def scores_on_test(data, store, name, **options):
 @pytest.mark.parametrize("name", NLTK_TNT)
 def test_tree_hmm_is_ahead_of_nltk_tnt(data, tmp_path, name):
     assert scores_on_test(data, tmp_path, name, engine="tree-hmm")["tags"] > NLTK_TNT[name]
+
+
+@pytest.mark.parametrize("name", BEST_PEER)
+def test_the_default_engine_is_ahead_of_every_peer(data, tmp_path, name):
+    scores, (tags, lemmas) = scores_on_test(data, tmp_path, name), BEST_PEER[name]
+    assert scores["tags"] >= tags + 1.5
+    assert scores["lemmas"] >= lemmas
 
 
 @pytest.mark.parametrize(("name", "notation"), [("cs_mix", "prague"), ("sk_snk", "positional"), ("de_gsd", "atomic")])

@@ -15,9 +15,11 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 import numba
+import numba.extending
 from numpy.typing import NDArray
 
 Array = NDArray[Any]
+Scalar = Any  # a number inside a kernel, whose width numba infers
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 _digests: dict[str, str] = {}
@@ -50,6 +52,12 @@ def template(function: Function) -> Function:
     """Mark a function that takes a helper as an argument: it is pasted into each calling kernel."""
     _source_digest(function.__module__)
     return numba.njit(inline="always")(function)
+
+
+def intrinsic(function: Callable[..., Any]) -> Callable[..., Any]:
+    """Mark a function that writes LLVM code for kernels to use."""
+    _source_digest(function.__module__)
+    return numba.extending.intrinsic(function)
 
 
 @functools.cache

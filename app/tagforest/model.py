@@ -1,9 +1,7 @@
 """A model: an analyser opens a lattice, stages narrow it, and the lemmatiser completes the result."""
 
 import functools
-import threading
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass, field
 from itertools import pairwise
 from typing import Any
 
@@ -13,11 +11,12 @@ from tagforest import engines
 from tagforest.errors import InputError
 from tagforest.kernels import Array
 from tagforest.morphology.analyser import Analyser
-from tagforest.morphology.lattice import Lattice, Notes, Stage
+from tagforest.morphology.lattice import Stage
 from tagforest.morphology.lemmatiser import Lemmatiser
 from tagforest.morphology.lexicon import Lexicon
 from tagforest.morphology.tagset import Tagset
 from tagforest.morphology.word_table import Tokens, WordTable
+from tagforest.results.cache import Cache, Generation
 from tagforest.results.memo import Memo
 from tagforest.results.styles import Result, Style, TokenStyle
 from tagforest.results.token import Token
@@ -26,15 +25,6 @@ from tagforest.tables import spread
 from tagforest.text.tokenizer import tokenize
 
 BATCH_TOKENS = 8192  # enough to hide the cost of calling kernels, few enough to stay in the CPU's cache
-CACHE_WEIGHT = 200_000  # word types plus results; past it the cache starts anew
-
-
-@dataclass
-class _Cache:
-    table: WordTable
-    memos: dict[type, Memo] = field(default_factory=dict)
-    lock: threading.Lock = field(default_factory=threading.Lock)
-    usable: bool = True
 
 
 class Model:
@@ -55,7 +45,7 @@ class Model:
         self.lemmatiser = lemmatiser
         self.manifest: Values = {}  # filled by the store
         self._styles: dict[type, Style[Any]] = {}
-        self.forget()
+        self._cache = Cache(functools.partial(WordTable, lexicon, analyser, self.stages))
 
     @property
     def name(self) -> str:
@@ -95,7 +85,7 @@ class Model:
         rendered: list[list[Result]] = []
         try:
             for batch in _batches(sentences):
-                cache, tokens, lattice, notes = self._open(batch, split)
+                cache, tokens, lattice, notes = self._cache.open(batch, split)
                 for stage in self.stages if len(lattice.words) else ():
                     lattice = stage.narrow(lattice, notes)
                 results = self._results(cache, style, tokens, lattice.first_tags())
@@ -107,21 +97,9 @@ class Model:
 
     def forget(self) -> None:
         """Empty the cache of analysed words."""
-        self._cache = _Cache(WordTable(self.lexicon, self.analyser, self.stages))
+        self._cache.clear()
 
-    def _open(self, batch: Sequence[Sequence[str]], split: bool) -> tuple[_Cache, Tokens, Lattice, Notes]:
-        while True:
-            cache = self._cache
-            with cache.lock:
-                if cache.usable and cache.table.weight + sum(map(len, cache.memos.values())) < CACHE_WEIGHT:
-                    cache.usable = False  # stays so if the table is left half updated
-                    opened = cache.table.open(batch, split)
-                    cache.usable = True
-                    return cache, *opened
-                if cache is self._cache:
-                    self.forget()
-
-    def _results(self, cache: _Cache, style: type[Style[Result]], tokens: Tokens, tags: Array) -> list[Result]:
+    def _results(self, cache: Generation, style: type[Style[Result]], tokens: Tokens, tags: Array) -> list[Result]:
         if style not in self._styles:
             self._styles[style] = style(self.tagset.labels)
         with cache.lock:

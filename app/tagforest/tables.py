@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import DTypeLike
 
-from tagforest.kernels import Array, helper, kernel
+from tagforest.kernels import Array, Scalar, helper, kernel
 from tagforest.state import LARGEST_COUNT, State, Values
 
 Key = np.uint64  # stored models hold keys, so `mix` and `SEED` may never change
@@ -17,7 +17,7 @@ _FOLD = np.uint64(29)
 
 
 @helper
-def mix(key: Key, value: int | Key) -> Key:
+def mix(key: Key, value: Scalar) -> Key:
     """Extend a 64-bit hash by one value."""
     mixed = (np.uint64(key) + np.uint64(value)) * _MULTIPLIER
     return mixed ^ (mixed >> _FOLD)

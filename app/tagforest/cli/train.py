@@ -26,7 +26,9 @@ def train(
     name: Annotated[str, typer.Argument(help="The model's name. Each run publishes its next version.")],
     train: Annotated[list[Path] | None, typer.Option(metavar="FILE…", help="CoNLL-U or vertical corpora.")] = None,
     dev: Annotated[Path | None, typer.Option(metavar="FILE", help="Score on this. Default: a held-out tenth.")] = None,
-    engine: Annotated[str | None, typer.Option(metavar="NAME", help="tree-hmm (the default), tnt or frequent.")] = None,
+    engine: Annotated[
+        str | None, typer.Option(metavar="NAME", help="perceptron (the default), tree-hmm, tnt or frequent.")
+    ] = None,
     lexicon: Annotated[Path | None, typer.Option(metavar="FILE", help="Forms, lemmas and tags in any tagset.")] = None,
     raw: Annotated[list[Path] | None, typer.Option(metavar="FILE…", hidden=True)] = None,
     set_: Annotated[

@@ -45,7 +45,9 @@ def normalise(forms: Sequence[str]) -> list[str]:
     if joined.count("\n") != len(forms) - 1:
         return normalise([form.replace("\n", " ") for form in forms]) if forms else []
     replaced = _REPLACED.sub(lambda match: _REPLACEMENTS[match[0]], joined)
-    normal = replaced.split("\n")
+    normal = list(forms)  # an unchanged form stays the same object, which saves memory
+    if replaced is not joined:
+        normal = [form if form == new else new for form, new in zip(forms, replaced.split("\n"), strict=True)]
     if not unicodedata.is_normalized("NFC", replaced):
         normal = [unicodedata.normalize("NFC", form) for form in normal]
     return list(map(str.strip, normal)) if " " in replaced else normal

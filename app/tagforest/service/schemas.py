@@ -56,7 +56,7 @@ class TagReply(BaseModel):
 class ModelSummary(BaseModel):
     name: str = Field(examples=["de"])
     version: int = Field(examples=[1])
-    engine: str = Field(examples=["tree-hmm"])
+    engine: str = Field(examples=["perceptron"])
     language: str | None = Field(None, examples=["de"])
     description: str | None = None
     licence: str | None = Field(None, examples=["CC BY-SA 4.0"])

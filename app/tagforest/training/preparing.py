@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -12,11 +13,11 @@ from tagforest.morphology.lemmatiser import CASE_SHAPES, CASINGS, Lemmatiser, ca
 from tagforest.morphology.lexicon import Lexicon
 from tagforest.morphology.spelling import lower, normalise
 from tagforest.morphology.supplement import Supplement
+from tagforest.morphology.tag_mapping import map_tags
 from tagforest.morphology.tagset import Tagset
 from tagforest.tables import Rows, offsets_of, owners_of
 from tagforest.text.sentence import GoldSentence, Word
 from tagforest.training.recipe import JobSettings, Refinement
-from tagforest.training.supplement import with_mapping
 from tagforest.training.tags import Tagging, build_tagset, commonest
 
 
@@ -50,7 +51,7 @@ def prepare(
     labels = np.array([seen.get(entry, tagging.tagset.usual_labels[entry[1]]) for entry in listed], np.int32)
 
     contractions = _find_contractions(sentences)
-    supplement = with_mapping(supplement, forms, entries, tagging.tagset)
+    supplement = replace(supplement, mapping=map_tags(supplement, forms, entries, tagging.tagset))
     lexicon = Lexicon(forms, entries, labels, contractions, supplement)
 
     lemmas = commonest((entry_of[word], word.lemma, count) for word, count in counts.items() if word.lemma)

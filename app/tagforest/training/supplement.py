@@ -1,6 +1,5 @@
 """Packing a user's lexicon into a `Supplement`, and tying its tags to the corpus's."""
 
-import dataclasses
 import re
 from array import array
 from collections import Counter
@@ -10,11 +9,9 @@ import numpy as np
 
 from tagforest.kernels import Array
 from tagforest.morphology.edits import Edit, find_edit
-from tagforest.morphology.spelling import EXACT, LOWER, lower, normalise, spell
+from tagforest.morphology.spelling import EXACT, lower, normalise, spell
 from tagforest.morphology.supplement import Supplement
-from tagforest.morphology.tag_mapping import learn_mapping
-from tagforest.morphology.tagset import Tagset
-from tagforest.tables import Rows, distinct_rows, find_all, offsets_of, owners_of, spread
+from tagforest.tables import Rows, distinct_rows, offsets_of, owners_of, spread
 
 _LARGEST_TAGSET = 5000
 _PIECE = re.compile(r"\w+")
@@ -59,23 +56,6 @@ def pack(readings: Iterable[tuple[str, str | None, str]]) -> Supplement:
         tag_sets.take(class_examples),
         unmapped,
     )
-
-
-def with_mapping(supplement: Supplement, forms: list[str], entries: Rows, tagset: Tagset) -> Supplement:
-    """Learn the mapping from the corpus's words. A tag that the corpus spells alike also maps to itself."""
-    if not supplement:
-        return supplement
-    exact, small = (find_all(supplement.index, spell(forms).keys[:, column].copy()) for column in (EXACT, LOWER))
-    listed = np.where(exact >= 0, exact, small)
-    shared = np.flatnonzero(listed >= 0)
-    own_tags = supplement.classes.take(supplement.class_of[supplement.entry_of[listed[shared]]])
-    mapping = learn_mapping(own_tags, entries.take(shared), len(supplement.tags))
-
-    numbers = {tagset.label(tag).whole: tag for tag in reversed(range(len(tagset)))}
-    alike = Rows.of({numbers[name]: 1.0} if name in numbers else {} for name in supplement.tags)
-    if 2 * len(alike.ids) > len(supplement.tags):
-        mapping = mapping.plus(alike.scaled(1 / (2 + np.bincount(own_tags.ids, minlength=alike.size))))
-    return dataclasses.replace(supplement, mapping=mapping)
 
 
 def _hash_pairs(pairs: list[tuple[str, str | None]]) -> tuple[Array, Array, list[Edit]]:

@@ -23,7 +23,7 @@ class Settings(EngineSettings):
     states: int = Field(8, ge=1, le=MOST_STATES)
     suffix_length: int = Field(7, ge=0, le=LONGEST_ENDING)
     suffix_pruning: float = Field(1.0, ge=0)
-    guess_weight: float = Field(0.3, ge=0, le=1000)
+    guess_weight: float = Field(0.6, ge=0, le=1000)
     cutoff: float = Field(0.005, ge=0, le=1)
     candidates: int = Field(16, ge=1, le=MOST_CANDIDATES)
 

@@ -1,0 +1,117 @@
+"""The word term: scoring every tag for a word type, and keeping the best as its candidates."""
+
+from typing import ClassVar, NamedTuple
+
+import numpy as np
+
+from tagforest.engines.perceptron.evidence import Evidence, Relatives, gather_evidence, index_relatives
+from tagforest.engines.perceptron.scoring import Layout, WordWeights, score_all_tags, shortlist
+from tagforest.engines.perceptron.traits import word_traits
+from tagforest.engines.perceptron.weights import pack_rows, small_integers, unpack_rows
+from tagforest.engines.perceptron.word_features import HINT_KINDS, WORD_FEATURES, word_features
+from tagforest.kernels import Array, helper, kernel
+from tagforest.morphology.analyser import MOST_CANDIDATES
+from tagforest.morphology.lexicon import Lexicon, Words
+from tagforest.morphology.tagset import Tagset
+from tagforest.state import State, Values
+from tagforest.tables import Rows, build_index, find, offsets_of
+
+
+class Shortlist(NamedTuple):
+    most: int
+    margin: float  # tags further behind the best are dropped
+
+    @staticmethod
+    def from_state(state: State) -> "Shortlist":
+        return Shortlist(state.integer("most", 1, MOST_CANDIDATES), state.number("margin", 0, 30_000))
+
+
+class Background(NamedTuple):
+    """What is derived from the tagset and the lexicon alone."""
+
+    evidence: Evidence
+    relatives: Relatives
+    layout: Layout
+
+    @staticmethod
+    def of(tagset: Tagset, lexicon: Lexicon, verbs: Array) -> "Background":
+        evidence = gather_evidence(tagset, lexicon, lexicon.entries, lexicon.supplement.mapping, verbs)
+        return Background(evidence, index_relatives(lexicon), Layout.of(tagset))
+
+
+class PerceptronAnalyser:
+    kind: ClassVar[str] = "perceptron"
+
+    def __init__(self, background: Background, keys: Array, weights: WordWeights, limits: Shortlist) -> None:
+        self.background, self.keys, self.weights, self.limits = background, keys, weights, limits
+        self._index = build_index(keys)
+
+    def analyse(self, words: Words) -> Rows:
+        return Rows(*_analyse(words, *self.background, self._index, self.weights, self.limits))
+
+    def state(self) -> Values:
+        weights = self.weights
+        return {
+            "verbs": self.background.evidence.verbs.astype(np.uint8),
+            "keys": self.keys,
+            "parts": pack_rows(weights.parts),
+            "common": len(weights.dense),
+            "dense": pack_rows(weights.dense),
+            "sparse_counts": weights.ends - weights.starts,
+            "sparse_tags": weights.tags,
+            "sparse": weights.sparse,
+            "hints": weights.hints,
+            "shortlist": self.limits._asdict(),
+        }
+
+    @classmethod
+    def from_state(cls, state: State, tagset: Tagset, lexicon: Lexicon) -> "PerceptronAnalyser":
+        background = Background.of(tagset, lexicon, state.integers("verbs", 2, tagset.category_count, dtype=np.bool_))
+        keys = state.keys("keys")
+        offsets = offsets_of(state.integers("sparse_counts", len(tagset) + 1, len(keys)))
+        weights = WordWeights(
+            unpack_rows(state.part("parts"), len(keys), background.layout.part_width),
+            unpack_rows(state.part("dense"), state.integer("common", 0, len(keys)), background.layout.tag_width),
+            offsets[:-1],
+            offsets[1:],
+            state.integers("sparse_tags", len(tagset), offsets[-1], dtype=np.int16),
+            small_integers(state, "sparse", offsets[-1]),
+            small_integers(state, "hints", HINT_KINDS),
+        )
+        return cls(background, keys, weights, Shortlist.from_state(state.part("shortlist")))
+
+
+@helper
+def find_features(index: Array, keys: Array, features: Array) -> int:
+    """Fill in the features that have weights, and return their number."""
+    count = 0
+    for key in keys:
+        if key:
+            features[count] = find(index, key)
+            count += features[count] >= 0
+    return count
+
+
+@kernel
+def _analyse(
+    words: Words,
+    evidence: Evidence,
+    relatives: Relatives,
+    layout: Layout,
+    index: Array,
+    weights: WordWeights,
+    limits: Shortlist,
+) -> tuple[Array, Array, Array]:
+    keys, hint_offsets, hints = word_features(words, word_traits(words, evidence, 0.0), evidence, relatives)
+    offsets = np.zeros(len(keys) + 1, np.int64)
+    tags, scores = np.empty(len(keys) * limits.most, np.int32), np.empty(len(keys) * limits.most, np.float32)
+    sums, all_scores = np.empty(layout.part_width, np.int16), np.empty(layout.tag_width, np.int16)
+    features = np.empty(WORD_FEATURES, np.int32)
+    for word in range(len(keys)):
+        found = features[: find_features(index, keys[word], features)]
+        best = score_all_tags(
+            weights, found, hints[hint_offsets[word] : hint_offsets[word + 1]], layout, sums, all_scores
+        )
+        count = shortlist(all_scores, best, limits.margin, limits.most, tags, scores, offsets[word])
+        offsets[word + 1] = offsets[word] + count
+    return offsets, tags[: offsets[-1]], scores[: offsets[-1]]

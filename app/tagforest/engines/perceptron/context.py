@@ -1,0 +1,59 @@
+"""The context term: adding the weights of a position's context features to its candidates' scores."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from tagforest.engines.perceptron.context_features import NO_WORD, UNUSED, context_key, single_key
+from tagforest.engines.perceptron.scoring import add_row
+from tagforest.engines.perceptron.traits import TRAITS
+from tagforest.kernels import Array, helper, kernel
+from tagforest.tables import build_index, find
+
+
+class ContextWeights(NamedTuple):
+    """A word's notes are its traits, and then its row of weights under each template with one term."""
+
+    templates: Array
+    key_index: Array
+    rows: Array  # int8 (features + 1, parts); row 0 is for "no such feature", and all zeros
+    beyond: Array  # uint32: the notes of a place outside the sentence
+
+    @staticmethod
+    def of(templates: Array, keys: Array, rows: Array) -> "ContextWeights":
+        singles = int(np.cumprod(templates[:, 1, 0] == UNUSED).sum())
+        rows = np.concatenate([np.zeros((1, rows.shape[1]), np.int8), rows])
+        weights = ContextWeights(templates, build_index(keys), rows, np.zeros(TRAITS + singles, np.uint32))
+        return weights._replace(beyond=make_notes(np.full((1, TRAITS), NO_WORD, np.uint32), weights)[0])
+
+
+@kernel
+def make_notes(traits: Array, weights: ContextWeights) -> Array:
+    notes = np.empty((len(traits), len(weights.beyond)), np.uint32)
+    for word in range(len(traits)):
+        for trait in range(TRAITS):
+            notes[word, trait] = traits[word, trait]
+        for template in range(notes.shape[1] - TRAITS):
+            key = single_key(template, traits[word, weights.templates[template, 0, 1]])
+            notes[word, TRAITS + template] = 1 + find(weights.key_index, key)
+    return notes
+
+
+@helper
+def find_rows(weights: ContextWeights, places: Array, position: int, notes: Array, rows: Array) -> None:
+    """Fill in the row of weights that each template gives a position."""
+    singles = len(weights.beyond) - TRAITS
+    for template in range(singles):
+        word = places[position, np.uint32(weights.templates[template, 0, 0])]
+        own = notes[np.uint32(max(word, 0)), TRAITS + template]
+        rows[template] = own if word >= 0 else weights.beyond[TRAITS + template]
+    for template in range(singles, len(rows)):
+        rows[template] = 1 + find(weights.key_index, context_key(weights.templates, template, places, position, notes))
+
+
+@helper
+def sum_rows(weights: ContextWeights, rows: Array, sums: Array) -> None:
+    for part in range(len(sums)):
+        sums[part] = 0
+    for row in rows:
+        add_row(weights.rows, row, sums)

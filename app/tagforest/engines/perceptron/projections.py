@@ -1,0 +1,47 @@
+"""Choosing from the corpus which parts of a tag the transitions look at."""
+
+import numpy as np
+
+from tagforest.engines.data import Corpus
+from tagforest.kernels import Array
+from tagforest.morphology.tagset import Tagset
+
+_AGREEING = 3
+_WITH_CATEGORY = 8
+
+
+def choose_projections(tagset: Tagset, corpus: Corpus) -> tuple[Array, Array]:
+    """Return the projections for pairs and for triples, as columns with a class for each tag and the boundary."""
+    values, category, whole = tagset.values, tagset.categories, np.arange(len(tagset))
+    ranked = [values[:, attribute] for attribute in rank_by_agreement(tagset, corpus)]
+    agreeing = ranked[:_AGREEING]
+    pairs = [[whole], [category], *([category, value] for value in ranked[:_WITH_CATEGORY])]
+    triples = [[category]]
+    if agreeing:
+        pairs += [agreeing, *([value] for value in agreeing)]
+        triples += [agreeing]
+    return _columns(pairs), _columns(triples)
+
+
+def rank_by_agreement(tagset: Tagset, corpus: Corpus) -> Array:
+    """Order the attributes by how many more neighbours share a value than would by chance."""
+    inside = ~corpus.initial()[1:]
+    excess = []
+    for values in tagset.values.T:
+        left, right = values[corpus.tags[:-1]], values[corpus.tags[1:]]
+        both = inside & (left >= 0) & (right >= 0)
+        left, right = left[both], right[both]
+        counts = [np.bincount(side, minlength=len(tagset.part_names)) for side in (left, right)]
+        by_chance = counts[0] @ counts[1] / max(len(left), 1)
+        # Among those that do not agree, the more frequent come first.
+        excess.append(max((left == right).sum() - by_chance, 0) + 0.01 * (values[corpus.tags] >= 0).sum())
+    return np.argsort(-np.array(excess), kind="stable")
+
+
+def _columns(projections: list[list[Array]]) -> Array:
+    columns = {}
+    for kept in projections:
+        _, firsts, kinds = np.unique(np.column_stack(kept), axis=0, return_index=True, return_inverse=True)
+        column = np.append(firsts[kinds], len(kinds))  # a class is named by its first tag, so equal projections merge
+        columns[column.tobytes()] = column
+    return np.column_stack(list(columns.values())).astype(np.int32)

@@ -1,0 +1,123 @@
+"""Adding up weights into the scores of tags. Training (in float32) and tagging (in int16) share these."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numba.cpython.unsafe.numbers import trailing_zeros
+
+from tagforest.engines.perceptron.lanes import LANES, add_lanes, add_where, at_least, count_bits, padded
+from tagforest.kernels import Array, helper
+from tagforest.morphology.analyser import insert_best
+from tagforest.morphology.tagset import Tagset
+from tagforest.tables import owners_of
+
+NO_TAG = -32768  # the score of the padding after the last tag
+
+
+class WordWeights(NamedTuple):
+    """The first features are the common ones, which have a dense row of weights for whole tags."""
+
+    parts: Array  # (features, Layout.part_width)
+    dense: Array  # (common features, Layout.tag_width)
+    starts: Array  # (features,): another feature f has weights for the tags `tags[starts[f]:ends[f]]`
+    ends: Array
+    tags: Array
+    sparse: Array
+    hints: Array  # (HINT_KINDS,)
+
+
+class Layout(NamedTuple):
+    """Which tags have which parts, arranged for adding."""
+
+    spare: int  # the column after the parts, which stays zero
+    part_width: int
+    tag_width: int
+    parts: Array  # uint32 (tags, most parts): filled up with the spare column
+    blocks: Array  # uint32 (n, 3): a part, the first of 32 tags, and a mask of those that have the part
+
+    @staticmethod
+    def of(tagset: Tagset) -> "Layout":
+        offsets, ids, tags = tagset.parts.offsets, tagset.parts.ids, owners_of(tagset.parts.offsets)
+        parts = np.full((len(tagset), np.diff(offsets).max()), len(tagset.part_names), np.uint32)
+        parts[tags, np.arange(len(ids)) - offsets[tags]] = ids
+        pairs, pair_of = np.unique(np.column_stack([ids, tags // LANES * LANES]), axis=0, return_inverse=True)
+        masks = np.zeros(len(pairs), np.int64)
+        np.bitwise_or.at(masks, pair_of, 1 << tags.astype(np.int64) % LANES)
+        blocks = np.column_stack([pairs, masks]).astype(np.uint32)
+        return Layout(len(tagset.part_names), padded(len(tagset.part_names) + 1), padded(len(tagset)), parts, blocks)
+
+
+@helper
+def add_row(rows: Array, row: int, sums: Array) -> None:
+    for column in range(0, rows.shape[1], LANES):
+        add_lanes(sums, column, rows, row * rows.shape[1] + column)
+
+
+@helper
+def score_all_tags(
+    weights: WordWeights, features: Array, hints: Array, layout: Layout, sums: Array, scores: Array
+) -> float:
+    """Leave each tag's word score in `scores`, and return the best. `sums` is scratch for the parts."""
+    for part in range(len(sums)):
+        sums[part] = 0
+    for tag in range(len(scores)):
+        scores[tag] = 0
+    for feature in features:
+        add_row(weights.parts, feature, sums)
+    for feature in features:
+        if feature < len(weights.dense):
+            add_row(weights.dense, feature, scores)
+        for item in range(np.uint64(weights.starts[feature]), np.uint64(weights.ends[feature])):
+            scores[np.uint32(weights.tags[item])] += weights.sparse[item]
+    for hint in range(len(hints)):
+        if hints[hint, 0] < 0:
+            sums[~hints[hint, 0]] += weights.hints[hints[hint, 1]]
+        else:
+            scores[hints[hint, 0]] += weights.hints[hints[hint, 1]]
+
+    blocks = layout.blocks
+    for block in range(len(blocks)):
+        add_where(scores, blocks[block, 1], sums[blocks[block, 0]], blocks[block, 2])
+    for padding in range(len(layout.parts), len(scores)):
+        scores[padding] = NO_TAG
+    scores[0] = max(scores[0], NO_TAG + 1)  # whatever the weights, some tag is left
+    best = scores[0]
+    for tag in range(len(scores)):
+        best = max(best, scores[tag])
+    return best
+
+
+@helper
+def shortlist(all_scores: Array, best: float, margin: float, most: int, tags: Array, scores: Array, first: int) -> int:
+    """List the best tags within a margin of the best one, from `first` on. Return how many there are."""
+    # Counting is far cheaper than sorting, so first narrow the margin to little more than is needed.
+    least, step = max(best - margin, NO_TAG + 1.0), margin / 2
+    if _count_at_least(all_scores, least) > most:
+        for _ in range(5):
+            higher = min(least + step, best)
+            least = higher if _count_at_least(all_scores, higher) >= most else least
+            step /= 2
+    count = 0
+    for block in range(0, len(all_scores), LANES):
+        mask = at_least(all_scores, block, least)
+        while mask:
+            tag = block + trailing_zeros(mask)
+            mask &= mask - 1
+            count = insert_best(tags, scores, first, count, most, tag, all_scores[tag])
+    return count
+
+
+@helper
+def _count_at_least(scores: Array, least: float) -> int:
+    count = 0
+    for block in range(0, len(scores), LANES):
+        count += count_bits(at_least(scores, block, least))
+    return count
+
+
+@helper
+def sum_of_parts(parts: Array, tag: int, sums: Array) -> float:
+    total = sums[parts[np.uint32(tag), 0]]
+    for place in range(1, parts.shape[1]):
+        total += sums[parts[np.uint32(tag), place]]
+    return total

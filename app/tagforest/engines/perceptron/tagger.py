@@ -1,0 +1,134 @@
+"""The stage that adds the context and transition terms, and picks the best path."""
+
+from typing import ClassVar, NamedTuple
+
+import numpy as np
+
+from tagforest.engines.perceptron.analyser import PerceptronAnalyser, Shortlist
+from tagforest.engines.perceptron.context import ContextWeights, find_rows, make_notes, sum_rows
+from tagforest.engines.perceptron.context_features import PLACES, UNUSED, find_places
+from tagforest.engines.perceptron.evidence import Evidence, gather_evidence
+from tagforest.engines.perceptron.scoring import Layout, sum_of_parts
+from tagforest.engines.perceptron.search import keep_best, longest_span, scratch, search
+from tagforest.engines.perceptron.traits import TRAITS, word_traits
+from tagforest.engines.perceptron.transitions import Transitions, pair_table
+from tagforest.engines.perceptron.weights import pack_rows, unpack_rows
+from tagforest.kernels import Array, kernel
+from tagforest.morphology.lattice import Lattice, Notes
+from tagforest.morphology.lexicon import Lexicon, Words
+from tagforest.morphology.tagset import MOST_TAGS, Tagset
+from tagforest.state import State, Values
+
+load_analyser = PerceptronAnalyser.from_state
+
+
+class Learned(NamedTuple):
+    """What the stage stores."""
+
+    templates: Array
+    keys: Array
+    rows: Array  # int8 (context features, parts)
+    frequent: float  # the count from which a word is frequent
+    pair_projections: Array
+    triple_projections: Array
+    transitions: Array  # int8: the hashed table
+    options: Shortlist  # of a word's candidates, once its context is added
+    beam: Shortlist
+
+
+class PerceptronTagger:
+    kind: ClassVar[str] = "perceptron"
+
+    def __init__(self, evidence: Evidence, layout: Layout, learned: Learned) -> None:
+        self.evidence, self.layout = evidence, layout
+        self.context = ContextWeights.of(learned.templates, learned.keys, learned.rows)
+        self.learned = learned._replace(rows=self.context.rows[1:])
+        self.transitions = Transitions.of(learned.pair_projections, learned.triple_projections, learned.transitions)
+        self.pairs = pair_table(self.transitions)
+
+    def describe(self, words: Words) -> Array:
+        return make_notes(word_traits(words, self.evidence, self.learned.frequent), self.context)
+
+    def narrow(self, lattice: Lattice, notes: Notes) -> Lattice:
+        weights = self.context, self.layout.parts, self.pairs, self.transitions
+        return lattice.choose(_decode(lattice, notes[self], *weights, self.learned.options, self.learned.beam))
+
+    def state(self) -> Values:
+        learned = self.learned
+        return {
+            **learned._asdict(),
+            "verbs": self.evidence.verbs.astype(np.uint8),
+            "rows": pack_rows(learned.rows),
+            "transition_bits": len(learned.transitions).bit_length() - 1,
+            "transitions": pack_rows(learned.transitions[None]),
+            "options": learned.options._asdict(),
+            "beam": learned.beam._asdict(),
+        }
+
+
+def load_stage(state: State, tagset: Tagset, lexicon: Lexicon) -> PerceptronTagger:
+    layout, keys = Layout.of(tagset), state.keys("keys")
+    templates = state.integers("templates", PLACES, None, 3, 2, low=UNUSED)
+    places, traits = templates[..., 0], templates[..., 1]
+    state.require((places[:, 0] >= 0).all() and ((traits >= 0) & (traits < TRAITS)).all(), "templates", "are invalid")
+    learned = Learned(
+        templates,
+        keys,
+        unpack_rows(state.part("rows"), len(keys), layout.part_width),
+        state.number("frequent", 0, 1e12),
+        state.integers("pair_projections", MOST_TAGS + 1, len(tagset) + 1, None),
+        state.integers("triple_projections", MOST_TAGS + 1, len(tagset) + 1, None),
+        unpack_rows(state.part("transitions"), 1, 1 << state.integer("transition_bits", 0, 30))[0],
+        Shortlist.from_state(state.part("options")),
+        Shortlist.from_state(state.part("beam")),
+    )
+    verbs = state.integers("verbs", 2, tagset.category_count, dtype=np.bool_)
+    evidence = gather_evidence(tagset, lexicon, lexicon.entries, lexicon.supplement.mapping, verbs)
+    return PerceptronTagger(evidence, layout, learned)
+
+
+@kernel
+def _decode(
+    lattice: Lattice,
+    notes: Array,
+    context: ContextWeights,
+    parts: Array,
+    pairs: Array,
+    transitions: Transitions,
+    limits: Shortlist,
+    beam: Shortlist,
+) -> Array:
+    # Look all rows up first: these reads do not wait for each other, so their cache misses overlap.
+    places = find_places(lattice.sentences, lattice.words, notes)
+    rows = np.empty((len(places), len(context.templates)), np.uint32)
+    for position in range(len(places)):
+        if lattice.offsets[position + 1] - lattice.offsets[position] > 1:
+            find_rows(context, places, position, notes, rows[position])
+
+    options, trellis = scratch(longest_span(lattice.sentences), len(lattice.tags), limits.most, beam.most)
+    candidates, sums = np.empty(len(lattice.tags), np.int64), np.empty(context.rows.shape[1], np.int16)
+    chosen = np.empty(len(places), np.int64)
+    for sentence in range(len(lattice.sentences) - 1):
+        start, end = lattice.sentences[sentence], lattice.sentences[sentence + 1]
+        for position in range(start, end):
+            # Add the context to each candidate's score, and keep the best as options.
+            first, count = lattice.offsets[position], lattice.offsets[position + 1] - lattice.offsets[position]
+            at = options.offsets[position - start]
+            candidates[at], options.scores[at], stop = first, 0, at + 1
+            if count > 1:
+                sum_rows(context, rows[position], sums)
+                best = np.float32(-np.inf)
+                for rank in range(count):
+                    candidate, option = np.uint64(first + rank), np.uint64(at + rank)
+                    score = lattice.scores[candidate] + np.float32(sum_of_parts(parts, lattice.tags[candidate], sums))
+                    candidates[option], options.scores[option] = candidate, score
+                    best = max(best, score)
+                stop = keep_best(candidates, options.scores, at, at + count, best, limits.margin, limits.most)
+            options.offsets[position - start + 1] = stop
+        for kept in range(options.offsets[end - start]):
+            options.tags[kept] = lattice.tags[candidates[kept]]
+
+        search(options, end - start, pairs, transitions, beam.margin, trellis)
+        for offset in range(end - start):
+            chosen[start + offset] = candidates[trellis.path[offset]]
+    return chosen

@@ -1,0 +1,136 @@
+import numpy as np
+from pydantic import Field
+
+from tagforest.engines.data import EngineSettings, Trained, TrainingData
+from tagforest.engines.perceptron.analyser import Background, PerceptronAnalyser, Shortlist
+from tagforest.engines.perceptron.context_features import TEMPLATES
+from tagforest.engines.perceptron.examples import build_examples
+from tagforest.engines.perceptron.learning import Rules, Weights, learn
+from tagforest.engines.perceptron.projections import choose_projections
+from tagforest.engines.perceptron.scoring import WordWeights
+from tagforest.engines.perceptron.tagger import Learned, PerceptronTagger
+from tagforest.engines.perceptron.transitions import Transitions
+from tagforest.engines.perceptron.word_features import HINT_KINDS
+from tagforest.errors import SettingsError
+from tagforest.kernels import Array, kernel
+from tagforest.morphology.analyser import MOST_CANDIDATES
+from tagforest.morphology.notation import is_verb
+from tagforest.morphology.tagset import Tagset
+from tagforest.tables import Rows, offsets_of
+
+_FREQUENT_SHARE = 0.001
+_SENTENCES_PER_CALL = 2000
+_STORED_MARGIN = 100  # weights are stored as integers, scaled so that the margin is this large
+_LEAST_WEIGHT = 1.5  # smaller ones are dropped
+
+
+class Settings(EngineSettings):
+    passes: int = Field(12, ge=1, le=1000)
+    margin: float = Field(100.0, ge=1, le=1000)
+    dropout: float = Field(0.18, ge=0, le=0.9)
+    seed: int = Field(0, ge=0)
+    verbs: str | None = None
+    candidates: int = Field(20, ge=1, le=MOST_CANDIDATES)
+    beam: int = Field(8, ge=1, le=MOST_CANDIDATES)
+    width: float = Field(1.5, gt=0, le=100)
+
+
+def train(data: TrainingData, settings: Settings) -> Trained:
+    """Without a dev set the last pass is taken. With one, the best of the later half is."""
+    trainer = Trainer(data, settings)
+    best, best_accuracy = None, -1.0
+    for number in range(1, settings.passes + 1):
+        trainer.run_pass(number)
+        if data.dev_accuracy and 2 * number >= settings.passes:
+            trained = trainer.averaged(number)
+            if (accuracy := data.dev_accuracy(trained)) >= best_accuracy:
+                best, best_accuracy = trained, accuracy
+    return best or trainer.averaged(settings.passes)
+
+
+class Trainer:
+    def __init__(self, data: TrainingData, settings: Settings) -> None:
+        self.data, self.settings = data, settings
+        self.frequent = max(_FREQUENT_SHARE * len(data.corpus.tags), 2.0)
+        self.background = Background.of(data.tagset, data.lexicon, _verbs(data.tagset, settings.verbs))
+        self.examples, self.features = build_examples(data, self.background, self.frequent)
+        self.projections = choose_projections(data.tagset, data.corpus)
+        self.weights, self.stamped = self._zero_weights(), self._zero_weights()
+        self.time = 0
+
+    def run_pass(self, number: int) -> None:
+        settings, sentences = self.settings, len(self.examples.sentences) - 1
+        slack = settings.width * settings.margin
+        rules = Rules(settings.margin, settings.dropout, slack, settings.candidates, settings.beam, 2 * settings.beam)
+        random = np.random.default_rng([settings.seed, number])
+        order, noise = random.permutation(sentences), np.uint64(random.integers(1 << 62))
+        for start in range(0, sentences, _SENTENCES_PER_CALL):
+            batch = order[start : start + _SENTENCES_PER_CALL]
+            learn(self.examples, batch, noise, self.time, self.background.layout, rules, self.weights, self.stamped)
+            self.time += len(batch)
+            self.data.progress("Learning", self.time, sentences * settings.passes)
+
+    def averaged(self, passes: int) -> Trained:
+        limits = Shortlist(self.settings.beam, self.settings.width * _STORED_MARGIN)
+        rows = self._average(self.weights.context, self.stamped.context)
+        used = rows.any(axis=1)
+        transitions = self._average(self.weights.transitions.weights, self.stamped.transitions.weights, dropped=False)
+        keys = self.features.context_keys[used]
+        learned = Learned(TEMPLATES, keys, rows[used], self.frequent, *self.projections, transitions, limits, limits)
+        tagger = PerceptronTagger(self.background.evidence, self.background.layout, learned)
+        analyser = self._averaged_analyser(limits._replace(most=self.settings.candidates))
+        return Trained(analyser, [tagger], {"passes": passes})
+
+    def _averaged_analyser(self, limits: Shortlist) -> PerceptronAnalyser:
+        words, stamped = self.weights.words, self.stamped.words
+        parts = self._average(words.parts, stamped.parts)
+        sparse = Rows(words.starts, words.tags, self._average(words.sparse, stamped.sparse))
+        sparse = sparse.keep(sparse.values != 0)
+        is_common = np.arange(len(parts)) < len(words.dense)
+        used = np.flatnonzero(is_common | parts.any(axis=1) | (np.diff(sparse.offsets) > 0))
+        offsets, tags, values = sparse.take(used)
+        dense, hints = self._average(words.dense, stamped.dense), self._average(words.hints, stamped.hints)
+        weights = WordWeights(parts[used], dense, offsets[:-1], offsets[1:], tags, values, hints)
+        return PerceptronAnalyser(self.background, self.features.word_keys[used], weights, limits)
+
+    def _average(self, weights: Array, stamped: Array, dropped: bool = True) -> Array:
+        """Features that were dropped in training are all present in tagging, so each must weigh less."""
+        scale = (1 - self.settings.dropout * dropped) * _STORED_MARGIN / self.settings.margin
+        return _round_average(weights.ravel(), stamped.ravel(), self.time + 1, scale).reshape(weights.shape)
+
+    def _zero_weights(self) -> Weights:
+        features, layout = self.features, self.background.layout
+        starts = offsets_of(features.room)
+        words = WordWeights(
+            np.zeros((len(features.word_keys), layout.part_width), np.float32),
+            np.zeros((features.common, layout.tag_width), np.float32),
+            starts,
+            starts[:-1].copy(),
+            np.zeros(starts[-1], np.int16),
+            np.zeros(starts[-1], np.float32),
+            np.zeros(HINT_KINDS, np.float32),
+        )
+        slots = 1 << min(max((16 * len(self.examples.tags)).bit_length(), 16), 22)
+        transitions = Transitions.of(*self.projections, np.zeros(slots, np.float32))
+        return Weights(words, np.zeros((len(features.context_keys), layout.part_width), np.float32), transitions)
+
+
+def _verbs(tagset: Tagset, named: str | None) -> Array:
+    if named is None:
+        return np.array([is_verb(category) for category in tagset.category_names])
+    verbs = named.replace(",", " ").split()
+    for verb in verbs:
+        if verb not in tagset.category_names:
+            raise SettingsError(
+                f"setting verbs: there is no category {verb!r}, only {', '.join(tagset.category_names)}"
+            )
+    return np.array([category in verbs for category in tagset.category_names])
+
+
+@kernel
+def _round_average(weights: Array, stamped: Array, time: int, scale: float) -> Array:
+    rounded = np.empty(len(weights), np.int8)
+    for at in range(len(weights)):
+        value = (weights[at] - stamped[at] / time) * scale
+        rounded[at] = min(max(np.rint(value), -127), 127) if abs(value) >= _LEAST_WEIGHT else 0
+    return rounded

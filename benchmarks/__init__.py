@@ -1,0 +1,1 @@
+"""Measuring tagforest beside its peers. `python -m benchmarks --help` lists the suites."""

@@ -1,0 +1,39 @@
+import argparse
+import os
+import tempfile
+from pathlib import Path
+
+for _threads in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "BLIS_NUM_THREADS"):
+    os.environ[_threads] = "1"  # one core for everybody; set before numpy loads
+
+
+def main() -> None:
+    from benchmarks import library, service
+    from benchmarks.workbench import Workbench
+
+    suites = {
+        "peers": library.peers,
+        "corpora": library.corpora,
+        "lexicons": library.lexicons,
+        "hmm": library.hmm,
+        "http": service.over_http,
+        "shipped": service.shipped,
+        "streaming": service.streaming,
+    }
+    listing = "\n".join(f"  {name:12}{suite.__doc__}" for name, suite in suites.items())
+    parser = argparse.ArgumentParser(
+        "python -m benchmarks", epilog=f"suites:\n{listing}", formatter_class=argparse.RawDescriptionHelpFormatter
+    )
+    parser.add_argument("suites", nargs="*", help="default: all")
+    parser.add_argument("--keep", type=Path, metavar="DIR", help="keep trained models here, and reuse them")
+    arguments = parser.parse_args()
+    if unknown := set(arguments.suites) - set(suites):
+        parser.error(f"unknown suite {min(unknown)}")
+    with tempfile.TemporaryDirectory() as folder:
+        bench = Workbench(arguments.keep or Path(folder))
+        for name in arguments.suites or suites:
+            suites[name](bench)
+
+
+if __name__ == "__main__":
+    main()

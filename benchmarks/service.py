@@ -1,0 +1,133 @@
+"""The suites that run the server, on loopback, and the command."""
+
+import http.client
+import json
+import os
+import socket
+import statistics
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from benchmarks import data
+from benchmarks.library import PEER_WORDS, RUNS
+from benchmarks.measuring import megabytes_on_disk, peak_megabytes, print_table
+from benchmarks.workbench import BATCH_SENTENCES, Workbench, speed
+from tagforest.store.store import SHIPPED_NAMES, Store
+
+COMMAND = [sys.executable, "-m", "tagforest"]
+_START_SECONDS = 300
+
+
+class Server:
+    def __init__(self, process: subprocess.Popen[bytes], port: int) -> None:
+        self.process = process
+        start = time.perf_counter()
+        while True:
+            self._connection = http.client.HTTPConnection("127.0.0.1", port, timeout=60)
+            try:
+                self.request("/health/ready")
+                break
+            except ConnectionError:
+                if process.poll() is not None or time.perf_counter() - start > _START_SECONDS:
+                    raise
+                time.sleep(0.01)
+        self.ready_seconds = time.perf_counter() - start
+
+    def request(self, path: str, body: bytes | None = None) -> float:
+        """Return the seconds until the whole reply has been read."""
+        start = time.perf_counter()
+        self._connection.request("GET" if body is None else "POST", path, body)
+        response = self._connection.getresponse()
+        content = response.read()
+        if response.status != 200:
+            raise RuntimeError(content)
+        return time.perf_counter() - start
+
+
+@contextmanager
+def serving(store: Path | str) -> Iterator[Server]:
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        port = probe.getsockname()[1]
+    command = [*COMMAND, "serve", "--host", "127.0.0.1", "--port", str(port), "--store", str(store)]
+    with subprocess.Popen(command, stderr=subprocess.DEVNULL) as process:
+        try:
+            yield Server(process, port)
+        finally:
+            process.terminate()
+
+
+def bodies(model: str, sentences: data.Sentences, size: int = BATCH_SENTENCES, **options: object) -> list[bytes]:
+    batches = (sentences[first : first + size] for first in range(0, len(sentences), size))
+    return [json.dumps({"model": model, "sentences": b, **options}, ensure_ascii=False).encode() for b in batches]
+
+
+def over_http(bench: Workbench) -> None:
+    """One worker and one client."""
+    store, text = bench.ours("el_gdt").path, data.raw_text("el")
+    udpipe = speed(bench.peer("el_gdt", "UDPipe 1"), data.first_words(text, PEER_WORDS)).words_a_second
+
+    def rate(format: str) -> int:
+        with serving(store) as server:
+            return round(data.words_in(text) / sum(server.request("/tag", b) for b in bodies("m", text, format=format)))
+
+    rates = {format: statistics.median(rate(format) for _ in range(RUNS)) for format in ("tokens", "columns")}
+    rows = [(f"`{format}`", value, f"{value / udpipe:.1f}") for format, value in rates.items()]
+    print_table(f"{BATCH_SENTENCES} sentences a request", ("Format", "Words/s", "× UDPipe 1 in process"), rows)
+
+    def latencies(server: Server, sentences: data.Sentences) -> tuple[int, int, float]:
+        pairs = [(server.request("/tag", body), server.request("/health/live")) for body in bodies("m", sentences, 1)]
+        tagging, empty = map(statistics.median, zip(*pairs, strict=True))
+        return round(1e6 * tagging), round(1e6 * empty), tagging / empty
+
+    twenty_words = [forms for forms in text if len(forms) == 20]
+    with serving(store) as server:
+        fresh = latencies(server, twenty_words[::2])
+        for body in bodies("m", [forms for forms in text if len(forms) != 20]):
+            server.request("/tag", body)
+        rows = [("Just started", *fresh), ("After the rest of the text", *latencies(server, twenty_words[1::2]))]
+    print_table("One new 20-word sentence a request", ("Server", "`/tag`, µs", "`/health/live`, µs", "Ratio"), rows)
+
+
+def shipped(bench: Workbench) -> None:
+    """A worker with the four shipped models."""
+    with tempfile.TemporaryDirectory() as empty:
+        starts = []
+        for _ in range(RUNS + 1):  # the first may compile
+            with serving(empty) as server:
+                starts.append(server.ready_seconds)
+        with serving(empty) as server:
+            at_start = peak_megabytes(server.process.pid)
+            for name in SHIPPED_NAMES:
+                for body in bodies(name, data.raw_text(name, 3_000_000)):
+                    server.request("/tag", body)
+            at_most = peak_megabytes(server.process.pid)
+        sizes = ", ".join(f"`{n}` {megabytes_on_disk(Store(empty).find(n).folder):.1f} MB" for n in SHIPPED_NAMES)
+    print(f"\nShipped models: {sizes}. A worker is ready in {statistics.median(starts[1:]):.1f} s with {at_start} MB,")
+    print(f"and peaks at {at_most} MB after up to 3 million raw words for each model.")
+
+
+def streaming(bench: Workbench) -> None:
+    """`tagforest tag`, file to file, on some text and on ten times as much."""
+    text = data.raw_text("de", 4_000_000)
+
+    def run(sentences: data.Sentences, output: str) -> tuple[object, ...]:
+        with tempfile.TemporaryDirectory() as folder:
+            path = Path(folder, "input")
+            path.write_text("".join(" ".join(forms) + "\n" for forms in sentences), encoding="utf-8")
+            command = [*COMMAND, "tag", "input", "--model", "de", "--input", "horizontal", "--output", output]
+            start, megabytes = time.perf_counter(), 0
+            with open(Path(folder, "output"), "wb") as file, subprocess.Popen(command, cwd=folder, stdout=file) as job:
+                while not os.waitid(os.P_PID, job.pid, os.WEXITED | os.WNOHANG | os.WNOWAIT):
+                    megabytes = peak_megabytes(job.pid) or megabytes
+                    time.sleep(0.02)
+            return output, data.words_in(sentences), time.perf_counter() - start, megabytes
+
+    sizes = data.first_words(text, data.words_in(text) // 10), text
+    rows = (run(sentences, output) for output in ("conllu", "vertical", "jsonl") for sentences in sizes)
+    print_table("File to file with `de`, start-up included", ("Output", "Words", "Seconds", "Memory, MB"), rows)
