@@ -101,11 +101,11 @@ def shipped(bench: Workbench) -> None:
         for _ in range(RUNS + 1):  # the first may compile
             with serving(empty) as server:
                 starts.append(server.ready_seconds)
+        requests = [body for name in SHIPPED_NAMES for body in bodies(name, data.raw_text(name, 3_000_000))]
         with serving(empty) as server:
             at_start = peak_megabytes(server.process.pid)
-            for name in SHIPPED_NAMES:
-                for body in bodies(name, data.raw_text(name, 3_000_000)):
-                    server.request("/tag", body)
+            for body in requests:
+                server.request("/tag", body)
             at_most = peak_megabytes(server.process.pid)
         sizes = ", ".join(f"`{n}` {megabytes_on_disk(Store(empty).find(n).folder):.1f} MB" for n in SHIPPED_NAMES)
     print(f"\nShipped models: {sizes}. A worker is ready in {statistics.median(starts[1:]):.1f} s with {at_start} MB,")

@@ -1,5 +1,6 @@
 """Training each system once, and scoring and timing it in a fresh process."""
 
+import gc
 import json
 import os
 import re
@@ -103,6 +104,7 @@ def _accuracy(built: Built) -> Accuracy:
 def _speed(built: Built, sentences: Sentences) -> Speed:
     tag = built.system.load(built.path)
     tag(_WARM_UP)
+    gc.collect()  # or the first full collection after loading the text would be charged to the tagger
     start = time.perf_counter()
     for first in range(0, len(sentences), BATCH_SENTENCES):
         tag(sentences[first : first + BATCH_SENTENCES])

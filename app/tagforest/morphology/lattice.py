@@ -6,6 +6,7 @@ from typing import ClassVar, NamedTuple, Protocol
 import numpy as np
 
 from tagforest.kernels import Array, kernel
+from tagforest.lanes import prefetch
 from tagforest.morphology.lexicon import Words
 from tagforest.state import Values
 from tagforest.tables import Rows, offsets_of
@@ -62,9 +63,11 @@ def _gather(words: Array, row_offsets: Array, row_tags: Array, row_scores: Array
     offsets = np.zeros(len(words) + 1, np.int64)
     for position, word in enumerate(words):
         offsets[position + 1] = offsets[position] + row_offsets[word + 1] - row_offsets[word]
+        prefetch(row_tags, row_offsets[word])
+        prefetch(row_scores, row_offsets[word])
     tags, scores = np.empty(offsets[-1], np.int32), np.empty(offsets[-1], np.float32)
     for position, word in enumerate(words):
-        shift = row_offsets[word] - offsets[position]
-        for candidate in range(offsets[position], offsets[position + 1]):
+        shift = np.uint64(row_offsets[word] - offsets[position])
+        for candidate in range(np.uint64(offsets[position]), np.uint64(offsets[position + 1])):
             tags[candidate], scores[candidate] = row_tags[candidate + shift], row_scores[candidate + shift]
     return offsets, tags, scores

@@ -4,7 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from tagforest.holding import Held, hold
 from tagforest.kernels import Array, helper, kernel
+from tagforest.lanes import prefetch
 from tagforest.morphology.edits import Edit, flatten, unflatten
 from tagforest.morphology.lexicon import KNOWN, LISTED, Lexicon, Words, find_entry
 from tagforest.morphology.spelling import (
@@ -35,7 +37,7 @@ _SAME_FORM = 3.0
 _SUPPLEMENT = 4.0
 _KNOWN_LEMMA = 30.0  # a factor: the rule gives a lemma that the corpus has in this category
 _KNOWN_WORD = 3.0  # a factor: it gives some other lemma, or a word of the supplement
-_NEGLIGIBLE = 0.002
+_NEGLIGIBLE = 0.004
 
 
 class _Tables(NamedTuple):
@@ -98,10 +100,11 @@ class Lemmatiser:
             supplement.reading_edits,
             supplement.mapping,
         )
+        self._held = hold(self._tables)
 
     def lemmatise(self, words: Words, tags: Array) -> list[str | None]:
         """Return each word's lemma under its tag, or None where there is nothing to go by."""
-        codes = _lemmatise(words, tags, self._tables, self._longest_addition)
+        codes = _lemmatise(words, tags, self._held, self._longest_addition)
         return [lemma or None for lemma in unspell(codes)]
 
     def state(self) -> Values:
@@ -139,7 +142,9 @@ def _count_endings(
     node_lengths[nodes] = length
     rewritten = np.minimum([len(edit.old_back) for edit in edits], _LONGEST_ENDING)
     shares = counts.scaled(1 / (totals + distinct))
-    shares = shares.keep(rewritten[counts.ids] <= node_lengths[owners_of(counts.offsets)])
+    shares = shares.keep(
+        (rewritten[counts.ids] <= node_lengths[owners_of(counts.offsets)]) & (shares.values > _NEGLIGIBLE)
+    )
     return build_index(keys), shares, (distinct / (totals + distinct)).astype(np.float32)
 
 
@@ -223,6 +228,11 @@ def _collect_votes(words: Words, word: int, tag: int, tables: _Tables, edits: Ar
     start, end = words.offsets[word], words.offsets[word + 1]
     for by in range(2):
         key = _root_key(by, tag, tables.categories)
+        for length in range(1, min(_LONGEST_ENDING, end - start) + 1):
+            key = mix(key, words.letters[end - length, LOWER])
+            prefetch(tables.ending_index, key & np.uint64(len(tables.ending_index) - 1))
+    for by in range(2):
+        key = _root_key(by, tag, tables.categories)
         depth = 0
         while depth <= min(_LONGEST_ENDING, end - start):
             if depth > 0:
@@ -230,6 +240,8 @@ def _collect_votes(words: Words, word: int, tag: int, tables: _Tables, edits: Ar
             path[depth] = find(tables.ending_index, key)
             if path[depth] < 0:
                 break
+            prefetch(tables.ending_edits.offsets, path[depth])
+            prefetch(tables.ending_backoffs, path[depth])
             depth += 1
         weight = 1.0 if by == _BY_TAG else _CATEGORY_ENDINGS
         for length in range(depth - 1, -1, -1):
@@ -239,6 +251,8 @@ def _collect_votes(words: Words, word: int, tag: int, tables: _Tables, edits: Ar
                 if share > _NEGLIGIBLE:
                     count = _vote(edits, votes, count, tables.ending_edits.ids[item], share)
             weight *= tables.ending_backoffs[node]
+            if weight < _NEGLIGIBLE:
+                break
     return count
 
 
@@ -298,7 +312,8 @@ def _copy(letters: Array, start: int, end: int, column: int, out: Array, at: int
 
 
 @kernel
-def _lemmatise(words: Words, tags: Array, tables: _Tables, longest_addition: int) -> Array:
+def _lemmatise(words: Words, tags: Array, held: Held, longest_addition: int) -> Array:
+    tables = held.value
     out = np.empty(len(words.letters) + 16 * len(tags) + longest_addition + 1, np.uint32)
     edits, votes = np.empty(_MOST_VOTED, np.int32), np.empty(_MOST_VOTED)
     path = np.empty(_LONGEST_ENDING + 1, np.int32)

@@ -26,6 +26,7 @@ _REPLACEMENTS = {
     **dict.fromkeys("\u2010\u2011", "-"),
     **{space: " " for space in map(chr, range(0x3001)) if space.isspace() and space not in " \n"},
 }
+BLANK_LETTERS = " \n" + "".join(letter for letter, new in _REPLACEMENTS.items() if not new.strip())
 _REPLACED = re.compile(f"[{''.join(_REPLACEMENTS)}]")
 _SIGMA, _FINAL_SIGMA = ord("σ"), ord("ς")
 
@@ -55,7 +56,7 @@ def normalise(forms: Sequence[str]) -> list[str]:
 
 def is_blank(form: str) -> bool:
     """Tell whether `normalise` would leave nothing."""
-    return not form.isalnum() and not any(_REPLACEMENTS.get(letter, letter).strip() for letter in form)
+    return not form.strip(BLANK_LETTERS)
 
 
 def spell(forms: Sequence[str]) -> Spellings:

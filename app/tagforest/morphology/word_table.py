@@ -1,8 +1,7 @@
 """The word types that a model has met, each analysed once."""
 
-from collections import defaultdict
 from collections.abc import Sequence
-from itertools import chain, count, islice
+from itertools import accumulate, chain, islice
 from typing import NamedTuple
 
 import numpy as np
@@ -11,10 +10,12 @@ from tagforest.kernels import Array, kernel
 from tagforest.morphology.analyser import Analyser
 from tagforest.morphology.lattice import Lattice, Notes, Stage
 from tagforest.morphology.lexicon import Lexicon
-from tagforest.morphology.spelling import is_blank, normalise
+from tagforest.morphology.numbering import Numbering
+from tagforest.morphology.spelling import normalise
 from tagforest.tables import Growing, Rows
 
 _LETTERS_PER_UNIT = 64  # a word weighs about as much as this many letters of a long one
+_OWN_SPAN = np.array([0, 1])
 
 
 class Tokens(NamedTuple):
@@ -35,8 +36,7 @@ class WordTable:
 
     def __init__(self, lexicon: Lexicon, analyser: Analyser, stages: Sequence[Stage]) -> None:
         self._lexicon, self._analyser, self._stages = lexicon, analyser, stages
-        self._next_type = count().__next__
-        self._types: dict[str | tuple[str], int] = defaultdict(self._next_type)
+        self._numbering = Numbering()
         self.forms: list[str] = []  # as sent
         self.normal_forms: list[str] = []
         self.initial = Growing(np.bool_)
@@ -52,21 +52,14 @@ class WordTable:
 
     def open(self, sentences: Sequence[Sequence[str]], split: bool) -> tuple[Tokens, Lattice, Notes]:
         """Build the lattice of some sentences. With `split`, contractions become their words."""
-        keys: list[str | tuple[str]] = list(chain.from_iterable(sentences))
-        starts = [0]
-        for sentence in sentences:
-            for place, form in enumerate(sentence, starts[-1]):
-                if form.isalnum() or not is_blank(form):
-                    keys[place] = (form,)
-                    break
-            starts.append(starts[-1] + len(sentence))
+        forms = list(chain.from_iterable(sentences))
+        starts = [0, *accumulate(map(len, sentences))]
+        start_array = np.array(starts)
+        types, new, initial = self._numbering.number(forms, start_array, self.size)
+        if len(new):
+            self._add([forms[token] for token in new.tolist()], initial)
 
-        known = len(self._types)
-        types = np.fromiter(map(self._types.__getitem__, keys), np.int32, len(keys))
-        if len(self._types) > known:
-            self._add(list(islice(reversed(self._types), len(self._types) - known))[::-1])
-
-        positions, word_starts, words = _split(types, np.array(starts), self._word_spans.array, split)
+        positions, word_starts, words = _split(types, start_array, self._word_spans.array, split)
         lattice = Lattice.open(word_starts, words, Rows(self._offsets.array, self._tags.array, self._scores.array))
         return (
             Tokens(starts, types, positions, words),
@@ -74,29 +67,26 @@ class WordTable:
             {stage: rows.array for stage, rows in self._notes.items()},
         )
 
-    def _add(self, keys: list[str | tuple[str]]) -> None:
-        initial = [type(key) is tuple for key in keys]
-        forms = [key[0] if isinstance(key, tuple) else key for key in keys]
-        first = len(self.forms)
-        normal = normalise(forms)
+    def _add(self, forms: list[str], initial: Array) -> None:
+        first, normal = self.size, normalise(forms)
         irregular = {}
         if "" in normal or not self._lexicon.contractions.keys().isdisjoint(normal):
+            # The words of a contraction get types of their own, after the new tokens'.
+            flags = initial.tolist()
             for new, form in enumerate(normal[:]):
                 if pieces := self._lexicon.contractions.get(form):
-                    piece_types = [self._next_type() for _ in pieces]
-                    irregular[new] = (piece_types[0], piece_types[-1] + 1)
+                    irregular[new] = (first + len(forms), first + len(forms) + len(pieces))
                     forms += _as_sent(pieces, forms[new], form)
                     normal += pieces
-                    initial += [initial[new]] + [False] * (len(pieces) - 1)
+                    flags += [flags[new]] + [False] * (len(pieces) - 1)
                 elif not form:
                     irregular[new] = (0, 0)
-        spans = np.empty((len(forms), 2), np.int32)
-        spans[:, 0] = np.arange(first, first + len(forms))
-        spans[:, 1] = spans[:, 0] + 1
+            initial = np.array(flags)
+        spans = np.add.outer(np.arange(first, first + len(forms)), _OWN_SPAN)
         for new, span in irregular.items():
             spans[new] = span
 
-        words = self._lexicon.look_up(normal, np.array(initial))
+        words = self._lexicon.look_up(normal, initial)
         analyses = self._analyser.analyse(words)
         self._offsets.extend(analyses.offsets[1:] + self._tags.size)
         self._tags.extend(analyses.ids)

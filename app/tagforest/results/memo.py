@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from tagforest.kernels import Array, kernel
+from tagforest.lanes import prefetch
 from tagforest.morphology.word_table import Tokens
 from tagforest.tables import Growing, mix
 
@@ -43,6 +44,8 @@ def _number(
     heads[old_types:all_types] = -1
     numbers, new_tokens = np.empty(len(types), np.int64), np.empty(len(types), np.int64)
     new = 0
+    for type_ in types:
+        prefetch(links, 2 * heads[type_])
     for token, type_ in enumerate(types):
         key = np.uint64(0)  # for one word, its tag
         for position in range(positions[token], positions[token + 1]):

@@ -8,10 +8,12 @@ from importlib.metadata import version
 
 import uvicorn
 from fastapi import FastAPI
+from starlette.exceptions import HTTPException
 
+from tagforest.errors import TagforestError
 from tagforest.service.loaded import LoadedModels
-from tagforest.service.problems import install_handlers
-from tagforest.service.routes import router
+from tagforest.service.problems import answer_error
+from tagforest.service.routes import TagShortcut, router
 from tagforest.service.settings import Settings, read_settings
 from tagforest.store.store import Store
 
@@ -31,7 +33,9 @@ def create_app(settings: Settings | None = None) -> FastAPI:
     app = FastAPI(title="tagforest", version=version("tagforest"), summary=summary, lifespan=lifespan, redoc_url=None)
     app.state.settings, app.state.models = settings, models
     app.include_router(router)
-    install_handlers(app)
+    app.add_middleware(TagShortcut)
+    for kind in (TagforestError, HTTPException, Exception):
+        app.add_exception_handler(kind, answer_error)
     return app
 
 

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from http import HTTPStatus
 
 import msgspec
-from fastapi import FastAPI, Request, Response
+from fastapi import Request, Response
 from starlette.exceptions import HTTPException
 
 from tagforest.errors import DamagedModelError, InputError, TagforestError, UnknownModelError
@@ -20,19 +20,13 @@ def problem(status: int, detail: str, headers: Mapping[str, str] | None = None) 
     return Response(msgspec.json.encode(body), status, headers, MEDIA_TYPE)
 
 
-def install_handlers(app: FastAPI) -> None:
-    @app.exception_handler(TagforestError)
-    async def own_error(request: Request, error: TagforestError) -> Response:
-        return problem(_STATUSES.get(type(error), 500), str(error))
-
-    @app.exception_handler(HTTPException)
-    async def http_error(request: Request, error: HTTPException) -> Response:
+async def answer_error(request: Request, error: Exception) -> Response:
+    if isinstance(error, HTTPException):
         details = {
             404: f"there is no route {request.url.path[:200]}; /docs lists the routes",
             405: f"{request.url.path[:200]} does not take {request.method}; see the Allow header",
         }
         return problem(error.status_code, details.get(error.status_code, error.detail), error.headers)
-
-    @app.exception_handler(Exception)
-    async def unexpected_error(request: Request, error: Exception) -> Response:
-        return problem(500, "an unexpected error occurred; the server's log has the details")
+    if isinstance(error, TagforestError):
+        return problem(_STATUSES.get(type(error), 500), str(error))
+    return problem(500, "an unexpected error occurred; the server's log has the details")

@@ -7,9 +7,12 @@ from fastapi.responses import RedirectResponse
 from starlette.concurrency import run_in_threadpool
 from starlette.exceptions import HTTPException
 from starlette.requests import ClientDisconnect
+from starlette.types import ASGIApp, Receive, Scope, Send
 
+from tagforest.errors import TagforestError
 from tagforest.service import schemas
 from tagforest.service.loaded import LoadedModels
+from tagforest.service.problems import answer_error
 from tagforest.service.tag_reply import reply
 from tagforest.service.tag_request import parse
 
@@ -34,6 +37,23 @@ async def tag(request: Request) -> Response:
     model = models.at_hand(parsed.model) or await run_in_threadpool(models.get, parsed.model)
     content = reply(model, parsed) if len(body) < _EVENT_LOOP_BYTES else await run_in_threadpool(reply, model, parsed)
     return Response(content, media_type="application/json")
+
+
+class TagShortcut:
+    """Calls `tag` directly. FastAPI's routing and dependency handling take as long as tagging a sentence."""
+
+    def __init__(self, app: ASGIApp) -> None:
+        self._app = app
+
+    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        if scope.get("path") != "/tag" or scope.get("method") != "POST":
+            return await self._app(scope, receive, send)
+        request = Request(scope, receive)
+        try:
+            response = await tag(request)
+        except (TagforestError, HTTPException) as error:
+            response = await answer_error(request, error)
+        await response(scope, receive, send)
 
 
 @router.get("/models", response_model=schemas.ModelList)

@@ -5,11 +5,13 @@ from typing import ClassVar, NamedTuple
 import numpy as np
 
 from tagforest.engines.perceptron.evidence import Evidence, Relatives, gather_evidence, index_relatives
-from tagforest.engines.perceptron.scoring import Layout, WordWeights, score_all_tags, shortlist
+from tagforest.engines.perceptron.scoring import Layout, WordWeights, prefetch_row, score_all_tags, shortlist
 from tagforest.engines.perceptron.traits import word_traits
 from tagforest.engines.perceptron.weights import pack_rows, small_integers, unpack_rows
-from tagforest.engines.perceptron.word_features import HINT_KINDS, WORD_FEATURES, word_features
-from tagforest.kernels import Array, helper, kernel
+from tagforest.engines.perceptron.word_features import HINT_KINDS, word_features
+from tagforest.holding import Held, hold
+from tagforest.kernels import Array, kernel
+from tagforest.lanes import prefetch
 from tagforest.morphology.analyser import MOST_CANDIDATES
 from tagforest.morphology.lexicon import Lexicon, Words
 from tagforest.morphology.tagset import Tagset
@@ -44,10 +46,10 @@ class PerceptronAnalyser:
 
     def __init__(self, background: Background, keys: Array, weights: WordWeights, limits: Shortlist) -> None:
         self.background, self.keys, self.weights, self.limits = background, keys, weights, limits
-        self._index = build_index(keys)
+        self.held = hold((background, build_index(keys), weights, limits))
 
     def analyse(self, words: Words) -> Rows:
-        return Rows(*_analyse(words, *self.background, self._index, self.weights, self.limits))
+        return Rows(*_analyse(words, self.held))
 
     def state(self) -> Values:
         weights = self.weights
@@ -81,37 +83,40 @@ class PerceptronAnalyser:
         return cls(background, keys, weights, Shortlist.from_state(state.part("shortlist")))
 
 
-@helper
-def find_features(index: Array, keys: Array, features: Array) -> int:
-    """Fill in the features that have weights, and return their number."""
+@kernel
+def find_features(index: Array, weights: WordWeights, keys: Array) -> tuple[Array, Array]:
+    """Return, as ragged rows, each word's features that have weights."""
+    offsets, features = np.zeros(len(keys) + 1, np.int64), np.empty(keys.size + 1, np.int32)
     count = 0
-    for key in keys:
-        if key:
-            features[count] = find(index, key)
-            count += features[count] >= 0
-    return count
+    for word in range(len(keys)):
+        for key in keys[min(word + 1, len(keys) - 1)]:
+            prefetch(index, key & np.uint64(len(index) - 1))
+        for key in keys[word]:
+            if key:
+                features[count] = find(index, key)
+                prefetch(weights.starts, features[count])
+                count += features[count] >= 0
+        offsets[word + 1] = count
+    return offsets, features
 
 
 @kernel
-def _analyse(
-    words: Words,
-    evidence: Evidence,
-    relatives: Relatives,
-    layout: Layout,
-    index: Array,
-    weights: WordWeights,
-    limits: Shortlist,
-) -> tuple[Array, Array, Array]:
+def _analyse(words: Words, held: Held) -> tuple[Array, Array, Array]:
+    (evidence, relatives, layout), index, weights, limits = held.value
     keys, hint_offsets, hints = word_features(words, word_traits(words, evidence, 0.0), evidence, relatives)
+    feature_offsets, features = find_features(index, weights, keys)
     offsets = np.zeros(len(keys) + 1, np.int64)
     tags, scores = np.empty(len(keys) * limits.most, np.int32), np.empty(len(keys) * limits.most, np.float32)
     sums, all_scores = np.empty(layout.part_width, np.int16), np.empty(layout.tag_width, np.int16)
-    features = np.empty(WORD_FEATURES, np.int32)
     for word in range(len(keys)):
-        found = features[: find_features(index, keys[word], features)]
-        best = score_all_tags(
-            weights, found, hints[hint_offsets[word] : hint_offsets[word + 1]], layout, sums, all_scores
-        )
+        # A new word's weights are rarely in the CPU's cache, so ask for the next word's now.
+        for item in range(feature_offsets[word + 1], feature_offsets[min(word + 2, len(keys))]):
+            prefetch_row(weights.parts, features[item])
+            prefetch(weights.tags, weights.starts[features[item]])
+            prefetch(weights.sparse, weights.starts[features[item]])
+        own_features = features[feature_offsets[word] : feature_offsets[word + 1]]
+        own_hints = hints[hint_offsets[word] : hint_offsets[word + 1]]
+        best = score_all_tags(weights, own_features, own_hints, layout, sums, all_scores)
         count = shortlist(all_scores, best, limits.margin, limits.most, tags, scores, offsets[word])
         offsets[word + 1] = offsets[word] + count
     return offsets, tags[: offsets[-1]], scores[: offsets[-1]]

@@ -5,7 +5,6 @@ from typing import NamedTuple
 import numpy as np
 
 from tagforest.engines.perceptron.context_features import NO_WORD, UNUSED, context_key, single_key
-from tagforest.engines.perceptron.scoring import add_row
 from tagforest.engines.perceptron.traits import TRAITS
 from tagforest.kernels import Array, helper, kernel
 from tagforest.tables import build_index, find
@@ -49,11 +48,3 @@ def find_rows(weights: ContextWeights, places: Array, position: int, notes: Arra
         rows[template] = own if word >= 0 else weights.beyond[TRAITS + template]
     for template in range(singles, len(rows)):
         rows[template] = 1 + find(weights.key_index, context_key(weights.templates, template, places, position, notes))
-
-
-@helper
-def sum_rows(weights: ContextWeights, rows: Array, sums: Array) -> None:
-    for part in range(len(sums)):
-        sums[part] = 0
-    for row in rows:
-        add_row(weights.rows, row, sums)

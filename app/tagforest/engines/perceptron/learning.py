@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from tagforest.engines.perceptron.examples import Examples
-from tagforest.engines.perceptron.scoring import Layout, WordWeights, add_row, score_all_tags, shortlist, sum_of_parts
+from tagforest.engines.perceptron.scoring import Layout, WordWeights, score_all_tags, shortlist, sum_of_parts, sum_rows
 from tagforest.engines.perceptron.search import keep_best, longest_span, scratch, search
 from tagforest.engines.perceptron.transitions import Transitions, pair_slot, triple_slot
 from tagforest.engines.perceptron.word_features import MOST_HINTS
@@ -171,9 +171,7 @@ def learn(
                 )
 
             # Add the context. The search gets the right tag, and the best wrong ones with the margin added.
-            sums[:] = 0
-            for feature in active.context[: active.counts[2]]:
-                add_row(weights.context, feature, sums)
+            sum_rows(weights.context, active.context[: active.counts[2]], sums)
             first = options.offsets[position - start]
             options.tags[first], options.scores[first] = (
                 gold,

@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 from numba.cpython.unsafe.numbers import trailing_zeros
 
-from tagforest.engines.perceptron.lanes import LANES, add_lanes, add_where, at_least, count_bits, padded
 from tagforest.kernels import Array, helper
+from tagforest.lanes import LANES, add_where, at_least, count_bits, padded, prefetch, sum_lanes
 from tagforest.morphology.analyser import insert_best
 from tagforest.morphology.tagset import Tagset
 from tagforest.tables import owners_of
@@ -48,25 +48,29 @@ class Layout(NamedTuple):
 
 
 @helper
-def add_row(rows: Array, row: int, sums: Array) -> None:
-    for column in range(0, rows.shape[1], LANES):
-        add_lanes(sums, column, rows, row * rows.shape[1] + column)
+def sum_rows(matrix: Array, rows: Array, sums: Array) -> None:
+    for column in range(0, matrix.shape[1], LANES):
+        sum_lanes(sums, matrix, rows, column)
+
+
+@helper
+def prefetch_row(rows: Array, row: int) -> None:
+    for column in range(0, rows.shape[1], 2 * LANES):
+        prefetch(rows, row * rows.shape[1] + column)
 
 
 @helper
 def score_all_tags(
     weights: WordWeights, features: Array, hints: Array, layout: Layout, sums: Array, scores: Array
 ) -> float:
-    """Leave each tag's word score in `scores`, and return the best. `sums` is scratch for the parts."""
-    for part in range(len(sums)):
-        sums[part] = 0
-    for tag in range(len(scores)):
-        scores[tag] = 0
-    for feature in features:
-        add_row(weights.parts, feature, sums)
-    for feature in features:
-        if feature < len(weights.dense):
-            add_row(weights.dense, feature, scores)
+    """Leave each tag's word score in `scores`, and return the best. `sums` is scratch, and `features` is reordered."""
+    sum_rows(weights.parts, features, sums)
+    common = 0
+    for at, feature in enumerate(features):
+        features[at], features[common] = features[common], feature
+        common += feature < len(weights.dense)
+    sum_rows(weights.dense, features[:common], scores)
+    for feature in features[common:]:
         for item in range(np.uint64(weights.starts[feature]), np.uint64(weights.ends[feature])):
             scores[np.uint32(weights.tags[item])] += weights.sparse[item]
     for hint in range(len(hints)):

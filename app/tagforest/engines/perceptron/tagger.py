@@ -5,14 +5,15 @@ from typing import ClassVar, NamedTuple
 import numpy as np
 
 from tagforest.engines.perceptron.analyser import PerceptronAnalyser, Shortlist
-from tagforest.engines.perceptron.context import ContextWeights, find_rows, make_notes, sum_rows
+from tagforest.engines.perceptron.context import ContextWeights, find_rows, make_notes
 from tagforest.engines.perceptron.context_features import PLACES, UNUSED, find_places
 from tagforest.engines.perceptron.evidence import Evidence, gather_evidence
-from tagforest.engines.perceptron.scoring import Layout, sum_of_parts
+from tagforest.engines.perceptron.scoring import Layout, prefetch_row, sum_of_parts, sum_rows
 from tagforest.engines.perceptron.search import keep_best, longest_span, scratch, search
 from tagforest.engines.perceptron.traits import TRAITS, word_traits
 from tagforest.engines.perceptron.transitions import Transitions, pair_table
 from tagforest.engines.perceptron.weights import pack_rows, unpack_rows
+from tagforest.holding import Held, hold
 from tagforest.kernels import Array, kernel
 from tagforest.morphology.lattice import Lattice, Notes
 from tagforest.morphology.lexicon import Lexicon, Words
@@ -36,6 +37,19 @@ class Learned(NamedTuple):
     beam: Shortlist
 
 
+class Tables(NamedTuple):
+    """What the kernels read."""
+
+    evidence: Evidence
+    frequent: float
+    context: ContextWeights
+    parts: Array
+    pairs: Array
+    transitions: Transitions
+    options: Shortlist
+    beam: Shortlist
+
+
 class PerceptronTagger:
     kind: ClassVar[str] = "perceptron"
 
@@ -44,14 +58,14 @@ class PerceptronTagger:
         self.context = ContextWeights.of(learned.templates, learned.keys, learned.rows)
         self.learned = learned._replace(rows=self.context.rows[1:])
         self.transitions = Transitions.of(learned.pair_projections, learned.triple_projections, learned.transitions)
-        self.pairs = pair_table(self.transitions)
+        weights = self.context, layout.parts, pair_table(self.transitions), self.transitions
+        self.held = hold(Tables(evidence, learned.frequent, *weights, learned.options, learned.beam))
 
     def describe(self, words: Words) -> Array:
-        return make_notes(word_traits(words, self.evidence, self.learned.frequent), self.context)
+        return _describe(words, self.held)
 
     def narrow(self, lattice: Lattice, notes: Notes) -> Lattice:
-        weights = self.context, self.layout.parts, self.pairs, self.transitions
-        return lattice.choose(_decode(lattice, notes[self], *weights, self.learned.options, self.learned.beam))
+        return lattice.choose(_decode(lattice, notes[self], self.held))
 
     def state(self) -> Values:
         learned = self.learned
@@ -88,16 +102,15 @@ def load_stage(state: State, tagset: Tagset, lexicon: Lexicon) -> PerceptronTagg
 
 
 @kernel
-def _decode(
-    lattice: Lattice,
-    notes: Array,
-    context: ContextWeights,
-    parts: Array,
-    pairs: Array,
-    transitions: Transitions,
-    limits: Shortlist,
-    beam: Shortlist,
-) -> Array:
+def _describe(words: Words, held: Held) -> Array:
+    tables = held.value
+    return make_notes(word_traits(words, tables.evidence, tables.frequent), tables.context)
+
+
+@kernel
+def _decode(lattice: Lattice, notes: Array, held: Held) -> Array:
+    _, _, context, parts, pairs, transitions, limits, beam = held.value
+
     # Look all rows up first: these reads do not wait for each other, so their cache misses overlap.
     places = find_places(lattice.sentences, lattice.words, notes)
     rows = np.empty((len(places), len(context.templates)), np.uint32)
@@ -115,8 +128,11 @@ def _decode(
             first, count = lattice.offsets[position], lattice.offsets[position + 1] - lattice.offsets[position]
             at = options.offsets[position - start]
             candidates[at], options.scores[at], stop = first, 0, at + 1
+            if position + 1 < len(rows) and lattice.offsets[position + 2] - lattice.offsets[position + 1] > 1:
+                for row in rows[position + 1]:
+                    prefetch_row(context.rows, row)
             if count > 1:
-                sum_rows(context, rows[position], sums)
+                sum_rows(context.rows, rows[position], sums)
                 best = np.float32(-np.inf)
                 for rank in range(count):
                     candidate, option = np.uint64(first + rank), np.uint64(at + rank)

@@ -1,0 +1,140 @@
+"""Giving each distinct token a number. One kernel call replaces a dictionary look-up per token."""
+
+import secrets
+
+import numpy as np
+
+from tagforest.kernels import Array, helper, kernel
+from tagforest.lanes import prefetch
+from tagforest.morphology.spelling import BLANK_LETTERS
+from tagforest.tables import Growing, Key, mix
+
+_LINE_FEED, _NO_LETTER = 10, 0xFFFFFFFF
+# A record is a header and then the token's code points. Its place is twice its length, plus 1 if it is initial.
+_NUMBER, _PLACE, _HEADER = range(3)
+_IS_BLANK = np.zeros(0x10001, np.bool_)
+_IS_BLANK[[ord(letter) for letter in BLANK_LETTERS]] = True
+_HALF = np.uint64(32)
+
+
+class Numbering:
+    """The first token of a sentence that is not blank counts apart from the same token elsewhere."""
+
+    def __init__(self) -> None:
+        self._slots = np.zeros(1024, np.uint64)  # the low half of a token's hash, and where its record is
+        self._records = Growing(np.uint32)
+        self._records.size = 1  # so that an empty slot points nowhere
+        self._seed = np.uint64(secrets.randbits(64))  # so that nobody can send tokens that all collide
+        self._size = 0
+
+    def number(self, tokens: list[str], sentences: Array, next_number: int) -> tuple[Array, Array, Array]:
+        """Return each token's number, the tokens that got new ones from `next_number` on, and which are initial."""
+        joined = "\n".join(tokens)
+        if joined.count("\n") < max(len(tokens), 1):
+            separator, data = _LINE_FEED, joined.encode("utf-32-le", "surrogatepass")
+        else:
+            separator, data = (
+                _NO_LETTER,
+                b"\xff\xff\xff\xff".join(t.encode("utf-32-le", "surrogatepass") for t in tokens),
+            )
+        if 2 * (self._size + len(tokens)) > len(self._slots):
+            self._slots = _enlarged(self._slots, 1 << (2 * (self._size + len(tokens))).bit_length())
+        records = self._records
+        records.reserve(len(joined) + _HEADER * len(tokens))
+        numbers, new, initial, records.size = _number(
+            np.frombuffer(data, np.uint32),
+            separator,
+            sentences,
+            _IS_BLANK,
+            self._seed,
+            self._slots,
+            records.array,
+            records.size,
+            next_number,
+        )
+        self._size += len(new)
+        return numbers, new, initial
+
+
+@helper
+def _is_record_of(records: Array, record: Key, place: int, codes: Array, start: Key) -> bool:
+    if records[record + np.uint64(_PLACE)] != place:
+        return False
+    differences = np.uint32(0)
+    for at in range(np.uint64(place >> 1)):
+        differences |= records[record + np.uint64(_HEADER) + at] ^ codes[start + at]
+    return bool(differences == 0)
+
+
+@kernel
+def _number(
+    codes: Array,
+    separator: int,
+    sentences: Array,
+    is_blank: Array,
+    seed: Key,
+    slots: Array,
+    records: Array,
+    used: int,
+    next_number: int,
+) -> tuple[Array, Array, Array, int]:
+    # Find and hash all tokens in one loop without branches.
+    count = sentences[-1]
+    starts, keys = np.zeros(count + 2, np.int64), np.full(count + 1, seed)
+    token, key = np.uint64(0), seed
+    for at in range(len(codes)):
+        ends = codes[at] == separator
+        key = seed if ends else mix(key, codes[at])
+        starts[token + np.uint64(1)] = at + 1
+        token += np.uint64(ends)
+        keys[token] = key
+    starts[count] = len(codes) + 1
+    initial = np.zeros(count, np.bool_)
+    for sentence in range(len(sentences) - 1):
+        for first in range(sentences[sentence], sentences[sentence + 1]):
+            for at in range(starts[first], starts[first + 1] - 1):
+                initial[first] |= not is_blank[min(codes[at], len(is_blank) - 1)]
+            if initial[first]:
+                break
+
+    numbers, new, new_count = np.empty(count, np.int32), np.empty(count, np.int64), 0
+    mask = np.uint64(len(slots) - 1)
+    for index in range(count):
+        keys[index] = mix(keys[index], initial[index]) & np.uint64(0xFFFFFFFF)
+        prefetch(slots, keys[index] & mask)
+    for index in range(count):
+        prefetch(records, np.uint32(slots[keys[index] & mask]))
+    for index in range(count):
+        start, length = starts[index], starts[index + 1] - 1 - starts[index]
+        place, check = 2 * length + initial[index], keys[index]
+        slot = check & mask
+        while slots[slot] and not (
+            slots[slot] >> _HALF == check
+            and _is_record_of(records, np.uint64(np.uint32(slots[slot])), place, codes, np.uint64(start))
+        ):
+            slot = (slot + np.uint64(1)) & mask
+        if not slots[slot]:
+            slots[slot] = check << _HALF | np.uint64(used)
+            records[used + _NUMBER], records[used + _PLACE] = next_number + new_count, place
+            for at in range(length):
+                records[used + _HEADER + at] = codes[start + at]
+            used += _HEADER + length
+            new[new_count] = index
+            new_count += 1
+        numbers[index] = records[np.uint32(slots[slot]) + _NUMBER]
+    new_initial = np.empty(new_count, np.bool_)
+    for index in range(new_count):
+        new_initial[index] = initial[new[index]]
+    return numbers, new[:new_count], new_initial, used
+
+
+@kernel
+def _enlarged(slots: Array, size: int) -> Array:
+    larger, mask = np.zeros(size, np.uint64), np.uint64(size - 1)
+    for entry in slots:
+        if entry:
+            slot = entry >> _HALF & mask
+            while larger[slot]:
+                slot = (slot + np.uint64(1)) & mask
+            larger[slot] = entry
+    return larger
