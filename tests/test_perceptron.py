@@ -183,3 +183,27 @@ def test_agreeing_attributes_are_found_from_the_corpus():
     data = training_data(toy.sentences(100))
     ranked = rank_by_agreement(data.tagset, data.corpus)
     assert data.tagset.attribute_names[ranked[-1]] == "Tense"
+
+
+def test_alternatives_and_reasons_come_from_the_scores_that_decided(noisy):
+    rng, tagger = random.Random(3), noisy.stages[0]
+    tags = [noisy.tagset.label(tag).xpos for tag in range(len(noisy.tagset))]
+    for length in [1, 2, 3, 4] * 3:
+        sentence = [{"form": random_form(rng), "tags": rng.sample(tags, 3)} for _ in range(length)]
+        (run,) = noisy.run([sentence], split=False)
+        details, lattice = noisy.details(run), run.lattices[0]
+        words, rows = details.decoded.words, [Rows(*lattice[2:]).row(at) for at in range(length)]
+        scores = {path: naive_path_score(noisy, tagger, words, rows, path) for path in itertools.product(*rows)}
+        through = [
+            max(s for path, s in scores.items() if path[at] == tag) for at, row in enumerate(rows) for tag in row
+        ]
+        assert tagger.weigh(details.decoded).scores == pytest.approx(0.04 * np.array(through))
+
+        chosen = run.lattices[-1].tags.tolist()
+        for at in range(length):
+            reason = details.of(at, 0, True)["reason"]
+            rival = (*chosen[:at], tags.index(reason["runner_up"]), *chosen[at + 1 :])
+            assert reason["margin"] == scores[tuple(chosen)] - scores[rival]
+            assert (
+                reason["margin"] == sum(feature["weight"] for feature in reason["features"]) + reason["other_features"]
+            )

@@ -3,6 +3,7 @@
 import pytest
 
 import tagforest
+from official import official_scores
 
 NLTK_TNT = {"el_gdt": 87.17, "cs_mix": 67.12, "ru_taiga": 79.18, "sk_snk": 86.17}
 # Whole tags of the best peer, and lemmas of UDPipe 1.
@@ -25,6 +26,23 @@ def test_the_default_engine_is_ahead_of_every_peer(data, tmp_path, name):
     scores, (tags, lemmas) = scores_on_test(data, tmp_path, name), BEST_PEER[name]
     assert scores["tags"] >= tags + 1.5
     assert scores["lemmas"] >= lemmas
+    assert scores["calibration"]["error"] < (2 if name in ("el_gdt", "cs_mix") else 4)
+
+
+def test_the_forest_on_greek(data, tmp_path):
+    scores = scores_on_test(data, tmp_path, "el_gdt", engine="forest")
+    assert scores["upos"] >= 94.5 and scores["tags"] >= 85
+    ambiguous, unknown = scores["schemes"]["ambiguous"], scores["schemes"]["unknown"]
+    assert ambiguous["error"] <= ambiguous["most_frequent_error"] / 2
+    assert unknown["error"] <= unknown["most_frequent_error"] / 2
+
+
+@pytest.mark.parametrize(("name", "corpus"), [("en", "en_ewt"), ("cs", "cs_mix"), ("de", "de_gsd")])
+def test_eval_agrees_with_udeval(data, run, name, corpus):
+    gold = data / "corpora" / corpus / "test.conllu"
+    ours = tagforest.evaluate(gold, name)
+    official = official_scores(gold.read_text(encoding="utf-8"), run("tag", gold, "--model", name).stdout)
+    assert {key: ours[key] for key in official} == official
 
 
 @pytest.mark.parametrize(("name", "notation"), [("cs_mix", "prague"), ("sk_snk", "positional"), ("de_gsd", "atomic")])

@@ -47,6 +47,13 @@ def test_the_reply_is_what_the_library_gives(client, root, sentences):
     schemas.TagReply.model_validate(reply)
 
 
+def test_details_and_constraints_are_what_the_library_gives(client, root):
+    sentences = [[*SENTENCE, "", {"form": "bakor", "upos": "VERB"}]]
+    reply = client.post("/tag", json={"sentences": sentences, "alternatives": 3, "explain": True}).json()
+    assert reply["sentences"] == tagforest.load("toy", root).tag(sentences, alternatives=3, explain=True)
+    schemas.TagReply.model_validate(reply)
+
+
 def test_text_gives_offsets(client):
     text = " La zu\u0308lna kolvet sulan 😀. Ro bakor"
     sentences = client.post("/tag", json={"text": text}).json()["sentences"]
@@ -57,13 +64,20 @@ def test_text_gives_offsets(client):
     assert client.post("/tag", json={"text": " \n"}).json()["sentences"] == []
 
 
-@pytest.mark.parametrize("body", [{"sentences": [SENTENCE, [], ["", "La"]]}, {"text": "La mirna sulan zülna. Ro"}])
+@pytest.mark.parametrize(
+    "body",
+    [
+        {"sentences": [SENTENCE, [], ["", "La"]]},
+        {"text": "La mirna sulan zülna. Ro"},
+        {"text": "La sulan", "alternatives": 2, "explain": True},
+    ],
+)
 def test_columns_hold_the_same_as_tokens(client, body):
     by_token = client.post("/tag", json=body).json()["sentences"]
     reply = client.post("/tag", json={**body, "format": "columns"}).json()
     schemas.TagReply.model_validate(reply)
     for tokens, columns in zip(by_token, reply["sentences"], strict=True):
-        names = {*schemas.Word.model_fields, *(name for token in tokens for name in token)}
+        names = {"form", "lemma", "upos", "xpos", "feats", *(name for token in tokens for name in token)}
         assert columns == {name: [token.get(name) for token in tokens] for name in names}
 
 
@@ -77,6 +91,10 @@ def test_columns_hold_the_same_as_tokens(client, body):
         (b'{"sentences": ["a", "b"]}', 422, 'sentence 1 is a string, but each sentence is a list of tokens: {"sen'),
         (b'{"sentences": [["a"], ["b", 1]]}', 422, "sentence 2, token 2 is a number"),
         (b'{"sentences": [["\\ud800"]]}', 422, "sentence 1, token 1 has a lone surrogate, U+D800"),
+        (b'{"sentences": [[], ["a", {"form": "b", "upos": "NUON"}]]}', 422, "sentence 2, token 2 ('b') has upos"),
+        (b'{"sentences": [[{"upos": "NOUN"}]]}', 422, "token 1 must be a string, or have one"),
+        (b'{"sentences": [], "alternatives": -1}', 422, "alternatives must be"),
+        (b'{"sentences": [], "explain": "yes"}', 422, "explain must be"),
         (b'{"text": "a\\udc00"}', 422, "text has a lone surrogate"),
         (b'{"\\ud800": 1}', 422, "unknown field"),
         (b'{"tokens": [["a"]]}', 422, "unknown field 'tokens'"),
@@ -90,7 +108,7 @@ def test_columns_hold_the_same_as_tokens(client, body):
         (b"[" * 100_000, 400, "nested too deeply"),
         (b" " * (2 << 20), 413, "over the limit"),
     ],
-    ids=range(19),
+    ids=range(23),
 )
 def test_bad_requests_get_a_problem_that_names_the_cause(client, body, status, message):
     assert message in detail(client.post("/tag", content=body), status)

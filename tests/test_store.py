@@ -171,6 +171,8 @@ def test_a_model_with_any_value_changed_is_refused_or_works(train_on, write, eng
                 refused += 1
             else:
                 assert list(map(len, model.tag(sentences))) == list(map(len, sentences))
+                if model.stages:
+                    assert len(model.tag(sentences[-1:], alternatives=2, explain=True)[0]) == len(sentences[-1])
         holder[key] = original
     assert refused > 100
 

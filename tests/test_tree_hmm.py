@@ -107,7 +107,7 @@ def tagger(request, tmp_path_factory):
 
 
 def naive_context(tagger, context):
-    outcomes, trees = tagger.outcomes, tagger.trees
+    outcomes, trees = tagger.outcomes, tagger.grown
 
     def walk(outcome):
         node = trees.roots[outcome]
@@ -133,7 +133,7 @@ def test_leaf_masks_agree_with_walking_and_probabilities_sum_to_one(tagger):
 
 def test_viterbi_with_a_wide_beam_finds_the_best_of_all_paths(tagger):
     rng, boundary, order = random.Random(2), len(tagger.outcomes.has) - 1, tagger.search.order
-    exact = TreeHmmTagger(tagger.outcomes, tagger.trees, Search(order, 1e-300, 4096))
+    exact = TreeHmmTagger(tagger.tagset, tagger.outcomes, tagger.grown, Search(order, 1e-300, 4096))
 
     def path_score(path, rows):
         padded = [boundary] * order + [*path, boundary]

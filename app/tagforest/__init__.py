@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING
 from tagforest.errors import DamagedModelError, InputError, SettingsError, StoreError, TagforestError, UnknownModelError
 
 if TYPE_CHECKING:
-    from tagforest.api import evaluate, load, train
+    from tagforest.api import compare, cross_validate, evaluate, load, train
     from tagforest.model import Model
     from tagforest.results.token import Token
 
@@ -25,13 +25,19 @@ __all__ = [
     "TagforestError",
     "Token",
     "UnknownModelError",
+    "compare",
+    "cross_validate",
     "evaluate",
     "load",
     "train",
 ]
 
 # Imported on first use, so that `tagforest --help` does not wait for numba.
-_HOMES = {"evaluate": "api", "load": "api", "train": "api", "Model": "model", "Token": "results.token"}
+_HOMES = {
+    **dict.fromkeys(("compare", "cross_validate", "evaluate", "load", "train"), "api"),
+    "Model": "model",
+    "Token": "results.token",
+}
 
 
 def __getattr__(name: str) -> object:

@@ -1,8 +1,9 @@
 """The Python API."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 
-from tagforest.evaluation.scores import score
+from tagforest.evaluation import significance
+from tagforest.evaluation.report import count_all, report
 from tagforest.model import Model
 from tagforest.state import Values
 from tagforest.store.store import Store
@@ -39,6 +40,46 @@ def train(
 def evaluate(
     gold: FilePath, model: Model | str = "en", *, store: FilePath | None = None, encoding: str | None = None
 ) -> Values:
-    """Score a model on a gold corpus, in percent."""
-    sentences = read_corpus(gold, encoding)
-    return score(load(model, store) if isinstance(model, str) else model, sentences)
+    """Score a model on a gold corpus, in percent, and say where it fails."""
+    return report(count_all(_loaded(model, store), read_corpus(gold, encoding)))
+
+
+def compare(
+    gold: FilePath,
+    first: Model | str,
+    second: Model | str,
+    *,
+    store: FilePath | None = None,
+    encoding: str | None = None,
+) -> Values:
+    """Score two models, and test whether their errors differ by more than chance."""
+    return significance.compare(_loaded(first, store), _loaded(second, store), read_corpus(gold, encoding))
+
+
+def cross_validate(
+    gold: FilePath,
+    folds: int = 10,
+    *,
+    like: Model | str | None = None,
+    engine: str | None = None,
+    lexicon: FilePath | None = None,
+    settings: Mapping[str, object] | None = None,
+    store: FilePath | None = None,
+    encoding: str | None = None,
+    progress: Callable[[str, int, int], None] = lambda step, done, total: None,
+) -> Values:
+    """Train and score `folds` times. `like` names a model whose engine and settings to start from."""
+    from tagforest.training import cross_validation
+    from tagforest.training.recipe import make_recipe
+
+    given: Values = {"train": gold, "engine": engine, "lexicon": lexicon, "settings": settings, "encoding": encoding}
+    if like is not None:
+        manifest = _loaded(like, store).manifest
+        given["refine"] = manifest.get("refine")
+        if engine in (None, manifest["engine"]):
+            given |= {"engine": manifest["engine"], "settings": {**manifest.get("settings", {}), **(settings or {})}}
+    return cross_validation.cross_validate(make_recipe(None, given), folds, progress)
+
+
+def _loaded(model: Model | str, store: FilePath | None) -> Model:
+    return load(model, store) if isinstance(model, str) else model

@@ -3,28 +3,40 @@
 import functools
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import pairwise
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from tagforest import engines
 from tagforest.errors import InputError
-from tagforest.kernels import Array
 from tagforest.morphology.analyser import Analyser
-from tagforest.morphology.lattice import Stage
+from tagforest.morphology.calibration import Calibration
+from tagforest.morphology.constraints import Constraints, Permitted, constrain
+from tagforest.morphology.inspection import Decoded
+from tagforest.morphology.lattice import Lattice, Notes, Stage
 from tagforest.morphology.lemmatiser import Lemmatiser
 from tagforest.morphology.lexicon import Lexicon
 from tagforest.morphology.tagset import Tagset
 from tagforest.morphology.word_table import Tokens, WordTable
+from tagforest.results.batch import Sent, batches
 from tagforest.results.cache import Cache, Generation
-from tagforest.results.memo import Memo
+from tagforest.results.details import Details
+from tagforest.results.making import Maker, with_details
 from tagforest.results.styles import Result, Style, TokenStyle
 from tagforest.results.token import Token
 from tagforest.state import State, Values
-from tagforest.tables import spread
+from tagforest.tables import owners_of
 from tagforest.text.tokenizer import tokenize
 
-BATCH_TOKENS = 8192  # enough to hide the cost of calling kernels, few enough to stay in the CPU's cache
+
+class Run(NamedTuple):
+    """One batch on its way through a model."""
+
+    cache: Generation
+    tokens: Tokens
+    notes: Notes
+    constrained: dict[int, Permitted]  # by position
+    lattices: list[Lattice]  # the analyser's, and then each stage's
 
 
 class Model:
@@ -37,15 +49,18 @@ class Model:
         analyser: Analyser,
         stages: Sequence[Stage],
         lemmatiser: Lemmatiser | None = None,
+        calibration: Calibration | None = None,
     ) -> None:
         self.tagset = tagset
         self.lexicon = lexicon
         self.analyser = analyser
         self.stages = list(stages)
         self.lemmatiser = lemmatiser
+        self.calibration = calibration or Calibration.none()
         self.manifest: Values = {}  # filled by the store
-        self._styles: dict[type, Style[Any]] = {}
+        self._maker = Maker(tagset, lexicon, lemmatiser)
         self._cache = Cache(functools.partial(WordTable, lexicon, analyser, self.stages))
+        self._constraints = functools.cache(functools.partial(Constraints, tagset, lexicon))
 
     @property
     def name(self) -> str:
@@ -58,82 +73,87 @@ class Model:
     def __repr__(self) -> str:
         return f"<tagforest.Model {self.name}@{self.version}>"
 
-    def tag(self, sentences: Iterable[Sequence[str]], *, split: bool = True) -> list[list[Token]]:
-        """Tag sentences that are lists of tokens. Pass `split=False` if contractions are split already."""
+    def tag(
+        self,
+        sentences: Iterable[Sent],
+        *,
+        split: bool = True,
+        alternatives: int = 0,
+        explain: bool = False,
+        first_number: int = 1,
+    ) -> list[list[Token]]:
+        """Tag sentences that are lists of tokens. A token like `{"form": "bark", "upos": "VERB"}` is a constraint.
+
+        Pass `split=False` if contractions are split already. `alternatives` adds up to so many tags
+        with their probabilities, and `explain` a `reason`. Errors count sentences from `first_number`.
+        """
         if isinstance(sentences, str | bytes) or not isinstance(sentences, Iterable):
             raise InputError('expected sentences like [["Dogs", "bark"]]; for raw text, call tag_text')
-        return self.render(list(sentences), TokenStyle, split=split)
+        if type(alternatives) is not int or alternatives < 0:
+            raise InputError(f"alternatives must be a whole number, 0 or more, not {alternatives!r}")
+        tagged: list[list[Token]] = []
+        for run in self.run(list(sentences), split, first_number):
+            tokens = self._maker.results(run.cache, TokenStyle, run.tokens, run.lattices[-1].first_tags())
+            if alternatives or explain or run.constrained:
+                tokens = self._add_details(run, tokens, alternatives, explain)
+            tagged += [tokens[start:end] for start, end in pairwise(run.tokens.sentences)]
+        return tagged
 
-    def tag_text(self, text: str) -> list[list[Token]]:
+    def tag_text(self, text: str, *, alternatives: int = 0, explain: bool = False) -> list[list[Token]]:
         """Split raw text into sentences and tokens, and tag them. Tokens also have `start` and `end`."""
         if not isinstance(text, str):
             raise InputError(f"the text must be a string, not {type(text).__name__}")
         sentences = list(tokenize(text))
-        tagged = self.tag([sentence.forms for sentence in sentences])
-        return [
-            [
-                Token(token, start=start, end=end)
-                for token, (start, end) in zip(tokens, sentence.spans or (), strict=True)
-            ]
-            for tokens, sentence in zip(tagged, sentences, strict=True)
-        ]
+        tagged = self.tag([sentence.forms for sentence in sentences], alternatives=alternatives, explain=explain)
+        return [tokens_with_spans(tokens, sentence.spans) for tokens, sentence in zip(tagged, sentences, strict=True)]
 
     def render(
         self, sentences: Sequence[Sequence[str]], style: type[Style[Result]], *, split: bool = True
     ) -> list[list[Result]]:
-        """Tag sentences, giving each token's result in a style."""
+        """Tag sentences of plain tokens, giving each token's result in a style."""
         rendered: list[list[Result]] = []
-        try:
-            for batch in _batches(sentences):
-                cache, tokens, lattice, notes = self._cache.open(batch, split)
-                for stage in self.stages if len(lattice.words) else ():
-                    lattice = stage.narrow(lattice, notes)
-                results = self._results(cache, style, tokens, lattice.first_tags())
-                rendered += [results[start:end] for start, end in pairwise(tokens.sentences)]
-        except (TypeError, AttributeError):
-            _check_shape(sentences)  # only now, as it costs as much as tagging
-            raise
+        for run in self.run(sentences, split):
+            results = self._maker.results(run.cache, style, run.tokens, run.lattices[-1].first_tags())
+            rendered += [results[start:end] for start, end in pairwise(run.tokens.sentences)]
         return rendered
+
+    def run(self, sentences: Sequence[Sent], split: bool, first_number: int = 1) -> Iterator[Run]:
+        """Open and narrow the lattices, a batch at a time."""
+        for flat, constraints in batches(sentences, self._constraints, first_number):
+            cache, tokens, lattice, notes = self._cache.open(flat, split)
+            # A contraction's constraint is for its first word. A blank token has none.
+            starts = tokens.positions
+            constrained = {int(starts[t]): allowed for t, allowed in constraints.items() if starts[t] < starts[t + 1]}
+            if constrained:
+                all_scores = self.analyser.score_tags(cache.table.look_up(lattice.words[list(constrained)]))
+                lattice = constrain(lattice, constrained, constrained.values(), all_scores)
+            lattices = [lattice]
+            for stage in self.stages:
+                lattices.append(stage.narrow(lattices[-1], notes) if len(lattice.words) else lattice)
+            yield Run(cache, tokens, notes, constrained, lattices)
+
+    def details(self, run: Run) -> Details:
+        """Ask the last stage what it made of a batch that has words."""
+        table, lattice = run.cache.table, run.lattices[max(len(self.stages) - 1, 0)]
+        chosen = np.flatnonzero(lattice.tags == run.lattices[-1].first_tags()[owners_of(lattice.offsets)])
+        forms = [table.normal_forms[word] for word in lattice.words.tolist()]
+        words = table.look_up(lattice.words)
+        decoded = Decoded(self.tagset, self.analyser, lattice, run.notes, chosen, forms, words, run.constrained)
+        return Details(decoded, self.stages[-1] if self.stages else None, self.lexicon, self.calibration)
 
     def forget(self) -> None:
         """Empty the cache of analysed words."""
         self._cache.clear()
 
-    def _results(self, cache: Generation, style: type[Style[Result]], tokens: Tokens, tags: Array) -> list[Result]:
-        if style not in self._styles:
-            self._styles[style] = style(self.tagset.labels)
-        with cache.lock:
-            memo = cache.memos.pop(style, None) or Memo()  # put back only if it is left whole
-            make = functools.partial(self._make_results, cache.table, self._styles[style], tokens, tags)
-            results = memo.results(tokens, tags, cache.table.size, make)
-            cache.memos[style] = memo
-        return results
-
-    def _make_results(
-        self, table: WordTable, style: Style[Result], tokens: Tokens, tags: Array, chosen: Array
-    ) -> list[Result]:
-        if len(tags) == len(tokens.types) and (tokens.words == tokens.types).all():
-            return self._make_words(table, style, tokens.types[chosen], tags[chosen])
-        _, positions = spread(tokens.positions, chosen)
-        words = self._make_words(table, style, tokens.words[positions], tags[positions])
-        sizes = tokens.positions[chosen + 1] - tokens.positions[chosen]
-        results: list[Result] = []
-        done = 0
-        for place in np.flatnonzero(sizes != 1).tolist():
-            start = done + place - len(results)
-            results += words[done:start]
-            done = start + int(sizes[place])
-            form = table.forms[tokens.types[chosen[place]]]
-            blank = done == start
-            results += style.words([form], [None], [-1]) if blank else [style.contraction(form, words[start:done])]
-        return results + words[done:]
-
-    def _make_words(self, table: WordTable, style: Style[Result], types: Array, tags: Array) -> list[Result]:
-        listed = types.tolist()
-        words = self.lexicon.look_up([table.normal_forms[type_] for type_ in listed], table.initial.array[types])
-        labels = self.lexicon.labels_of(words, tags, self.tagset.usual_labels).tolist()
-        lemmas = self.lemmatiser.lemmatise(words, tags) if self.lemmatiser else [None] * len(labels)
-        return style.words([table.forms[type_] for type_ in listed], lemmas, labels)
+    def _add_details(self, run: Run, tokens: list[Token], alternatives: int, explain: bool) -> list[Token]:
+        blank: dict[str, Any] = {"alternatives": []} if alternatives else {}
+        if explain:
+            blank["reason"] = {"engine": None, "runner_up": None, "summary": "a blank token is not tagged"}
+        if not len(run.tokens.words):
+            return [Token(token, **blank) for token in tokens]
+        fields_at = functools.partial(self.details(run).of, alternatives=alternatives, explain=explain)
+        positions = run.tokens.positions.tolist()
+        return [with_details(token, at, fields_at, blank) for token, at in zip(tokens, positions, strict=False)]
 
     def state(self) -> Values:
         return {
@@ -142,6 +162,7 @@ class Model:
             "analyser": {"kind": self.analyser.kind, **self.analyser.state()},
             "stages": [{"kind": stage.kind, **stage.state()} for stage in self.stages],
             "lemmatiser": self.lemmatiser.state() if self.lemmatiser else None,
+            "calibration": self.calibration.state(),
         }
 
     @classmethod
@@ -154,25 +175,11 @@ class Model:
             engines.load_analyser(state.part("analyser"), tagset, lexicon),
             [engines.load_stage(stage, tagset, lexicon) for stage in state.parts("stages")],
             Lemmatiser.from_state(state.part("lemmatiser"), tagset, lexicon) if state.has("lemmatiser") else None,
+            Calibration.from_state(state.part("calibration")) if state.has("calibration") else None,
         )
 
 
-def _batches(sentences: Sequence[Sequence[str]]) -> Iterator[Sequence[Sequence[str]]]:
-    start = size = 0
-    for end, sentence in enumerate(sentences, 1):
-        if not isinstance(sentence, list | tuple):
-            _check_shape(sentences)
-        size += len(sentence)
-        if size >= BATCH_TOKENS or end == len(sentences):
-            yield sentences[start:end]
-            start, size = end, 0
-
-
-def _check_shape(sentences: Sequence[object]) -> None:
-    for number, sentence in enumerate(sentences, 1):
-        if not isinstance(sentence, list | tuple):
-            shape = 'sentences are lists of tokens, like [["Dogs", "bark"], ["Cats", "purr"]]'
-            raise InputError(f"sentence {number} is a {type(sentence).__name__}, but {shape}")
-        for place, token in enumerate(sentence, 1):
-            if not isinstance(token, str):
-                raise InputError(f"sentence {number}, token {place} must be a string, not {type(token).__name__}")
+def tokens_with_spans(tokens: list[Token], spans: Sequence[tuple[int, int]] | None) -> list[Token]:
+    if spans is None:
+        return tokens
+    return [Token(token, start=start, end=end) for token, (start, end) in zip(tokens, spans, strict=True)]

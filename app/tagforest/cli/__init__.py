@@ -1,5 +1,6 @@
 """The `tagforest` command. Each subcommand imports what it needs, so that `--help` is quick."""
 
+import io
 import logging
 import os
 import sys
@@ -8,7 +9,7 @@ from typing import Annotated
 import typer
 
 from tagforest import __version__
-from tagforest.cli import evaluate, models, serve, tag, train
+from tagforest.cli import compare, evaluate, explain, inspect, models, serve, tag, train
 from tagforest.cli.terminal import WarningHandler
 from tagforest.errors import SettingsError, TagforestError
 
@@ -16,6 +17,9 @@ app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_
 app.command(cls=train.ManyFilesCommand)(train.train)
 app.command()(tag.tag)
 app.command("eval")(evaluate.evaluate)
+app.command()(compare.compare)
+app.command()(explain.explain)
+app.command()(inspect.inspect)
 app.command()(models.models)
 app.command()(serve.serve)
 
@@ -30,6 +34,8 @@ def _top(version: Annotated[bool, typer.Option("--version", help="Show the versi
 
 def main() -> None:
     logging.getLogger("tagforest").handlers = [WarningHandler()]
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(encoding="utf-8", errors="replace")  # results are UTF-8 in any locale
     try:
         app(prog_name="tagforest")
     except TagforestError as error:

@@ -1,41 +1,94 @@
-import json
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
-from tagforest.cli.options import DEFAULT_STORE, EncodingOption, JsonOption, ModelOption, StoreOption
-from tagforest.cli.terminal import print_table
+from tagforest.cli.options import (
+    DEFAULT_STORE,
+    EncodingOption,
+    JsonOption,
+    SetOption,
+    StoreOption,
+    default_model,
+    parse_settings,
+)
+from tagforest.cli.terminal import print_json, print_table, step_progress
+from tagforest.errors import SettingsError
 
-_MEASURES = {
+MEASURES = {
     "tags": "Whole tags",
     "upos": "UPOS",
     "xpos": "XPOS",
-    "feats": "FEATS",
+    "feats": "FEATS (universal)",
+    "all_tags": "UPOS, XPOS and FEATS",
     "lemmas": "Lemmas",
     "known_tags": "Whole tags of known words",
     "unknown_tags": "Whole tags of unknown words",
     "unknown_share": "Share of unknown words",
 }
+_ROWS = 10
 
 
 def evaluate(
     gold: Annotated[Path, typer.Argument(help="A CoNLL-U or vertical corpus.")],
-    model: ModelOption = "en",
+    model: Annotated[
+        str | None, typer.Option("--model", "-m", metavar="NAME", help="With --folds: take its engine and settings.")
+    ] = None,
+    folds: Annotated[
+        int | None, typer.Option(metavar="K", help="Cross-validate on GOLD; nothing is published.")
+    ] = None,
+    engine: Annotated[str | None, typer.Option(metavar="NAME", help="With --folds.")] = None,
+    lexicon: Annotated[Path | None, typer.Option(metavar="FILE", help="With --folds.")] = None,
+    set_: SetOption = None,
     as_json: JsonOption = False,
     encoding: EncodingOption = None,
     store: StoreOption = DEFAULT_STORE,
 ) -> None:
-    """Score a model on a gold corpus."""
+    """Score a model on a gold corpus, and show where it fails."""
     from tagforest import api
 
-    scores = api.evaluate(gold, model, store=store, encoding=encoding)
-    if as_json:
-        print(json.dumps(scores, indent=2, ensure_ascii=False))
+    if folds is None:
+        if engine or lexicon or set_:
+            raise SettingsError("--engine, --lexicon and --set are for cross-validation; add --folds 10")
+        loaded = api.load(model or default_model(), store)
+        report, title = api.evaluate(gold, loaded, encoding=encoding), f"{loaded.name}@{loaded.version} on {gold}"
     else:
-        print_scores(scores, f"{model} on {gold}")
+        options: dict[str, Any] = {
+            "engine": engine,
+            "lexicon": lexicon,
+            "settings": parse_settings(set_),
+            "encoding": encoding,
+        }
+        with step_progress() as progress:
+            report = api.cross_validate(gold, folds, like=model, store=store, progress=progress, **options)
+        title = f"{report['engine']} on {gold} in {folds} folds, from {min(report['folds'])} to {max(report['folds'])}%"
+    if as_json:
+        print_json(report)
+    else:
+        print_scores(report, title)
+        _print_errors(report)
 
 
 def print_scores(scores: dict[str, Any], title: str) -> None:
-    rows = [(name, scores[key]) for key, name in _MEASURES.items() if scores.get(key) is not None]
+    rows = [(name, scores[key]) for key, name in MEASURES.items() if scores.get(key) is not None]
     print_table((f"{scores['words']:,} words", "%"), rows, title)
+
+
+def _print_errors(report: dict[str, Any]) -> None:
+    rows: list[Any] = [list(row.values()) for row in report["attributes"][:_ROWS]]
+    print_table(("Attribute", "Words", "Errors", "%"), rows, "\nErrors by attribute")
+    rows = [(row["gold"], row["predicted"], row["count"], " ".join(row["examples"])) for row in report["confusions"]]
+    print_table(("Gold", "Predicted", "Words", "Such as"), rows[:_ROWS], "\nThe commonest confusions")
+
+    schemes = report["schemes"]
+    named = [
+        *schemes["each"][:_ROWS],
+        {"scheme": "All ambiguous", **schemes["ambiguous"]},
+        {"scheme": "Unknown words", **schemes["unknown"]},
+    ]
+    keys = ("scheme", "share_of_words", "share_of_ambiguity", "most_frequent_error", "error")
+    headings = ("Scheme", "Of words", "Of ambiguity", "Errors of the commonest", "Errors")
+    print_table(headings, ([*map(row.get, keys)] for row in named), "\nErrors in the category by ambiguity scheme, %")
+    rows = [list(row.values()) for row in report["lattices"]]
+    print_table(("After", "Candidates a word", "Precision, %", "Recall, %"), rows, "\nThe lattice")
+    print(f"\nExpected calibration error: {report['calibration']['error']}%")

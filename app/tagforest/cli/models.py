@@ -1,8 +1,7 @@
-import json
 import logging
 
 from tagforest.cli.options import DEFAULT_STORE, JsonOption, StoreOption
-from tagforest.cli.terminal import print_table
+from tagforest.cli.terminal import print_json, print_table
 from tagforest.errors import DamagedModelError
 
 
@@ -17,7 +16,7 @@ def models(as_json: JsonOption = False, store: StoreOption = DEFAULT_STORE) -> N
         except DamagedModelError as error:
             logging.getLogger(__name__).warning("%s", error)
     if as_json:
-        print(json.dumps({"models": manifests}, indent=2, ensure_ascii=False))
+        print_json({"models": manifests})
         return
     keys = ("name", "version", "engine", "language", "licence")
     rows = [(*map(manifest.get, keys), manifest["scores"].get("tags")) for manifest in manifests]

@@ -1,9 +1,13 @@
 """Options that several commands share."""
 
+import os
 from pathlib import Path
 from typing import Annotated
 
 import typer
+
+from tagforest.errors import SettingsError
+from tagforest.text.formats import InputFormat
 
 StoreOption = Annotated[
     Path, typer.Option("--store", envvar="TAGFOREST_STORE", metavar="DIR", help="The folder of models.")
@@ -14,6 +18,19 @@ ModelOption = Annotated[
 EncodingOption = Annotated[
     str | None, typer.Option("--encoding", metavar="NAME", help="The files' encoding, unless UTF-8 or UTF-16.")
 ]
+InputOption = Annotated[InputFormat | None, typer.Option("--input", help="Default: detected.")]
+SetOption = Annotated[list[str] | None, typer.Option("--set", metavar="KEY=VALUE", help="A setting; may be repeated.")]
 JsonOption = Annotated[bool, typer.Option("--json", help="Print JSON instead of a table.")]
 
 DEFAULT_STORE = Path("model_store")
+
+
+def default_model() -> str:
+    return os.environ.get("TAGFOREST_DEFAULT_MODEL") or "en"
+
+
+def parse_settings(pairs: list[str] | None) -> dict[str, str]:
+    for pair in pairs or ():
+        if "=" not in pair:
+            raise SettingsError(f"--set takes KEY=VALUE, as in context=4, not {pair!r}")
+    return {key.strip(): value for key, _, value in (pair.partition("=") for pair in pairs or ())}

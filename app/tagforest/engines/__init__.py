@@ -14,7 +14,7 @@ from tagforest.morphology.lexicon import Lexicon
 from tagforest.morphology.tagset import Tagset
 from tagforest.state import State
 
-ENGINES = ("perceptron", "tree-hmm", "tnt", "frequent")
+ENGINES = ("perceptron", "tree-hmm", "forest", "tnt", "frequent")
 DEFAULT_ENGINE = ENGINES[0]
 
 

@@ -128,3 +128,22 @@ def best_path(
                     back[first + count], scores[count] = next_back[slot], next_scores[slot] - best
                     count += 1
     return chosen
+
+
+@template
+def context_scores(
+    lattice: Lattice, symbols: Array, chosen: Array, boundary: int, order: int, model: Any, transition: Transition
+) -> Array:
+    """For each candidate, add up the transitions that it takes part in, with all other words as chosen."""
+    scores, context = np.zeros(len(symbols)), np.empty(order + 1, np.int32)
+    for sentence in range(len(lattice.sentences) - 1):
+        start, end = lattice.sentences[sentence], lattice.sentences[sentence + 1]
+        for position in range(start, end):
+            for candidate in range(lattice.offsets[position], lattice.offsets[position + 1]):
+                for last in range(position, min(position + order, end) + 1):
+                    for distance in range(order + 1):
+                        at = last - distance
+                        inside = start <= at < end
+                        context[distance] = symbols[candidate if at == position else chosen[at]] if inside else boundary
+                    scores[candidate] += transition(model, context, -700.0)
+    return scores

@@ -1,55 +1,73 @@
-"""Accuracy on gold words."""
+"""The headline scores, in percent. UPOS, XPOS, FEATS, all tags and lemmas are counted as `udeval` does."""
 
-from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Sequence
 
+from tagforest.evaluation.tally import UNKNOWN, GoldTags, Outcome, Tally, count_outcomes
 from tagforest.model import Model
-from tagforest.morphology.spelling import normalise
 from tagforest.results.styles import WordStyle
 from tagforest.state import Values
-from tagforest.text.sentence import GoldSentence, Word
+from tagforest.text.sentence import GoldSentence, Word, split_feats
+
+# The official scorer ignores all other attributes.
+_UNIVERSAL = frozenset(
+    {"Abbr", "Animacy", "Aspect", "Case", "Definite", "Degree", "Evident", "Foreign", "Gender", "Mood", "NumType"}
+    | {"Number", "Person", "Polarity", "Polite", "Poss", "PronType", "Reflex", "Tense", "VerbForm", "Voice"}
+)
 
 
-def predict(model: Model, gold: Sequence[GoldSentence]) -> Iterator[tuple[Word, Word]]:
-    """Pair each gold word with the model's."""
-    tagged = model.render([sentence.forms for sentence in gold], WordStyle, split=False)
-    for sentence, results in zip(gold, tagged, strict=True):
-        yield from zip(sentence.words, (word for (word,) in results), strict=True)
+def percent(part: float, whole: float) -> float | None:
+    return round(100 * (part / whole), 2) if whole else None
 
 
 def score(model: Model, gold: Sequence[GoldSentence]) -> Values:
-    """Return percentages. `tags` is the whole tag that the model was trained on; None is "cannot be scored"."""
-    pairs = Counter(predict(model, gold))
-    label = model.tagset.label(0)
-    has_upos = any(word.upos for word, _ in pairs)
-    known_forms = set(model.lexicon.forms)
-    is_known = [form in known_forms for form in normalise([word.form for word, _ in pairs])]
+    return headline(count_outcomes(model, gold))
 
-    def same_tag(word: Word, guess: Word) -> bool:
-        if label.upos and has_upos:
-            return word.upos == guess.upos and (word.feats == guess.feats or label.feats is None)
-        return (word.xpos or _whole(word)) in (guess.xpos, _whole(guess))
 
-    def percent(right: list[bool], among: list[bool] | None = None) -> float | None:
-        counts = [count * (among is None or among[i]) for i, count in enumerate(pairs.values())]
-        hits = sum(count for count, hit in zip(counts, right, strict=True) if hit)
-        return round(100 * hits / sum(counts), 2) if sum(counts) else None
+def tag_accuracy(model: Model, gold: Sequence[GoldSentence]) -> float:
+    """Only the share of right whole tags, quickly."""
+    tags, tagged = GoldTags(model, gold), model.render([sentence.forms for sentence in gold], WordStyle, split=False)
+    pairs = [
+        pair
+        for sentence, results in zip(gold, tagged, strict=True)
+        for pair in zip(sentence.words, results, strict=True)
+    ]
+    return sum(tags.of(word) == tags.of(guess) for word, (guess,) in pairs) / len(pairs)
 
-    tags = [same_tag(*pair) for pair in pairs]
-    has_xpos = any(word.xpos for word, _ in pairs) and any(label.xpos for label in model.tagset.labels)
-    has_lemmas = any(word.lemma for word, _ in pairs) and model.lemmatiser is not None
+
+def headline(tally: Tally) -> Values:
+    """`tags` is the whole tag that the model was trained on. None means that the model or the corpus lacks a column."""
+    outcomes = tally.outcomes
+
+    def share(
+        right: Callable[[Outcome], bool], among: Callable[[Outcome], bool] = lambda outcome: True
+    ) -> float | None:
+        counted = [(right(outcome), count) for outcome, count in outcomes.items() if among(outcome)]
+        return percent(sum(count for is_right, count in counted if is_right), sum(count for _, count in counted))
+
+    def both_have(column: str) -> bool:
+        return any(getattr(o.gold, column) for o in outcomes) and any(getattr(o.guess, column) for o in outcomes)
+
+    def same_tag(outcome: Outcome) -> bool:
+        return outcome.gold_tag == outcome.guessed_tag
+
+    is_ud = both_have("upos")
     return {
-        "words": pairs.total(),
-        "tags": percent(tags),
-        "upos": percent([word.upos == guess.upos for word, guess in pairs]) if has_upos and label.upos else None,
-        "xpos": percent([word.xpos == guess.xpos for word, guess in pairs]) if has_xpos else None,
-        "feats": percent([word.feats == guess.feats for word, guess in pairs]) if has_upos and label.feats else None,
-        "lemmas": percent([word.lemma in (None, "_", guess.lemma) for word, guess in pairs]) if has_lemmas else None,
-        "known_tags": percent(tags, is_known),
-        "unknown_tags": percent(tags, [not known for known in is_known]),
-        "unknown_share": percent([not known for known in is_known]),
+        "words": outcomes.total(),
+        "tags": share(same_tag),
+        "upos": share(lambda o: o.gold.upos == o.guess.upos) if is_ud else None,
+        "xpos": share(lambda o: o.gold.xpos == o.guess.xpos) if both_have("xpos") else None,
+        "feats": share(lambda o: _universal(o.gold) == _universal(o.guess)) if is_ud else None,
+        "all_tags": share(lambda o: _all_tags(o.gold) == _all_tags(o.guess)) if is_ud else None,
+        "lemmas": share(lambda o: o.gold.lemma in (None, "_", o.guess.lemma)) if both_have("lemma") else None,
+        "known_tags": share(same_tag, lambda o: o.scheme != UNKNOWN),
+        "unknown_tags": share(same_tag, lambda o: o.scheme == UNKNOWN),
+        "unknown_share": share(lambda o: o.scheme == UNKNOWN),
     }
 
 
-def _whole(word: Word) -> str | None:
-    return f"{word.upos}|{word.feats}" if word.feats else word.upos
+def _universal(word: Word) -> dict[str, str]:
+    return {name: value for name, value in split_feats(word.feats).items() if name in _UNIVERSAL}
+
+
+def _all_tags(word: Word) -> object:
+    return word.upos, word.xpos, _universal(word)

@@ -13,6 +13,7 @@ from tagforest.state import State, Values
 from tagforest.tables import Rows
 
 MOST_CANDIDATES = 256
+_UNSEEN_RATIO = 1e-6  # p(tag | word) / p(tag) where nothing speaks for a tag
 
 
 class Analyser(Protocol):
@@ -20,6 +21,9 @@ class Analyser(Protocol):
 
     def analyse(self, words: Words) -> Rows:
         """Return a row per word: at least one tag, best first, each with a score."""
+
+    def score_tags(self, words: Words) -> Array:
+        """Return float32 (words, tags): the scores of all tags, candidates or not."""
 
     def state(self) -> Values: ...
 
@@ -60,6 +64,11 @@ class CountAnalyser:
     def analyse(self, words: Words) -> Rows:
         entries, class_of = self._lexicon.entries, self._lexicon.supplement.class_of
         return Rows(*_analyse(words, entries, class_of, self.extra, self.guesser, self.limits, self.log_priors))
+
+    def score_tags(self, words: Words) -> Array:
+        entries, class_of = self._lexicon.entries, self._lexicon.supplement.class_of
+        estimates = _estimate_all(words, entries, class_of, self.extra, self.guesser, self.limits, len(self.log_priors))
+        return np.log(estimates / np.exp(self.log_priors) + _UNSEEN_RATIO).astype(np.float32)
 
     def state(self) -> Values:
         extra = {**self.extra._asdict(), "rows": self.extra.rows.state()}
@@ -112,6 +121,60 @@ def insert_best(tags: Array, scores: Array, first: int, count: int, most: int, t
     return count
 
 
+@helper
+def _estimate(
+    words: Words,
+    word: int,
+    entries: Rows,
+    class_of: Array,
+    extra: PseudoCounts,
+    guesser: Guesser,
+    limits: Limits,
+    path: Array,
+    sums: Array,
+) -> float:
+    """Fill `sums` so that p(tag | word) is `sums[tag]` over the returned total."""
+    start, end = words.offsets[word], words.offsets[word + 1]
+    shouted = words.found[word, KNOWN] < 0 and is_all_capitals(words.letters, start, end)
+    either_case = limits.lower_case and (words.initial[word] or shouted)
+
+    # Count what the corpus and the supplement say of each spelling.
+    sums[:] = 0
+    total = 0.0
+    for known_column, listed_column in ((KNOWN, LISTED), (KNOWN_LOWER, LISTED_LOWER)):
+        known, listed = words.found[word, known_column], words.found[word, listed_column]
+        if known >= 0:
+            total += _add_row(entries, known, 1.0, sums)
+            total += _add_row(extra.rows, extra.word_rows[known], extra.word_weights[known], sums)
+        elif listed >= 0:
+            total += _add_row(extra.rows, extra.class_rows[class_of[listed]], 1.0, sums)
+        if not either_case:
+            break
+
+    # Guess from the ending. A capital at the start of a sentence may mean nothing.
+    weight = limits.guess_weight if total > 0 else 1.0
+    class_ = word_class(words.letters, start, end)
+    total += weight
+    if weight > 0:
+        if either_case and class_ == CAPITALISED:
+            weight /= 2
+            add_guess(guesser, words.letters, start, end, LOWER_CASE, weight, path, sums)
+        add_guess(guesser, words.letters, start, end, class_, weight, path, sums)
+    return total
+
+
+@kernel
+def _estimate_all(
+    words: Words, entries: Rows, class_of: Array, extra: PseudoCounts, guesser: Guesser, limits: Limits, tags: int
+) -> Array:
+    estimates, path = np.empty((len(words.found), tags)), np.empty(LONGEST_ENDING + 1, np.int32)
+    for word in range(len(estimates)):
+        total = _estimate(words, word, entries, class_of, extra, guesser, limits, path, estimates[word])
+        for tag in range(tags):
+            estimates[word, tag] /= total
+    return estimates
+
+
 @kernel
 def _analyse(
     words: Words, entries: Rows, class_of: Array, extra: PseudoCounts, guesser: Guesser, limits: Limits, priors: Array
@@ -122,32 +185,7 @@ def _analyse(
     sums = np.empty(len(priors))
     path = np.empty(LONGEST_ENDING + 1, np.int32)
     for word in range(len(words.found)):
-        start, end = words.offsets[word], words.offsets[word + 1]
-        shouted = words.found[word, KNOWN] < 0 and is_all_capitals(words.letters, start, end)
-        either_case = limits.lower_case and (words.initial[word] or shouted)
-
-        # Count what the corpus and the supplement say of each spelling.
-        sums[:] = 0
-        total = 0.0
-        for known_column, listed_column in ((KNOWN, LISTED), (KNOWN_LOWER, LISTED_LOWER)):
-            known, listed = words.found[word, known_column], words.found[word, listed_column]
-            if known >= 0:
-                total += _add_row(entries, known, 1.0, sums)
-                total += _add_row(extra.rows, extra.word_rows[known], extra.word_weights[known], sums)
-            elif listed >= 0:
-                total += _add_row(extra.rows, extra.class_rows[class_of[listed]], 1.0, sums)
-            if not either_case:
-                break
-
-        # Guess from the ending. A capital at the start of a sentence may mean nothing.
-        weight = limits.guess_weight if total > 0 else 1.0
-        class_ = word_class(words.letters, start, end)
-        total += weight
-        if weight > 0:
-            if either_case and class_ == CAPITALISED:
-                weight /= 2
-                add_guess(guesser, words.letters, start, end, LOWER_CASE, weight, path, sums)
-            add_guess(guesser, words.letters, start, end, class_, weight, path, sums)
+        total = _estimate(words, word, entries, class_of, extra, guesser, limits, path, sums)
 
         # Keep the likeliest tags, ordered by their score.
         best = 0

@@ -38,6 +38,7 @@ class Lexicon:
         self.labels = labels  # (entries,): the label that each was most often written as
         self.contractions = contractions
         self.supplement = supplement
+        self.counts = np.append(entries.totals(), 0)  # per form; the last is for form -1, an unknown word
         self._index = build_index(spell(forms).keys[:, EXACT])
 
     def look_up(self, forms: Sequence[str], initial: Array | None = None) -> Words:

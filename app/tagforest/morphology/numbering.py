@@ -1,6 +1,9 @@
 """Giving each distinct token a number. One kernel call replaces a dictionary look-up per token."""
 
 import secrets
+from collections.abc import Sequence
+from itertools import accumulate, chain
+from typing import NamedTuple
 
 import numpy as np
 
@@ -17,6 +20,27 @@ _IS_BLANK[[ord(letter) for letter in BLANK_LETTERS]] = True
 _HALF = np.uint64(32)
 
 
+class Flat(NamedTuple):
+    """The tokens of some sentences in one row."""
+
+    forms: list[str]
+    starts: list[int]  # (sentences + 1,): each sentence's first token
+    offsets: Array  # the same as an array
+    codes: Array  # uint32: the tokens' code points, with the separator between tokens
+    separator: int
+
+    @staticmethod
+    def of(sentences: Sequence[Sequence[str]]) -> "Flat":
+        forms, starts = list(chain.from_iterable(sentences)), [0, *accumulate(map(len, sentences))]
+        joined, separator = "\n".join(forms), _LINE_FEED
+        if joined.count("\n") < max(len(forms), 1):
+            data = joined.encode("utf-32-le", "surrogatepass")
+        else:
+            separator = _NO_LETTER
+            data = b"\xff\xff\xff\xff".join(form.encode("utf-32-le", "surrogatepass") for form in forms)
+        return Flat(forms, starts, np.array(starts), np.frombuffer(data, np.uint32), separator)
+
+
 class Numbering:
     """The first token of a sentence that is not blank counts apart from the same token elsewhere."""
 
@@ -27,30 +51,16 @@ class Numbering:
         self._seed = np.uint64(secrets.randbits(64))  # so that nobody can send tokens that all collide
         self._size = 0
 
-    def number(self, tokens: list[str], sentences: Array, next_number: int) -> tuple[Array, Array, Array]:
+    def number(self, flat: Flat, next_number: int) -> tuple[Array, Array, Array]:
         """Return each token's number, the tokens that got new ones from `next_number` on, and which are initial."""
-        joined = "\n".join(tokens)
-        if joined.count("\n") < max(len(tokens), 1):
-            separator, data = _LINE_FEED, joined.encode("utf-32-le", "surrogatepass")
-        else:
-            separator, data = (
-                _NO_LETTER,
-                b"\xff\xff\xff\xff".join(t.encode("utf-32-le", "surrogatepass") for t in tokens),
-            )
+        tokens = flat.forms
         if 2 * (self._size + len(tokens)) > len(self._slots):
             self._slots = _enlarged(self._slots, 1 << (2 * (self._size + len(tokens))).bit_length())
         records = self._records
-        records.reserve(len(joined) + _HEADER * len(tokens))
+        records.reserve(len(flat.codes) + _HEADER * len(tokens))
+        table = self._seed, self._slots, records.array, records.size
         numbers, new, initial, records.size = _number(
-            np.frombuffer(data, np.uint32),
-            separator,
-            sentences,
-            _IS_BLANK,
-            self._seed,
-            self._slots,
-            records.array,
-            records.size,
-            next_number,
+            flat.codes, flat.separator, flat.offsets, _IS_BLANK, *table, next_number
         )
         self._size += len(new)
         return numbers, new, initial

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from tagforest.kernels import Array
-from tagforest.morphology.notation import Structure
+from tagforest.morphology.notation import Notation, Structure
 from tagforest.state import State, Values, pack_strings
 from tagforest.tables import Rows, offsets_of, owners_of
 
@@ -121,6 +121,7 @@ class Tagset:
         tagset = cls(
             state.text("notation"), part_names, parts, labels, state.integers("usual_labels", count, parts.size)
         )
+        state.require(tagset.notation in set(Notation), "notation", "is unknown")
         is_category = parts.ids < tagset.category_count
         in_order = is_category[parts.offsets[:-1]].all() and is_category.sum() == parts.size
         state.require(in_order and not any(attributes[: tagset.category_count]), "parts", "must start with categories")

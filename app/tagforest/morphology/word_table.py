@@ -1,7 +1,7 @@
 """The word types that a model has met, each analysed once."""
 
 from collections.abc import Sequence
-from itertools import accumulate, chain, islice
+from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
@@ -9,8 +9,8 @@ import numpy as np
 from tagforest.kernels import Array, kernel
 from tagforest.morphology.analyser import Analyser
 from tagforest.morphology.lattice import Lattice, Notes, Stage
-from tagforest.morphology.lexicon import Lexicon
-from tagforest.morphology.numbering import Numbering
+from tagforest.morphology.lexicon import Lexicon, Words
+from tagforest.morphology.numbering import Flat, Numbering
 from tagforest.morphology.spelling import normalise
 from tagforest.tables import Growing, Rows
 
@@ -25,6 +25,7 @@ class Tokens(NamedTuple):
     types: Array  # int32 (tokens,)
     positions: Array  # int64 (tokens + 1,): each token's first position in the lattice
     words: Array  # int32 (positions,): the lattice's word types
+    are_words: bool  # each token is one word
 
 
 class WordTable:
@@ -50,19 +51,19 @@ class WordTable:
     def size(self) -> int:
         return self.initial.size
 
-    def open(self, sentences: Sequence[Sequence[str]], split: bool) -> tuple[Tokens, Lattice, Notes]:
-        """Build the lattice of some sentences. With `split`, contractions become their words."""
-        forms = list(chain.from_iterable(sentences))
-        starts = [0, *accumulate(map(len, sentences))]
-        start_array = np.array(starts)
-        types, new, initial = self._numbering.number(forms, start_array, self.size)
-        if len(new):
-            self._add([forms[token] for token in new.tolist()], initial)
+    def look_up(self, types: Array) -> Words:
+        return self._lexicon.look_up([self.normal_forms[type_] for type_ in types.tolist()], self.initial.array[types])
 
-        positions, word_starts, words = _split(types, start_array, self._word_spans.array, split)
+    def open(self, flat: Flat, split: bool) -> tuple[Tokens, Lattice, Notes]:
+        """Build the lattice of some sentences. With `split`, contractions become their words."""
+        types, new, initial = self._numbering.number(flat, self.size)
+        if len(new):
+            self._add([flat.forms[token] for token in new.tolist()], initial)
+
+        positions, word_starts, words, are_words = _split(types, flat.offsets, self._word_spans.array, split)
         lattice = Lattice.open(word_starts, words, Rows(self._offsets.array, self._tags.array, self._scores.array))
         return (
-            Tokens(starts, types, positions, words),
+            Tokens(flat.starts, types, positions, words, are_words),
             lattice,
             {stage: rows.array for stage, rows in self._notes.items()},
         )
@@ -112,11 +113,14 @@ def _as_sent(pieces: list[str], token: str, normal: str) -> list[str]:
 
 
 @kernel
-def _split(types: Array, sentences: Array, spans: Array, split: bool) -> tuple[Array, Array, Array]:
+def _split(types: Array, sentences: Array, spans: Array, split: bool) -> tuple[Array, Array, Array, bool]:
+    are_words = True
     positions = np.zeros(len(types) + 1, np.int64)
     for token, type_ in enumerate(types):
         size = spans[type_, 1] - spans[type_, 0]
-        positions[token + 1] = positions[token] + (size if split else min(size, 1))
+        size = size if split else min(size, 1)
+        positions[token + 1] = positions[token] + size
+        are_words &= size == 1
     words = np.empty(positions[-1], np.int32)
     for token, type_ in enumerate(types):
         for piece in range(positions[token + 1] - positions[token]):
@@ -124,4 +128,4 @@ def _split(types: Array, sentences: Array, spans: Array, split: bool) -> tuple[A
     word_starts = np.empty_like(sentences)
     for sentence, token in enumerate(sentences):
         word_starts[sentence] = positions[token]
-    return positions, word_starts, words
+    return positions, word_starts, words, are_words

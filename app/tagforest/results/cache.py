@@ -2,13 +2,15 @@
 
 import threading
 import weakref
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 
 from tagforest.morphology.lattice import Lattice, Notes
+from tagforest.morphology.numbering import Flat
 from tagforest.morphology.word_table import Tokens, WordTable
 from tagforest.results.memo import Memo
 
-BUDGET = 500_000  # word types plus results, at about 300 bytes each
+BUDGET = 400_000  # word types plus results, at about 350 bytes each
+STREAMING_BUDGET = 100_000  # where reading and writing take most of the time, more would buy little
 _CHECKS = 64  # how often on its way to the budget a cache compares itself with the others
 
 _caches: "weakref.WeakSet[Cache]" = weakref.WeakSet()
@@ -36,13 +38,13 @@ class Cache:
     def clear(self) -> None:
         self.current = Generation(self._new_table())
 
-    def open(self, sentences: Sequence[Sequence[str]], split: bool) -> tuple[Generation, Tokens, Lattice, Notes]:
+    def open(self, flat: Flat, split: bool) -> tuple[Generation, Tokens, Lattice, Notes]:
         while True:
             generation = self.current
             with generation.lock:
                 if generation.whole:
                     generation.whole = False  # stays so if an error leaves the table half updated
-                    opened = generation.table.open(sentences, split)
+                    opened = generation.table.open(flat, split)
                     generation.whole = True
                     _keep_to_budget(generation)
                     return generation, *opened

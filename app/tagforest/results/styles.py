@@ -130,6 +130,14 @@ class VerticalStyle:
         return cell(form) + words[0][words[0].index("\t") :]
 
 
+def restyle(token: Token, style: type[Style[Result]]) -> Result:
+    """Give a token in another style, slowly."""
+    if "words" in token:
+        return style([]).contraction(token["form"], [restyle(word, style) for word in token["words"]])
+    feats = None if token["feats"] is None else "|".join(map("=".join, token["feats"].items())) or "_"
+    return style([Label(token["upos"], token["xpos"], feats)]).words([token["form"]], [token["lemma"]], [0])[0]
+
+
 def with_spans(fragments: Sequence[bytes], spans: Sequence[tuple[int, int]] | None) -> Sequence[bytes]:
     """Add `start` and `end` to the results of `JsonStyle`."""
     if spans is None:

@@ -13,13 +13,18 @@ from tagforest.errors import TagforestError
 from tagforest.service import schemas
 from tagforest.service.loaded import LoadedModels
 from tagforest.service.problems import answer_error
-from tagforest.service.tag_reply import reply
+from tagforest.service.tag_reply import is_detailed, reply
 from tagforest.service.tag_request import parse
 
 # Below this size tagging takes less time than handing the request to a thread and back.
 _EVENT_LOOP_BYTES = 8192
 _MODEL_PROBLEMS = {404: "No such model or version", 503: "The model is damaged"}
-_TAG_PROBLEMS = {400: "Not JSON", 413: "The body is too large", 422: "The wrong shape", **_MODEL_PROBLEMS}
+_TAG_PROBLEMS = {
+    400: "Not JSON",
+    413: "The body is too large",
+    422: "The wrong shape, or a constraint that the model cannot meet",
+    **_MODEL_PROBLEMS,
+}
 
 router = APIRouter()
 
@@ -35,7 +40,8 @@ async def tag(request: Request) -> Response:
     body = await _read_body(request)
     parsed, models = parse(body), _models(request)
     model = models.at_hand(parsed.model) or await run_in_threadpool(models.get, parsed.model)
-    content = reply(model, parsed) if len(body) < _EVENT_LOOP_BYTES else await run_in_threadpool(reply, model, parsed)
+    is_quick = len(body) < _EVENT_LOOP_BYTES and not is_detailed(parsed)
+    content = reply(model, parsed) if is_quick else await run_in_threadpool(reply, model, parsed)
     return Response(content, media_type="application/json")
 
 

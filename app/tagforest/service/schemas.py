@@ -1,10 +1,23 @@
 """The API as OpenAPI describes it. No object of these classes is built per token."""
 
+import json
 from typing import Any, Literal
 
 from pydantic import BaseModel, ConfigDict, Field
 
 from tagforest.service.problems import MEDIA_TYPE
+
+
+class ConstrainedToken(BaseModel):
+    """A token that may only get tags which fit all that is given. A list permits any of its items."""
+
+    form: str
+    tag: str | list[str] | None = Field(None, description="A whole tag, an XPOS or a category.")
+    tags: str | list[str] | None = Field(None, description="The same as `tag`.")
+    category: str | list[str] | None = None
+    upos: str | list[str] | None = None
+    xpos: str | list[str] | None = None
+    feats: dict[str, str | list[str]] | str | None = Field(None, description="Attributes not named stay free.")
 
 
 class TagRequest(BaseModel):
@@ -13,9 +26,28 @@ class TagRequest(BaseModel):
     model_config = ConfigDict(extra="forbid")
 
     model: str | None = Field(None, description="`NAME` or `NAME@VERSION`. Left out: the server's default.")
-    sentences: list[list[str]] | None = Field(None, description="Each sentence is a list of tokens.")
+    sentences: list[list[str | ConstrainedToken]] | None = Field(None, description="Each sentence is a list of tokens.")
     text: str | None = Field(None, description="Raw text, which the server splits.")
     format: Literal["tokens", "columns"] = Field("tokens", description="`columns` gives parallel lists.")
+    alternatives: int | None = Field(None, ge=0, description="Add up to this many tags with their probabilities.")
+    explain: bool | None = Field(None, description="Add the reason for each tag.")
+
+
+class Alternative(BaseModel):
+    upos: str | None
+    xpos: str | None
+    feats: dict[str, str] | None
+    probability: float
+
+
+class Reason(BaseModel):
+    """The perceptron and the HMMs add `features`, and the tree engines `trees`."""
+
+    model_config = ConfigDict(extra="allow")
+
+    engine: str | None
+    runner_up: str | None
+    summary: str
 
 
 class Word(BaseModel):
@@ -26,6 +58,8 @@ class Word(BaseModel):
     upos: str | None
     xpos: str | None
     feats: dict[str, str] | None
+    alternatives: list[Alternative] = Field([], description="Only if asked for. The first is the word's own tag.")
+    reason: Reason | None = Field(None, description="Only with `explain`.")
 
 
 class Token(Word):
@@ -43,6 +77,8 @@ class Columns(BaseModel):
     xpos: list[str | None]
     feats: list[dict[str, str] | None]
     words: list[list[Word] | None] = Field([], description="Only in a sentence with a contraction.")
+    alternatives: list[list[Alternative]] = Field([], description="Only if asked for.")
+    reason: list[Reason] = Field([], description="Only with `explain`.")
     start: list[int] = Field([], description="Only with `text`.")
     end: list[int] = Field([], description="Only with `text`.")
 
@@ -95,14 +131,22 @@ def problems(descriptions: dict[int, str]) -> dict[int | str, dict[str, Any]]:
     return {status: {"description": text, "content": content} for status, text in descriptions.items()}
 
 
+def _self_contained(schema: dict[str, Any]) -> dict[str, Any]:
+    """Paste the one nested definition in place, as a reference to it would not resolve inside OpenAPI."""
+    definition = json.dumps(schema.pop("$defs")["ConstrainedToken"])
+    return json.loads(json.dumps(schema).replace('{"$ref": "#/$defs/ConstrainedToken"}', definition))
+
+
 TAG_BODY = {
     "required": True,
     "content": {
         "application/json": {
-            "schema": TagRequest.model_json_schema(),
+            "schema": _self_contained(TagRequest.model_json_schema()),
             "examples": {
                 "tokens": {"value": {"model": "de", "sentences": [["Sie", "wohnt", "im", "Haus"]]}},
                 "text": {"value": {"model": "en", "text": "Dogs bark. Cats don't."}},
+                "inspect": {"value": {"model": "en", "text": "Time flies.", "alternatives": 3, "explain": True}},
+                "constraint": {"value": {"model": "en", "sentences": [[{"form": "Time", "upos": "VERB"}, "flies"]]}},
                 "columns": {"value": {"sentences": [["Dogs", "bark"]], "format": "columns"}},
             },
         }

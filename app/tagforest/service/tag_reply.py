@@ -5,12 +5,18 @@ from typing import Any
 
 import msgspec
 
-from tagforest.model import Model
+from tagforest.model import Model, tokens_with_spans
 from tagforest.results.styles import ColumnStyle, JsonStyle, with_spans
-from tagforest.service.tag_request import TagRequest
+from tagforest.results.token import Token
+from tagforest.service.tag_request import ConstrainedRequest, TagRequest
 from tagforest.text.tokenizer import tokenize
 
 _encode = msgspec.json.Encoder().encode
+
+
+def is_detailed(request: TagRequest) -> bool:
+    """Such a request is answered by the slow path, a Python object at a time."""
+    return bool(request.alternatives or request.explain or isinstance(request, ConstrainedRequest))
 
 
 def reply(model: Model, request: TagRequest) -> bytes:
@@ -20,9 +26,12 @@ def reply(model: Model, request: TagRequest) -> bytes:
         sentences = list(tokenize(request.text))
         forms, spans = [sentence.forms for sentence in sentences], [sentence.spans for sentence in sentences]
 
+    if is_detailed(request):
+        tagged = model.tag(forms, alternatives=request.alternatives or 0, explain=bool(request.explain))
+        tagged = list(map(tokens_with_spans, tagged, spans))
+        return _wrapped(model, list(map(_token_columns, tagged)) if request.format == "columns" else tagged)
     if request.format == "columns":
-        columns = list(map(_columns, model.render(forms, ColumnStyle), spans))
-        return _encode({"model": model.name, "version": model.version, "sentences": columns})
+        return _wrapped(model, list(map(_columns, model.render(forms, ColumnStyle), spans)))
     head = b'{"model":%b,"version":%d,"sentences":[' % (_encode(model.name), model.version)
     if not forms:
         return head + b"]}"
@@ -30,6 +39,15 @@ def reply(model: Model, request: TagRequest) -> bytes:
     joined[0] = b"%b[%b" % (head, joined[0])  # so that a large reply is copied only once more
     joined[-1] += b"]]}"
     return b"],[".join(joined)
+
+
+def _wrapped(model: Model, sentences: list[Any]) -> bytes:
+    return _encode({"model": model.name, "version": model.version, "sentences": sentences})
+
+
+def _token_columns(tokens: list[Token]) -> dict[str, Any]:
+    names = dict.fromkeys([*ColumnStyle.NAMES[:-1], *(name for token in tokens for name in token)])
+    return {name: [token.get(name) for token in tokens] for name in names}
 
 
 def _columns(tokens: list[tuple[Any, ...]], spans: Sequence[tuple[int, int]] | None) -> dict[str, Any]:

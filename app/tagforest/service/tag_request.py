@@ -3,7 +3,7 @@
 import codecs
 import json
 import re
-from typing import Literal
+from typing import Annotated, Any, Literal
 
 import msgspec
 from starlette.exceptions import HTTPException
@@ -20,9 +20,25 @@ class TagRequest(msgspec.Struct, forbid_unknown_fields=True):
     sentences: list[list[str]] | None = None
     text: str | None = None
     format: Literal["tokens", "columns"] = "tokens"
+    alternatives: Annotated[int, msgspec.Meta(ge=0)] | None = None
+    explain: bool | None = None
 
 
-_decode = msgspec.json.Decoder(TagRequest).decode
+class ConstrainedRequest(TagRequest):
+    """Some tokens are objects. Reading plain requests as their own type tells the two apart for free."""
+
+    sentences: list[list[str | dict[str, Any]]] | None = None  # type: ignore[assignment]
+
+
+_decode_plain = msgspec.json.Decoder(TagRequest).decode
+_decode_constrained = msgspec.json.Decoder(ConstrainedRequest).decode
+
+
+def _decode(body: bytes) -> TagRequest:
+    try:
+        return _decode_plain(body)
+    except msgspec.ValidationError:
+        return _decode_constrained(body)
 
 
 def parse(body: bytes) -> TagRequest:
@@ -58,6 +74,10 @@ def _find_fault(body: object) -> str | None:
             return f"{key} {fault}"
     if body.get("format", "tokens") not in ("tokens", "columns"):
         return 'format must be "tokens" or "columns"'
+    if body.get("alternatives") is not None and (type(body["alternatives"]) is not int or body["alternatives"] < 0):
+        return "alternatives must be a whole number, 0 or more"
+    if not isinstance(body.get("explain"), bool | None):
+        return "explain must be true or false"
     sentences = body.get("sentences")
     if not isinstance(sentences, list | None):
         return f"sentences is {_kind(sentences)}, but should be a list of lists of tokens: {_SHAPE}"
@@ -65,7 +85,7 @@ def _find_fault(body: object) -> str | None:
         if not isinstance(sentence, list):
             return f"sentence {number} is {_kind(sentence)}, but each sentence is a list of tokens: {_SHAPE}"
         for place, token in enumerate(sentence, 1):
-            if fault := _string_fault(token):
+            if fault := _string_fault(token.get("form", "") if isinstance(token, dict) else token):
                 return f"sentence {number}, token {place} {fault}"
     return None
 

@@ -1,6 +1,7 @@
 """JSON Lines: each line is a sentence's list of tokens."""
 
 from collections.abc import Iterator
+from typing import Any
 
 import msgspec
 
@@ -8,27 +9,27 @@ from tagforest.text.sentence import Sentence
 from tagforest.text.source import Source
 
 
-class _Token(msgspec.Struct):
-    form: str
-
-
 class _Wrapped(msgspec.Struct):
-    tokens: list[str | _Token]
+    tokens: list[str | dict[str, Any]]
 
 
-_DECODER = msgspec.json.Decoder(list[str | _Token] | _Wrapped)
-
-
-def parse(line: str) -> list[str]:
-    parsed = _DECODER.decode(line)
-    tokens = parsed.tokens if isinstance(parsed, _Wrapped) else parsed
-    return [token if isinstance(token, str) else token.form for token in tokens]
+def parse(line: str) -> Sentence:
+    if line.lstrip().startswith("{"):
+        tokens = msgspec.json.decode(line, type=_Wrapped).tokens
+    else:
+        tokens = msgspec.json.decode(line, type=list[str | dict[str, Any]])
+    forms = [token if isinstance(token, str) else token.get("form") for token in tokens]
+    if forms == tokens:
+        return Sentence(tokens)  # type: ignore[arg-type]
+    if not all(isinstance(form, str) for form in forms):
+        raise msgspec.ValidationError('a token that is an object needs a "form"')
+    return Sentence(list(map(str, forms)), tokens)
 
 
 def read(source: Source) -> Iterator[Sentence]:
     for number, line in enumerate(source.lines(), 1):
         if line.strip():
             try:
-                yield Sentence(parse(line))
+                yield parse(line)
             except (msgspec.MsgspecError, RecursionError, UnicodeError) as error:
                 raise source.error(number, f'{error}; a line should look like ["Dogs", "bark"]') from None

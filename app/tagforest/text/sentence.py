@@ -1,7 +1,7 @@
 """Sentences as readers give them and writers take them."""
 
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 
 class Word(NamedTuple):
@@ -39,6 +39,7 @@ class Sentence:
     """A sentence to be tagged."""
 
     forms: list[str]
+    tokens: list[str | dict[str, Any]] | None = None  # the same, if some are objects with constraints
     spans: list[tuple[int, int]] | None = None  # from raw text: each token's code points in the whole text
     rows: list[list[str]] | None = None  # from CoNLL-U: the fields of all its lines; `forms` are words
 

@@ -31,7 +31,7 @@ def tokenize(text: str, shift: int = 0) -> Iterator[Sentence]:
     for match in _TOKEN.finditer(text):
         form, gap = match[0], text[previous_end : match.start()]
         if forms and gap and (gap.count("\n") > 1 or (stopped and not form[0].islower())):
-            yield Sentence(forms, spans)
+            yield Sentence(forms, spans=spans)
             forms, spans = [], []
         after_initial = form == "." and bool(forms) and len(forms[-1]) == 1 and forms[-1].isupper()
         stopped = (form[-1] in _STOPS and not after_initial) or (stopped and form in _CLOSERS and not gap)
@@ -39,4 +39,4 @@ def tokenize(text: str, shift: int = 0) -> Iterator[Sentence]:
         spans.append((shift + match.start(), shift + match.end()))
         previous_end = match.end()
     if forms:
-        yield Sentence(forms, spans)
+        yield Sentence(forms, spans=spans)

@@ -8,7 +8,8 @@ from pathlib import Path
 from tagforest import engines
 from tagforest.engines.data import EngineSettings, Progress, Trained, TrainingData
 from tagforest.errors import InputError, SettingsError
-from tagforest.evaluation.scores import score
+from tagforest.evaluation.calibrating import fit_calibration
+from tagforest.evaluation.scores import score, tag_accuracy
 from tagforest.model import Model
 from tagforest.morphology.spelling import is_blank
 from tagforest.morphology.supplement import Supplement
@@ -70,7 +71,9 @@ class Job:
             )
         elif not self.dev and self.settings.refit:
             train, scored_on = self.sentences, f"{scored_on}, before training on all sentences"
+            calibration = model.calibration
             model, settings = self.fit(train, [], settings)
+            model.calibration = calibration
         if self.recipe.lexicon and not len(model.lexicon.supplement.mapping.ids):
             raise InputError(f"{self.recipe.lexicon} shares no word with the corpus, so its tags cannot be mapped")
         return model, self._describe(model, settings, train, scores, scored_on if dev else None)
@@ -86,13 +89,14 @@ class Job:
         self._progress("Counting words and tags", 1, 1)
 
         def dev_accuracy(trained: Trained) -> float:
-            return score(Model(tagset, lexicon, trained.analyser, trained.stages), dev)["tags"]
+            return tag_accuracy(Model(tagset, lexicon, trained.analyser, trained.stages), dev)
 
         data = TrainingData(tagset, lexicon, corpus, dev_accuracy if dev else None, self._progress)
         trained: Trained = engines.trainer(self.recipe.engine).train(data, settings)
-        return Model(tagset, lexicon, trained.analyser, trained.stages, lemmatiser), settings.model_copy(
-            update=trained.chosen
-        )
+        model = Model(tagset, lexicon, trained.analyser, trained.stages, lemmatiser)
+        if dev:
+            model.calibration = fit_calibration(model, dev)
+        return model, settings.model_copy(update=trained.chosen)
 
     def _usable(self, path: Path, corpus: list[GoldSentence]) -> list[GoldSentence]:
         """Leave out, with a warning, the sentences in which a word has no tag or no visible form."""

@@ -1,9 +1,10 @@
-from typing import ClassVar
+from typing import Any, ClassVar
 
 import numpy as np
 
 from tagforest.kernels import Array, kernel
 from tagforest.morphology.analyser import log_priors
+from tagforest.morphology.inspection import Decoded, Weighing
 from tagforest.morphology.lattice import Lattice, Notes
 from tagforest.morphology.lexicon import Lexicon, Words
 from tagforest.morphology.tagset import Tagset
@@ -22,8 +23,20 @@ class FrequentTagger:
     def narrow(self, lattice: Lattice, notes: Notes) -> Lattice:
         return lattice.choose(_most_probable(lattice, self._log_priors))
 
+    def weigh(self, decoded: Decoded) -> Weighing:
+        return _Weighing(decoded, decoded.lattice.scores + self._log_priors[decoded.lattice.tags].astype(np.float64))
+
     def state(self) -> Values:
         return {}
+
+
+class _Weighing:
+    def __init__(self, decoded: Decoded, scores: Array) -> None:
+        self._decoded, self.scores = decoded, scores
+
+    def reason(self, position: int, rival: int | None) -> dict[str, Any]:
+        share = np.exp(self.scores[self._decoded.chosen[position]])
+        return {"summary": f"it is the word's likeliest tag out of context, at {share:.0%}"}
 
 
 def load_stage(state: State, tagset: Tagset, lexicon: Lexicon) -> FrequentTagger:

@@ -46,10 +46,14 @@ class PerceptronAnalyser:
 
     def __init__(self, background: Background, keys: Array, weights: WordWeights, limits: Shortlist) -> None:
         self.background, self.keys, self.weights, self.limits = background, keys, weights, limits
-        self.held = hold((background, build_index(keys), weights, limits))
+        self.index = build_index(keys)
+        self.held = hold((background, self.index, weights, limits))
 
     def analyse(self, words: Words) -> Rows:
         return Rows(*_analyse(words, self.held))
+
+    def score_tags(self, words: Words) -> Array:
+        return _score_tags(words, self.held)[:, : len(self.background.layout.parts)].astype(np.float32)
 
     def state(self) -> Values:
         weights = self.weights
@@ -120,3 +124,15 @@ def _analyse(words: Words, held: Held) -> tuple[Array, Array, Array]:
         count = shortlist(all_scores, best, limits.margin, limits.most, tags, scores, offsets[word])
         offsets[word + 1] = offsets[word] + count
     return offsets, tags[: offsets[-1]], scores[: offsets[-1]]
+
+
+@kernel
+def _score_tags(words: Words, held: Held) -> Array:
+    (evidence, relatives, layout), index, weights, _ = held.value
+    keys, hint_offsets, hints = word_features(words, word_traits(words, evidence, 0.0), evidence, relatives)
+    offsets, features = find_features(index, weights, keys)
+    sums, scores = np.empty(layout.part_width, np.int16), np.empty((len(keys), layout.tag_width), np.int16)
+    for word in range(len(keys)):
+        own_hints = hints[hint_offsets[word] : hint_offsets[word + 1]]
+        score_all_tags(weights, features[offsets[word] : offsets[word + 1]], own_hints, layout, sums, scores[word])
+    return scores

@@ -19,6 +19,7 @@ from tagforest.tables import SEED, Key, mix
 # The places: two words on each side, the next and the last possible verb, and the last frequent word.
 BEFORE_2, BEFORE, HERE, AFTER, AFTER_2, NEXT_VERB, LAST_VERB, LAST_FREQUENT = range(8)
 PLACES = 8
+PLACE_NAMES = ("word -2", "word -1", "this word", "word +1", "word +2", "next verb", "last verb", "last frequent word")
 UNUSED = -1
 NO_WORD = 0  # each trait of a place beyond the sentence
 

@@ -8,6 +8,7 @@ from tagforest.engines.perceptron.analyser import PerceptronAnalyser, Shortlist
 from tagforest.engines.perceptron.context import ContextWeights, find_rows, make_notes
 from tagforest.engines.perceptron.context_features import PLACES, UNUSED, find_places
 from tagforest.engines.perceptron.evidence import Evidence, gather_evidence
+from tagforest.engines.perceptron.reasons import PerceptronWeighing
 from tagforest.engines.perceptron.scoring import Layout, prefetch_row, sum_of_parts, sum_rows
 from tagforest.engines.perceptron.search import keep_best, longest_span, scratch, search
 from tagforest.engines.perceptron.traits import TRAITS, word_traits
@@ -15,6 +16,7 @@ from tagforest.engines.perceptron.transitions import Transitions, pair_table
 from tagforest.engines.perceptron.weights import pack_rows, unpack_rows
 from tagforest.holding import Held, hold
 from tagforest.kernels import Array, kernel
+from tagforest.morphology.inspection import Decoded, Weighing
 from tagforest.morphology.lattice import Lattice, Notes
 from tagforest.morphology.lexicon import Lexicon, Words
 from tagforest.morphology.tagset import MOST_TAGS, Tagset
@@ -66,6 +68,9 @@ class PerceptronTagger:
 
     def narrow(self, lattice: Lattice, notes: Notes) -> Lattice:
         return lattice.choose(_decode(lattice, notes[self], self.held))
+
+    def weigh(self, decoded: Decoded) -> Weighing:
+        return PerceptronWeighing(self, decoded.notes[self], decoded)
 
     def state(self) -> Values:
         learned = self.learned

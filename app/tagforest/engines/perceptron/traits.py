@@ -11,6 +11,15 @@ from tagforest.tables import SEED, Key, Rows, mix
 # CATEGORIES is the set that the word was seen with, TOP its commonest tag, and ROLE a set of the flags below.
 FORM, ENDING_2, ENDING_3, SHAPE, CATEGORIES, TOP, ROLE = range(7)
 TRAITS = 7
+TRAIT_NAMES = (
+    "",
+    "2-letter ending of ",
+    "3-letter ending of ",
+    "shape of ",
+    "categories of ",
+    "usual tag of ",
+    "role of ",
+)
 POSSIBLE_VERB, FREQUENT = 1, 2
 
 _LONGEST_SHAPE = 5

@@ -44,6 +44,29 @@ class WordFeatures(NamedTuple):
     hints: Array  # int32 (hints, 2): a tag or the complement (~) of a part, and the hint's kind
 
 
+def feature_names(form: str) -> list[str]:
+    """Describe a word's features for people, in their order."""
+    lengths, small = range(1, _LONGEST_AFFIX + 1), form.lower()
+    names = {
+        _BIAS: "how common the tag is",
+        _FORM: f"the word “{form}”",
+        _EXACT: f"the word “{form}”",
+        _PLAIN: f"the word “{form}”",
+        _SHAPE: "its shape",
+        _RARITY: "its shape and rarity",
+        _CASED_ENDING: f"ending -{small[-3:]} with its capitalisation",
+        _BOTH_ENDS: f"both ends, {small[:2]}-{small[-2:]}",
+        _CATEGORIES: "the categories it was seen with",
+        _TOP: "its usual tag",
+        _HEAD_TAG: "the known word that it ends with",
+        **dict.fromkeys((_MATE_CATEGORY, _MATE_ENDING, _MATE_TAG), "a known word with the same stem"),
+        **dict.fromkeys((_LISTED, _LISTED_LOWER), "its entry in the supplied lexicon"),
+        **{_SUFFIXES + length - 1: f"ending -{small[-length:]}" for length in lengths},
+        **{_PREFIXES + length - 1: f"beginning {small[:length]}-" for length in lengths},
+    }
+    return [names[feature] for feature in range(WORD_FEATURES)]
+
+
 @helper
 def _count_level(count: float) -> int:
     return (count > 0) + (count > 1) + (count > 3) + (count > 9) + (count > 40)

@@ -2,8 +2,10 @@ from typing import ClassVar, NamedTuple
 
 import numpy as np
 
-from tagforest.engines.viterbi import Search, best_path
+from tagforest.engines.hmm_reasons import HmmWeighing
+from tagforest.engines.viterbi import Search, best_path, context_scores
 from tagforest.kernels import Array, helper, kernel
+from tagforest.morphology.inspection import Decoded, Weighing
 from tagforest.morphology.lattice import Lattice, Notes
 from tagforest.morphology.lexicon import Lexicon, Words
 from tagforest.morphology.spelling import CAPITALISED, word_class
@@ -46,7 +48,13 @@ class TntTagger:
         return capitals(words.offsets, words.letters)
 
     def narrow(self, lattice: Lattice, notes: Notes) -> Lattice:
-        return lattice.choose(_decode(lattice, notes[self], self._boundary, self.search, self.tables))
+        return lattice.choose(
+            _decode(lattice, _symbols(lattice, notes[self]), self._boundary, self.search, self.tables)
+        )
+
+    def weigh(self, decoded: Decoded) -> Weighing:
+        symbols = _symbols(decoded.lattice, decoded.notes[self])
+        return HmmWeighing(decoded, _weigh(decoded.lattice, symbols, decoded.chosen, self._boundary, self.tables))
 
     def state(self) -> Values:
         return {**self._stored, **self.search._asdict()}
@@ -90,9 +98,19 @@ def _transition(tables: _Tables, context: Array, floor: float) -> float:
 
 
 @kernel
-def _decode(lattice: Lattice, is_capital: Array, boundary: int, search: Search, tables: _Tables) -> Array:
+def _symbols(lattice: Lattice, is_capital: Array) -> Array:
     symbols = np.empty_like(lattice.tags)
     for position, word in enumerate(lattice.words):
         for candidate in range(lattice.offsets[position], lattice.offsets[position + 1]):
             symbols[candidate] = 2 * lattice.tags[candidate] + is_capital[word]
+    return symbols
+
+
+@kernel
+def _decode(lattice: Lattice, symbols: Array, boundary: int, search: Search, tables: _Tables) -> Array:
     return best_path(lattice, symbols, boundary, search, tables, _transition)
+
+
+@kernel
+def _weigh(lattice: Lattice, symbols: Array, chosen: Array, boundary: int, tables: _Tables) -> Array:
+    return context_scores(lattice, symbols, chosen, boundary, 2, tables, _transition)

@@ -1,11 +1,15 @@
+import functools
+from collections.abc import Iterator
 from typing import ClassVar
 
 import numpy as np
 
 from tagforest.engines.tree_hmm.outcomes import Outcomes
+from tagforest.engines.tree_hmm.reasons import TreeReader, TreeWeighing
 from tagforest.engines.tree_hmm.trees import Leaves, Trees, flatten, normalised_probability
-from tagforest.engines.viterbi import IMPOSSIBLE, Search, best_path
+from tagforest.engines.viterbi import IMPOSSIBLE, Search, best_path, context_scores
 from tagforest.kernels import Array, helper, kernel
+from tagforest.morphology.inspection import Decoded, ShownNode, Weighing
 from tagforest.morphology.lattice import Lattice, Notes
 from tagforest.morphology.lexicon import Lexicon, Words
 from tagforest.morphology.tagset import Tagset
@@ -15,8 +19,8 @@ from tagforest.state import State, Values
 class TreeHmmTagger:
     kind: ClassVar[str] = "tree-hmm"
 
-    def __init__(self, outcomes: Outcomes, trees: Trees, search: Search) -> None:
-        self.outcomes, self.trees, self.search = outcomes, trees, search
+    def __init__(self, tagset: Tagset, outcomes: Outcomes, trees: Trees, search: Search) -> None:
+        self.tagset, self.outcomes, self.grown, self.search = tagset, outcomes, trees, search
         self.leaves = flatten(trees, outcomes, search.order)
 
     def describe(self, words: Words) -> None:
@@ -25,13 +29,24 @@ class TreeHmmTagger:
     def narrow(self, lattice: Lattice, notes: Notes) -> Lattice:
         return lattice.choose(_decode(lattice, self.search, self.outcomes, self.leaves))
 
+    @functools.cached_property
+    def _reader(self) -> TreeReader:
+        return TreeReader(self.tagset, self.outcomes, self.grown)
+
+    def weigh(self, decoded: Decoded) -> Weighing:
+        scores = _weigh(decoded.lattice, decoded.chosen, self.search.order, self.outcomes, self.leaves)
+        return TreeWeighing(decoded, scores, self._reader, self.search.order)
+
+    def trees(self) -> Iterator[tuple[str, ShownNode]]:
+        return self._reader.shown()
+
     def state(self) -> Values:
-        return {**self.outcomes.state(), **self.trees._asdict(), **self.search._asdict()}
+        return {**self.outcomes.state(), **self.grown._asdict(), **self.search._asdict()}
 
 
 def load_stage(state: State, tagset: Tagset, lexicon: Lexicon) -> TreeHmmTagger:
     outcomes, search = Outcomes.from_state(state, tagset), Search.from_state(state)
-    return TreeHmmTagger(outcomes, Trees.from_state(state, len(outcomes.parts), search.order), search)
+    return TreeHmmTagger(tagset, outcomes, Trees.from_state(state, len(outcomes.parts), search.order), search)
 
 
 @helper
@@ -54,3 +69,9 @@ def context_log_probability(model: tuple[Outcomes, Leaves], context: Array, floo
 def _decode(lattice: Lattice, search: Search, outcomes: Outcomes, leaves: Leaves) -> Array:
     boundary = len(outcomes.has) - 1
     return best_path(lattice, lattice.tags, boundary, search, (outcomes, leaves), context_log_probability)
+
+
+@kernel
+def _weigh(lattice: Lattice, chosen: Array, order: int, outcomes: Outcomes, leaves: Leaves) -> Array:
+    boundary = len(outcomes.has) - 1
+    return context_scores(lattice, lattice.tags, chosen, boundary, order, (outcomes, leaves), context_log_probability)

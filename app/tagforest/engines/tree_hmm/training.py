@@ -1,48 +1,29 @@
 import numpy as np
 from pydantic import Field
 
-from tagforest.engines.data import EngineSettings, Trained, TrainingData
-from tagforest.engines.supplementing import smoothed_by_tag_set
+from tagforest.engines.data import Trained, TrainingData
+from tagforest.engines.suffix_analyser import SuffixSettings, train_analyser
 from tagforest.engines.tree_hmm.growing import entropy_terms, grow_tree
 from tagforest.engines.tree_hmm.outcomes import Outcomes, split_tags
 from tagforest.engines.tree_hmm.tagger import TreeHmmTagger
 from tagforest.engines.tree_hmm.trees import DISTANCE, LEAF, LEAST_PROBABILITY, YES, Trees
 from tagforest.engines.viterbi import LONGEST_CONTEXT, MOST_STATES, Search
-from tagforest.morphology.analyser import MOST_CANDIDATES, CountAnalyser, Limits
-from tagforest.morphology.guesser import BY_CLASS, LONGEST_ENDING, count_endings, prune, smooth, witten_bell
 from tagforest.tables import offsets_of
 
-_RAREST_SUFFIX = 5
 
-
-class Settings(EngineSettings):
+class Settings(SuffixSettings):
     context: int = Field(2, ge=1, le=LONGEST_CONTEXT)
     pruning: float = Field(6.0, ge=0)
     smoothing: float = Field(1.0, gt=0)
     beam: float = Field(0.001, gt=0, le=1)
     states: int = Field(8, ge=1, le=MOST_STATES)
-    suffix_length: int = Field(7, ge=0, le=LONGEST_ENDING)
-    suffix_pruning: float = Field(1.0, ge=0)
-    guess_weight: float = Field(0.6, ge=0, le=1000)
-    cutoff: float = Field(0.005, ge=0, le=1)
-    candidates: int = Field(16, ge=1, le=MOST_CANDIDATES)
 
 
 def train(data: TrainingData, settings: Settings) -> Trained:
     outcomes = split_tags(data.tagset)
     search = Search(settings.context, settings.beam, settings.states)
-    tagger = TreeHmmTagger(outcomes, _grow_trees(data, outcomes, settings), search)
-    return Trained(train_analyser(data, settings), [tagger])
-
-
-def train_analyser(data: TrainingData, settings: Settings) -> CountAnalyser:
-    """The lexical probabilities of sections 4.1 and 4.2. The tries count word types, not tokens."""
-    lexicon = data.lexicon
-    types = lexicon.entries._replace(values=np.ones_like(lexicon.entries.values))
-    trie = count_endings(lexicon.look_up(lexicon.forms), types, BY_CLASS, settings.suffix_length)
-    guesser = smooth(prune(trie, _RAREST_SUFFIX, settings.suffix_pruning), BY_CLASS, witten_bell)
-    limits = Limits(settings.guess_weight, settings.cutoff, settings.candidates, lower_case=True)
-    return CountAnalyser(data.tagset, lexicon, guesser, smoothed_by_tag_set(lexicon), limits)
+    tagger = TreeHmmTagger(data.tagset, outcomes, _grow_trees(data, outcomes, settings), search)
+    return Trained(train_analyser(data.tagset, data.lexicon, settings), [tagger])
 
 
 def _grow_trees(data: TrainingData, outcomes: Outcomes, settings: Settings) -> Trees:

@@ -1,0 +1,64 @@
+import io
+import os
+import sys
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from tagforest.cli.options import DEFAULT_STORE, EncodingOption, InputOption, JsonOption, ModelOption, StoreOption
+from tagforest.cli.tag import open_source
+from tagforest.text.formats import InputFormat, read_sentences
+from tagforest.text.source import Source
+
+
+def explain(
+    inputs: Annotated[
+        list[str] | None, typer.Argument(metavar="[FILE…]", help="Or a sentence in quotes. Default: standard input.")
+    ] = None,
+    model: ModelOption = "en",
+    input_: InputOption = None,
+    alternatives: Annotated[int, typer.Option(min=1, metavar="N", help="How many tags to show for each word.")] = 3,
+    as_json: JsonOption = False,
+    encoding: EncodingOption = None,
+    store: StoreOption = DEFAULT_STORE,
+) -> None:
+    """Say why each tag won, what else it could be, and how sure the model is."""
+    from tagforest.store.store import Store
+    from tagforest.writing import detailed_stream, json_line
+
+    loaded = Store(store).load(model)
+    for given in inputs or ["-"]:
+        if " " in given and not os.path.exists(given):
+            sentences = read_sentences(
+                Source(io.BytesIO(os.fsencode(given)), name="the sentence"), input_ or InputFormat.TEXT
+            )
+        else:
+            sentences = read_sentences(open_source(Path(given), encoding), input_)
+        for tokens in detailed_stream(loaded, sentences, alternatives, explain=True):
+            if as_json:
+                sys.stdout.buffer.write(json_line(tokens))
+            else:
+                print(
+                    "\n".join(line for token in tokens for word in token.get("words", [token]) for line in _lines(word))
+                )
+
+
+def _lines(word: dict[str, Any]) -> list[str]:
+    reason = word["reason"]
+    lines = [word["form"], *(f"  {option['probability']:6.1%}  {_spelled(option)}" for option in word["alternatives"])]
+    lines.append(f"  Why: {reason['summary']}")
+    if reason["engine"] == "perceptron":
+        lines += [f"    {feature['weight']:+5}  {feature['feature']}" for feature in reason["features"]]
+    for tree in reason.get("trees", ()):
+        if "probability" in tree:
+            tests = ", ".join(
+                step["test"] if step["answer"] == "yes" else f"not {step['test']}" for step in tree["path"]
+            )
+            lines.append(f"    p({tree['tree']}) = {tree['probability']}" + (f" given {tests}" if tests else ""))
+    return [*lines, ""]
+
+
+def _spelled(option: dict[str, Any]) -> str:
+    feats = "|".join(map("=".join, (option["feats"] or {}).items()))
+    return "  ".join(filter(None, (option["upos"], option["xpos"], feats)))

@@ -1,0 +1,131 @@
+from collections.abc import Iterator
+from typing import ClassVar
+
+import numpy as np
+
+from tagforest.engines.forest.features import Names
+from tagforest.engines.forest.patterns import (
+    REACH,
+    SINGLES,
+    WINDOW,
+    Values,
+    Walk,
+    has_value,
+    is_open,
+    keep_value,
+    scheme_key,
+    single_value,
+    start_walk,
+    start_word,
+    word_notes,
+    word_set,
+)
+from tagforest.engines.forest.reasons import ForestWeighing, show_tree
+from tagforest.engines.forest.trees import END, FEATURE, FIRST, LABEL, VALUE, Forest
+from tagforest.holding import Held, hold
+from tagforest.kernels import Array, helper, kernel
+from tagforest.morphology.analyser import log_priors
+from tagforest.morphology.inspection import Decoded, ShownNode, Weighing
+from tagforest.morphology.lattice import Lattice, Notes
+from tagforest.morphology.lexicon import Lexicon, Words
+from tagforest.morphology.tagset import Tagset
+from tagforest.state import State
+from tagforest.state import Values as Stored
+from tagforest.tables import build_index, find
+
+# Columns of a record of decisions. NODE is where the traversal ended, or -1 for a scheme with no tree.
+POSITION, ATTRIBUTE, NODE, CHOICE = range(4)
+_SINGLE_COUNT = len(SINGLES)
+
+
+class ForestTagger:
+    kind: ClassVar[str] = "forest"
+
+    def __init__(self, tagset: Tagset, lexicon: Lexicon, forest: Forest) -> None:
+        self.forest, self.names = forest, Names(tagset)
+        self.values = Values.of(tagset, log_priors(tagset, lexicon))
+        self._held = hold((self.values, build_index(forest.keys), forest.nodes))
+
+    def describe(self, words: Words) -> Array:
+        return word_notes(words)
+
+    def narrow(self, lattice: Lattice, notes: Notes) -> Lattice:
+        return lattice.choose(_decode(lattice, notes[self], self._held, False)[0])
+
+    def weigh(self, decoded: Decoded) -> Weighing:
+        return ForestWeighing(self, decoded, _decode(decoded.lattice, decoded.notes[self], self._held, True)[1])
+
+    def trees(self) -> Iterator[tuple[str, ShownNode]]:
+        return ((self.forest.names[root], show_tree(self, root)) for root in range(len(self.forest.keys)))
+
+    def state(self) -> Stored:
+        return self.forest.state()
+
+
+def load_stage(state: State, tagset: Tagset, lexicon: Lexicon) -> ForestTagger:
+    return ForestTagger(tagset, lexicon, Forest.from_state(state, Names(tagset)))
+
+
+@helper
+def _branch(
+    lattice: Lattice,
+    notes: Array,
+    values: Values,
+    walk: Walk,
+    start: int,
+    end: int,
+    here: int,
+    attribute: int,
+    nodes: Array,
+    node: int,
+) -> int:
+    """Return the first child whose value the pattern has, or -1."""
+    feature = nodes[node, FEATURE]
+    if nodes[node, FIRST] == nodes[node, END]:
+        return -1
+    if feature < _SINGLE_COUNT:
+        value = single_value(lattice, notes, values, walk, start, end, here, attribute, feature)
+        for child in range(nodes[node, FIRST], nodes[node, END]):
+            if nodes[child, VALUE] == value:
+                return child
+        return -1
+    position = here + (feature - _SINGLE_COUNT) % WINDOW - REACH
+    for child in range(nodes[node, FIRST], nodes[node, END]):
+        value = nodes[child, VALUE]
+        if word_set(values, walk, start, end, position, value >> 6) >> np.uint64(value & 63) & np.uint64(1):
+            return child
+    return -1
+
+
+@kernel
+def _decode(lattice: Lattice, notes: Array, held: Held, recording: bool) -> tuple[Array, Array]:
+    """Return the chosen candidates and, if asked, a record of each decision."""
+    values, index, nodes = held.value
+    walk = start_walk(lattice, values)
+    record, decisions = np.empty((len(lattice.tags) if recording else 1, 4), np.int64), 0
+    for sentence in range(len(lattice.sentences) - 1):
+        start, end = lattice.sentences[sentence], lattice.sentences[sentence + 1]
+        for position in range(start, end):
+            count = start_word(lattice, walk, position)
+            for attribute in range(values.of_tags.shape[1]):
+                if count == 1:
+                    break
+                if not is_open(values, walk, position, attribute):
+                    continue
+                # Traverse the scheme's tree (section 4.2). A label that no candidate has is passed over.
+                choice = values.of_tags[lattice.tags[walk.likeliest[position]], attribute]
+                node, last = find(index, scheme_key(lattice, notes, values, walk, position, attribute)), -1
+                while node >= 0:
+                    label = nodes[node, LABEL]
+                    is_own = values.attribute_bits[attribute, label >> 6] >> np.uint64(label & 63) & np.uint64(1)
+                    choice = label if is_own and has_value(walk, position, label) else choice
+                    node, last = (
+                        _branch(lattice, notes, values, walk, start, end, position, attribute, nodes, node),
+                        node,
+                    )
+                count = keep_value(lattice, values, walk, position, count, attribute, choice)
+                if recording:
+                    row = record[decisions]
+                    row[POSITION], row[ATTRIBUTE], row[NODE], row[CHOICE] = position, attribute, last, choice
+                    decisions += 1
+    return walk.likeliest, record[:decisions]

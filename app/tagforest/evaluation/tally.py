@@ -1,0 +1,135 @@
+"""Tagging a gold corpus and counting what happened. Tallies add up, as cross-validation needs."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+
+from tagforest.kernels import Array
+from tagforest.model import Model
+from tagforest.morphology import notation
+from tagforest.morphology.lexicon import KNOWN, KNOWN_LOWER
+from tagforest.morphology.notation import Notation, Structure
+from tagforest.morphology.spelling import is_blank, normalise
+from tagforest.morphology.tagset import Label
+from tagforest.results.styles import WordStyle
+from tagforest.tables import owners_of
+from tagforest.text.sentence import GoldSentence, Word
+
+UNKNOWN = "unknown"
+
+
+class Outcome(NamedTuple):
+    gold: Word
+    guess: Word
+    gold_tag: str  # the whole tags, spelled alike
+    guessed_tag: str
+    scheme: str  # the categories that the lexicon has for the word, like ADJ-ADV, or UNKNOWN
+    commonest: str  # the commonest category of that scheme in the training corpus
+
+
+@dataclass
+class Tally:
+    outcomes: Counter[Outcome] = field(default_factory=Counter)
+    structures: dict[str, Structure] = field(default_factory=dict)
+    sentence_errors: list[int] = field(default_factory=list)
+    lattices: dict[str, Counter[str]] = field(default_factory=lambda: defaultdict(Counter))
+    confidence: list[tuple[float, bool]] = field(default_factory=list)  # per word: the probability, and if it was right
+
+
+class GoldTags:
+    """Spells a gold word's tag as a model spells its own."""
+
+    def __init__(self, model: Model, gold: Sequence[GoldSentence]) -> None:
+        self._label = model.tagset.label(0)
+        self._has_upos = any(word.upos for sentence in gold for word in sentence.words)
+        self.of_tags = np.array([self._of_label(model.tagset.label(tag)) for tag in range(len(model.tagset))], object)
+
+    def of(self, word: Word) -> str:
+        if self._label.upos and self._has_upos:
+            return str(Label(word.upos or "_", None, word.feats if self._label.feats else None).whole)
+        return word.xpos or str(Label(word.upos or "_", None, word.feats).whole)
+
+    def _of_label(self, label: Label) -> str:
+        return self.of(Word("", None, *label))
+
+    def of_words(self, gold: Sequence[GoldSentence]) -> Array:
+        """The tags of the words that a lattice holds."""
+        return np.array([self.of(word) for s in gold for word in s.words if not is_blank(word.form)], object)
+
+
+def count_outcomes(model: Model, gold: Sequence[GoldSentence], tally: Tally | None = None) -> Tally:
+    tally, tags = tally or Tally(), GoldTags(model, gold)
+    tagged = model.render([sentence.forms for sentence in gold], WordStyle, split=False)
+    pairs: Counter[tuple[Word, Word, bool]] = Counter()
+    for sentence, results in zip(gold, tagged, strict=True):
+        triples = [
+            (word, guess, not place) for place, (word, (guess,)) in enumerate(zip(sentence.words, results, strict=True))
+        ]
+        pairs.update(triples)
+        tally.sentence_errors.append(
+            sum(word[2:] != guess[2:] and tags.of(word) != tags.of(guess) for word, guess, _ in triples)
+        )
+
+    # A capital at the start of a sentence does not make a word unknown.
+    found = model.lexicon.look_up(normalise([word.form for word, _, _ in pairs])).found
+    schemes, commonest = _schemes(model)
+    for ((word, guess, initial), count), (exact, lower) in zip(
+        pairs.items(), found[:, [KNOWN, KNOWN_LOWER]].tolist(), strict=True
+    ):
+        scheme = scheme_name(schemes[exact] | schemes[lower if initial else -1])
+        usual = commonest.get(scheme) or commonest[scheme_name(schemes[exact] or schemes[lower])]
+        tally.outcomes[Outcome(word, guess, tags.of(word), tags.of(guess), scheme, usual)] += count
+
+    names = sorted({*tags.of_tags, *(tag for o in tally.outcomes for tag in (o.gold_tag, o.guessed_tag))})
+    tally.structures.update(zip(names, notation.parse(names, Notation(model.tagset.notation)), strict=True))
+    return tally
+
+
+def count_lattices(model: Model, gold: Sequence[GoldSentence], tally: Tally) -> None:
+    """Count each lattice's candidates and the right ones among them, and note the last stage's confidence."""
+    tags = GoldTags(model, gold)
+    wanted, done = tags.of_words(gold), 0
+    for run in model.run([sentence.forms for sentence in gold], split=False):
+        own, done = wanted[done : done + len(run.tokens.words)], done + len(run.tokens.words)
+        for number, (name, lattice) in enumerate(
+            zip(["analyser", *(s.kind for s in model.stages)], run.lattices, strict=True)
+        ):
+            right = owners_of(lattice.offsets)[tags.of_tags[lattice.tags] == own[owners_of(lattice.offsets)]]
+            tally.lattices[f"{number}. {name}"].update(
+                words=len(own), candidates=len(lattice.tags), right=len(set(right))
+            )
+        if len(own) and model.stages:
+            details = model.details(run)
+            spelled, owners = tags.of_tags[details.decoded.lattice.tags], owners_of(details.decoded.lattice.offsets)
+            answers = spelled[details.decoded.chosen]
+            probabilities = np.bincount(owners, details.probabilities * (spelled == answers[owners]))
+            tally.confidence += zip(probabilities.tolist(), (answers == own).tolist(), strict=True)
+
+
+def category_counts(model: Model) -> list[Counter[str]]:
+    """Count how often each form of the lexicon had each category."""
+    entries, names = model.lexicon.entries, model.tagset.category_names
+    counts: list[Counter[str]] = [Counter() for _ in range(entries.size)]
+    columns = owners_of(entries.offsets), model.tagset.categories[entries.ids], entries.values
+    for form, category, count in zip(*(column.tolist() for column in columns), strict=True):
+        counts[form][names[category]] += int(count)
+    return counts
+
+
+def scheme_name(categories: Iterable[str]) -> str:
+    return "-".join(sorted(categories)) or UNKNOWN
+
+
+def _schemes(model: Model) -> tuple[list[frozenset[str]], dict[str, str]]:
+    """Return each form's categories, with none for form -1, and each scheme's commonest category."""
+    counts = category_counts(model)
+    by_scheme: dict[str, Counter[str]] = defaultdict(Counter)
+    rarest = model.lexicon.counts[:-1].min(initial=np.inf)
+    for own in counts:
+        by_scheme[scheme_name(own)].update(own)
+        if own.total() == rarest:  # words seen once stand in for unknown ones
+            by_scheme[UNKNOWN].update(own)
+    return [*map(frozenset, counts), frozenset()], {name: own.most_common(1)[0][0] for name, own in by_scheme.items()}
