@@ -8,7 +8,7 @@ for _threads in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "BLIS_NUM_THREADS"):
 
 
 def main() -> None:
-    from benchmarks import library, service
+    from benchmarks import library, quality, service
     from benchmarks.workbench import Workbench
 
     suites = {
@@ -16,6 +16,8 @@ def main() -> None:
         "corpora": library.corpora,
         "lexicons": library.lexicons,
         "hmm": library.hmm,
+        "inspection": quality.inspection,
+        "text": quality.raw_text,
         "http": service.over_http,
         "shipped": service.shipped,
         "streaming": service.streaming,

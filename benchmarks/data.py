@@ -8,7 +8,7 @@ from pathlib import Path
 
 from tagforest.text.formats import read_corpus
 from tagforest.text.source import Source
-from tagforest.text.tokenizer import tokenize
+from tagforest.text.tokenizing.tokenizer import Tokenizer
 
 CORPORA = ("en_ewt", "el_gdt", "cs_mix", "de_gsd", "ru_taiga", "tr_imst", "sk_snk")
 LEXICONS = {"en_ewt": "en_languagetool", "el_gdt": "el_unimorph", "cs_mix": "cs_apertium", "de_gsd": "de_morphy"}
@@ -40,7 +40,7 @@ def raw_text(language: str, most_words: int = 700_000) -> Sentences:
     """The raw text of a language in tokens, shuffled, so that any part of it is a fair sample."""
     lines = raw_lines(language)
     random.Random(0).shuffle(lines)
-    return first_words(distinct(sentence.forms for line in lines for sentence in tokenize(line)), most_words)
+    return first_words(distinct(sentence.forms for sentence in Tokenizer().split("\n\n".join(lines))), most_words)
 
 
 def distinct(sentences: Iterable[list[str]]) -> Sentences:

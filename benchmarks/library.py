@@ -5,26 +5,27 @@ from collections.abc import Iterator
 from benchmarks import data
 from benchmarks.measuring import print_table
 from benchmarks.systems import PEERS
-from benchmarks.workbench import Workbench, accuracy, latency, speed
+from benchmarks.workbench import Speed, Workbench, accuracy, latency, speed, speeds
 from tagforest.engines import ENGINES
+from tagforest.text.formats import read_corpus
 
-PEER_WORDS = 60_000  # the peers keep no cache of words, so a sample of the text gives their speed
-RUNS = 3
+PEER_WORDS = 20_000  # the peers keep no cache of words, so a sample of the text gives their speed
+RUNS = 5
 
 
 def peers(bench: Workbench) -> None:
     """Every engine and peer on el_gdt."""
     text = data.raw_text("el")
-    sample, twenty_words = data.first_words(text, PEER_WORDS), [forms for forms in text if len(forms) == 20][:500]
+    sample, twenty_words = data.first_words(text, PEER_WORDS), [forms for forms in text if len(forms) == 20][:300]
     ours = {f"`{engine}`": bench.ours("el_gdt", engine) for engine in ENGINES}
     theirs = {name: bench.peer("el_gdt", name) for name in PEERS}
-    speeds = {name: speed(built, text, RUNS) for name, built in ours.items()}
-    speeds |= {name: speed(built, sample) for name, built in theirs.items()}
+    entrants = {name: (built, text) for name, built in ours.items()}
+    measured = speeds(entrants | {name: (built, sample) for name, built in theirs.items()}, RUNS)
 
     def rows() -> Iterator[tuple[object, ...]]:
         for name, built in (ours | theirs).items():
-            rate, megabytes = speeds[name]
-            ratio = f"{rate / speeds['UDPipe 1'].words_a_second:.1f}"
+            rate, megabytes = measured[name]
+            ratio = f"{rate / measured['UDPipe 1'].words_a_second:.1f}"
             seconds = built.seconds and round(built.seconds)
             yield name, *accuracy(built), rate, ratio, latency(built, twenty_words), seconds, built.size, megabytes
 
@@ -36,21 +37,24 @@ def peers(bench: Workbench) -> None:
 
 def corpora(bench: Workbench) -> None:
     """The default engine on every corpus."""
+    models = {corpus: bench.ours(corpus) for corpus in data.CORPORA}
+    long = speeds({c: (built, text) for c, built in models.items() if (text := data.raw_text(c[:2]))}, RUNS)
+    short = speeds(
+        {c: (b, data.first_words(data.gold_words(c, "test", "dev"), 20_000)) for c, b in models.items()}, RUNS
+    )
+
+    def beside_greek(rates: dict[str, Speed], corpus: str) -> str | None:
+        rate = rates[corpus].words_a_second if corpus in rates else None
+        return rate and f"{rate:,} ({rate / rates['el_gdt'].words_a_second:.2f})"
 
     def rows() -> Iterator[tuple[object, ...]]:
-        for corpus in data.CORPORA:
-            built = bench.ours(corpus)
-            per_50_000 = built.seconds and round(
-                built.seconds * 50_000 / data.words_in(data.gold_words(corpus, "train"))
-            )
-            short = speed(built, data.first_words(data.gold_words(corpus, "test", "dev"), 20_000), 5).words_a_second
-            text = data.raw_text(corpus[:2])
-            long = speed(built, text, RUNS).words_a_second if text else None
-            yield corpus, *accuracy(built), long, short, per_50_000, built.megabytes, built.size
+        for corpus, built in models.items():
+            words = sum(len(sentence.words) for sentence in read_corpus(data.split(corpus, "train")))
+            rates = beside_greek(long, corpus), beside_greek(short, corpus)
+            yield corpus, *accuracy(built), *rates, round(built.seconds * 50_000 / words), built.megabytes, built.size
 
-    headings = ("Whole tags", "UPOS", "Lemmas", "Words/s, raw text", "Words/s, first 20,000")
-    training = ("Training, s per 50,000 words", "Training, MB", "File, MB")
-    print_table("The perceptron", ("", *headings, *training), rows())
+    headings = ("Whole tags", "UPOS", "Lemmas", "Words/s on raw text", "Words/s on 20,000 gold words")
+    print_table("The perceptron", ("", *headings, "Training, s per 50,000 words", "Training, MB", "File, MB"), rows())
 
 
 def lexicons(bench: Workbench) -> None:
@@ -78,8 +82,8 @@ def hmm(bench: Workbench) -> None:
     print_table("Whole tags", ("", "`frequent`", "`tnt`", "`tree-hmm`, context 2", "context 4", "context 10"), rows)
 
     test = data.gold_words("el_gdt", "test")
-    ours = speed(bench.ours("el_gdt", "tree-hmm", context=2), test, 5).words_a_second
-    theirs = speed(bench.peer("el_gdt", "UDPipe 1"), test, 5).words_a_second
+    entrants = {"ours": bench.ours("el_gdt", "tree-hmm", context=2), "theirs": bench.peer("el_gdt", "UDPipe 1")}
+    ours, theirs = (rate for rate, _ in speeds({name: (one, test) for name, one in entrants.items()}, RUNS).values())
     large = bench.ours("sk_snk", "tree-hmm", context=10)
     print(f"\nContext 2 on el_gdt's test set: {ours:,} words/s, {ours / theirs:.1f} times UDPipe 1's {theirs:,}.")
     print(f"Context 10 trains on sk_snk in {large.seconds:.0f} s and {large.megabytes} MB.")

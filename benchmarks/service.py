@@ -70,14 +70,16 @@ def bodies(model: str, sentences: data.Sentences, size: int = BATCH_SENTENCES, *
 def over_http(bench: Workbench) -> None:
     """One worker and one client."""
     store, text = bench.ours("el_gdt").path, data.raw_text("el")
-    udpipe = speed(bench.peer("el_gdt", "UDPipe 1"), data.first_words(text, PEER_WORDS)).words_a_second
+    udpipe, sample = bench.peer("el_gdt", "UDPipe 1"), data.first_words(text, PEER_WORDS)
+    requests = {format: bodies("m", text, format=format) for format in ("tokens", "columns")}
 
     def rate(format: str) -> int:
         with serving(store) as server:
-            return round(data.words_in(text) / sum(server.request("/tag", b) for b in bodies("m", text, format=format)))
+            return round(data.words_in(text) / sum(server.request("/tag", body) for body in requests[format]))
 
-    rates = {format: statistics.median(rate(format) for _ in range(RUNS)) for format in ("tokens", "columns")}
-    rows = [(f"`{format}`", value, f"{value / udpipe:.1f}") for format, value in rates.items()]
+    rounds = [(*map(rate, requests), speed(udpipe, sample).words_a_second) for _ in range(RUNS)]
+    *rates, theirs = map(statistics.median, zip(*rounds, strict=True))
+    rows = [(f"`{format}`", value, f"{value / theirs:.1f}") for format, value in zip(requests, rates, strict=True)]
     print_table(f"{BATCH_SENTENCES} sentences a request", ("Format", "Words/s", "× UDPipe 1 in process"), rows)
 
     def latencies(server: Server, sentences: data.Sentences) -> tuple[int, int, float]:
@@ -101,7 +103,7 @@ def shipped(bench: Workbench) -> None:
         for _ in range(RUNS + 1):  # the first may compile
             with serving(empty) as server:
                 starts.append(server.ready_seconds)
-        requests = [body for name in SHIPPED_NAMES for body in bodies(name, data.raw_text(name, 3_000_000))]
+        requests = [body for name in SHIPPED_NAMES for body in bodies(name, data.raw_text(name, 1_500_000))]
         with serving(empty) as server:
             at_start = peak_megabytes(server.process.pid)
             for body in requests:
@@ -109,7 +111,7 @@ def shipped(bench: Workbench) -> None:
             at_most = peak_megabytes(server.process.pid)
         sizes = ", ".join(f"`{n}` {megabytes_on_disk(Store(empty).find(n).folder):.1f} MB" for n in SHIPPED_NAMES)
     print(f"\nShipped models: {sizes}. A worker is ready in {statistics.median(starts[1:]):.1f} s with {at_start} MB,")
-    print(f"and peaks at {at_most} MB after up to 3 million raw words for each model.")
+    print(f"and peaks at {at_most} MB after up to 1.5 million raw words for each model.")
 
 
 def streaming(bench: Workbench) -> None:

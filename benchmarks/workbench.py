@@ -73,9 +73,14 @@ def accuracy(built: Built) -> Accuracy:
     return isolated(_accuracy, built)
 
 
-def speed(built: Built, sentences: Sentences, runs: int = 1) -> Speed:
-    """The median of some runs, each the first time that its process sees the text."""
-    return sorted(isolated(_speed, built, sentences) for _ in range(runs))[runs // 2]
+def speeds(entrants: dict[str, tuple[Built, Sentences]], runs: int) -> dict[str, Speed]:
+    """The median of some runs, each in a new process. Entrants take turns, as a shared machine's speed drifts."""
+    rounds = [{name: isolated(_speed, *entrant) for name, entrant in entrants.items()} for _ in range(runs)]
+    return {name: sorted(one[name] for one in rounds)[runs // 2] for name in entrants}
+
+
+def speed(built: Built, sentences: Sentences) -> Speed:
+    return isolated(_speed, built, sentences)
 
 
 def latency(built: Built, sentences: Sentences) -> int:

@@ -4,8 +4,9 @@ import json
 import tempfile
 from pathlib import Path
 
-import tagforest
 import toy
+
+import tagforest
 from tagforest.engines import ENGINES
 from tagforest.store.version import FORMAT_VERSION
 

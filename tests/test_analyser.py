@@ -6,8 +6,8 @@ from collections import Counter, defaultdict
 
 import numpy as np
 import pytest
-
 import toy
+
 from tagforest import InputError
 from tagforest.engines import ENGINES
 from tagforest.engines.tnt.training import deleted_interpolation

@@ -4,9 +4,9 @@ import json
 
 import numpy as np
 import pytest
+import toy
 
 import tagforest
-import toy
 from tagforest import InputError
 from tagforest.morphology.calibration import Calibration
 from tagforest.text.sentence import Word

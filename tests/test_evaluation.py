@@ -2,11 +2,11 @@ import json
 import random
 
 import pytest
+import toy
 from scipy import stats
 
 import tagforest
-import toy
-from official import official_scores
+from benchmarks.official import official_scores
 from tagforest.evaluation.report import calibration
 from tagforest.evaluation.significance import sign_test, wilcoxon
 

@@ -8,9 +8,9 @@ from collections import Counter
 
 import numpy as np
 import pytest
+import toy
 
 import tagforest
-import toy
 from tagforest import SettingsError
 from tagforest.engines.forest import training
 from tagforest.engines.forest.induction import LEAF, Patterns, count_errors, induce

@@ -9,11 +9,11 @@ from concurrent.futures import ThreadPoolExecutor
 from itertools import chain
 
 import pytest
+import toy
 from hypothesis import given
 from hypothesis import strategies as st
 
 import tagforest
-import toy
 from tagforest import InputError
 from tagforest.engines import DEFAULT_ENGINE, ENGINES
 from tagforest.morphology.spelling import is_blank, normalise
@@ -21,7 +21,7 @@ from tagforest.results.styles import JsonStyle
 from tagforest.text.formats import InputFormat, OutputFormat, read_sentences
 from tagforest.text.sentence import Sentence, Word
 from tagforest.text.source import Source
-from tagforest.writing import tag_stream
+from tagforest.writing import write_batch
 
 SENTENCE = ["La", "zülna", "kolvet", "ron", "blumig", "bakor", "."]
 ODD = ["", " ", "\r\n", "a b", "a\tb", "a\nb", "a\u2028b", "_", "#", '"', "\\", "\0", "\ufeff", "👩‍👩‍👧", "sulan", "İ"]
@@ -136,9 +136,9 @@ def test_json_pieces_equal_the_python_results_and_keep_forms(default_model, sent
     assert [list(map(json.loads, tokens)) for tokens in default_model.render(sentences, JsonStyle)] == tagged
 
 
-@given(st.lists(st.lists(TOKENS, min_size=1, max_size=6), max_size=4), st.sampled_from(list(OutputFormat)))
+@given(st.lists(st.lists(TOKENS, min_size=1, max_size=6), max_size=4), st.sampled_from(list(OutputFormat)[:4]))
 def test_what_is_written_can_be_read(default_model, sentences, output):
-    data = b"".join(data for data, _ in tag_stream(default_model, map(Sentence, sentences), output))
+    data = write_batch(default_model, list(map(Sentence, sentences)), output)
     read = [sentence.forms for sentence in read_sentences(Source(io.BytesIO(data), "utf-8"), InputFormat(output))]
     if output == OutputFormat.CONLLU:
         sentences = [

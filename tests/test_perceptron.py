@@ -6,9 +6,9 @@ import random
 import numba
 import numpy as np
 import pytest
+import toy
 
 import tagforest
-import toy
 from tagforest import SettingsError
 from tagforest.engines.data import TrainingData
 from tagforest.engines.perceptron import training

@@ -4,10 +4,10 @@ import io
 import lzma
 
 import pytest
+import toy
 from hypothesis import given
 from hypothesis import strategies as st
 
-import toy
 from tagforest import InputError, SettingsError
 from tagforest.text.formats import InputFormat, detect, read_corpus, read_sentences
 from tagforest.text.lexicon_file import read_lexicon
@@ -122,7 +122,10 @@ def test_long_raw_text_is_read_in_stretches_with_offsets_into_the_whole():
     text = "Dogs\nbark loudly. " * 9000
     sentences = list(read_sentences(source(text), InputFormat.TEXT))
     assert [sentence.forms for sentence in sentences] == [["Dogs", "bark", "loudly", "."]] * 9000
-    assert all([text[start:end] for start, end in sentence.spans] == sentence.forms for sentence in sentences)
+    assert all(
+        [text[start:end] for start, end in zip(*sentence.spans, strict=True)] == sentence.forms
+        for sentence in sentences
+    )
 
 
 @pytest.mark.parametrize("line", ["{form}\t{lemma}\t{tag}", "{lemma}\t{form}\t{tag}", "{form}\t{tag}\t{lemma}"])

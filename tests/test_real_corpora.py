@@ -3,7 +3,7 @@
 import pytest
 
 import tagforest
-from official import official_scores
+from benchmarks.official import official_scores, plain_text
 
 NLTK_TNT = {"el_gdt": 87.17, "cs_mix": 67.12, "ru_taiga": 79.18, "sk_snk": 86.17}
 # Whole tags of the best peer, and lemmas of UDPipe 1.
@@ -27,6 +27,14 @@ def test_the_default_engine_is_ahead_of_every_peer(data, tmp_path, name):
     assert scores["tags"] >= tags + 1.5
     assert scores["lemmas"] >= lemmas
     assert scores["calibration"]["error"] < (2 if name in ("el_gdt", "cs_mix") else 4)
+
+
+def test_english_from_raw_text_reaches_udpipes_published_figures(data, run):
+    gold = (data / "corpora/en_ewt/test.conllu").read_text(encoding="utf-8")
+    tagged = run("tag", "--input", "text", stdin=plain_text(gold, paragraphs=True)).stdout
+    wanted = {"Words": 98.9, "Sentences": 77.4, "AllTags": 91.3}
+    scores = official_scores(gold, tagged, {name: name for name in wanted})
+    assert all(scores[name] >= least for name, least in wanted.items()), scores
 
 
 def test_the_forest_on_greek(data, tmp_path):

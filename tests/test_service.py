@@ -1,10 +1,6 @@
 import shutil
-import socket
-import subprocess
-import sys
-import time
 
-import httpx2
+import httpx
 import pytest
 from fastapi.testclient import TestClient
 
@@ -153,24 +149,8 @@ def test_the_openapi_examples_work(client):
     assert {client.post("/tag", json=example["value"]).status_code for example in body["examples"].values()} == {200}
 
 
-def test_a_real_server_in_an_empty_folder_tags_all_shipped_languages(tmp_path):
-    with socket.socket() as probe:
-        probe.bind(("127.0.0.1", 0))
-        port = probe.getsockname()[1]
-    server = subprocess.Popen([sys.executable, "-m", "tagforest", "serve", "--port", str(port)], cwd=tmp_path)
-    try:
-        with httpx2.Client(base_url=f"http://127.0.0.1:{port}", trust_env=False) as http:
-            for _ in range(1200):
-                try:
-                    assert http.get("/health/ready").status_code == 200
-                    break
-                except httpx2.TransportError:
-                    assert server.poll() is None
-                    time.sleep(0.1)
-            texts = {"en": "She lives here", "de": "Sie wohnt hier", "cs": "Firma prodává auta", "el": "Αυτή μένει εδώ"}
-            for name, text in texts.items():
-                reply = http.post("/tag", json={"model": name, "sentences": [text.split()]}).json()
-                assert reply["sentences"][0][1]["upos"] == "VERB"
-    finally:
-        server.terminate()
-        server.wait(30)
+def test_a_real_server_in_an_empty_folder_tags_all_shipped_languages(server):
+    texts = {"en": "She lives here", "de": "Sie wohnt hier", "cs": "Firma prodává auta", "el": "Αυτή μένει εδώ"}
+    for name, text in texts.items():
+        reply = httpx.post(f"{server}/tag", json={"model": name, "sentences": [text.split()]}, trust_env=False).json()
+        assert reply["sentences"][0][1]["upos"] == "VERB"

@@ -12,9 +12,9 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+import toy
 
 import tagforest
-import toy
 from tagforest import DamagedModelError, SettingsError, StoreError, UnknownModelError
 from tagforest.engines import DEFAULT_ENGINE, ENGINES
 from tagforest.model import Model

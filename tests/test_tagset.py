@@ -1,6 +1,6 @@
 import pytest
-
 import toy
+
 from tagforest import SettingsError
 from tagforest.morphology.notation import Notation, detect, parse
 from tagforest.text.sentence import Word

@@ -7,9 +7,9 @@ import random
 import numba
 import numpy as np
 import pytest
+import toy
 
 import tagforest
-import toy
 from tagforest.engines.data import Corpus
 from tagforest.engines.tree_hmm.growing import entropy_terms, grow_tree, weighted_gain
 from tagforest.engines.tree_hmm.tagger import TreeHmmTagger, context_log_probability

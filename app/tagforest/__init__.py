@@ -8,7 +8,15 @@
 from importlib import import_module
 from typing import TYPE_CHECKING
 
-from tagforest.errors import DamagedModelError, InputError, SettingsError, StoreError, TagforestError, UnknownModelError
+from tagforest.errors import (
+    DamagedModelError,
+    InputError,
+    ServiceError,
+    SettingsError,
+    StoreError,
+    TagforestError,
+    UnknownModelError,
+)
 
 if TYPE_CHECKING:
     from tagforest.api import compare, cross_validate, evaluate, load, train
@@ -20,6 +28,7 @@ __all__ = [
     "DamagedModelError",
     "InputError",
     "Model",
+    "ServiceError",
     "SettingsError",
     "StoreError",
     "TagforestError",

@@ -23,6 +23,7 @@ def train(
     dev: FilePath | None = None,
     engine: str | None = None,
     lexicon: FilePath | None = None,
+    open_classes: FilePath | None = None,
     raw: FilePath | Sequence[FilePath] | None = None,
     settings: Mapping[str, object] | None = None,
     recipe: FilePath | None = None,
@@ -34,14 +35,17 @@ def train(
     from tagforest.training.recipe import make_recipe
 
     given = {"train": train, "dev": dev, "engine": engine, "lexicon": lexicon, "raw": raw, "encoding": encoding}
-    return train_and_publish(name, make_recipe(recipe, {**given, "settings": settings}), Store(store))
+    return train_and_publish(
+        name, make_recipe(recipe, {**given, "settings": settings, "open_classes": open_classes}), Store(store)
+    )
 
 
 def evaluate(
     gold: FilePath, model: Model | str = "en", *, store: FilePath | None = None, encoding: str | None = None
 ) -> Values:
     """Score a model on a gold corpus, in percent, and say where it fails."""
-    return report(count_all(_loaded(model, store), read_corpus(gold, encoding)))
+    loaded = _loaded(model, store)
+    return report(count_all(loaded, read_corpus(gold, encoding, known_words=loaded.lexicon.forms)))
 
 
 def compare(

@@ -23,3 +23,14 @@ class UnknownModelError(StoreError, LookupError):
 
 class DamagedModelError(StoreError):
     """A stored model is cut short, altered or of a newer format."""
+
+
+class ServiceError(TagforestError):
+    """The service refused a client's request. `status` is None if it could not be reached."""
+
+    def __init__(self, status: int | None, detail: str) -> None:
+        super().__init__(status, detail)
+        self.status, self.detail = status, detail
+
+    def __str__(self) -> str:
+        return f"{self.status}: {self.detail}" if self.status else self.detail

@@ -22,11 +22,11 @@ from tagforest.results.batch import Sent, batches
 from tagforest.results.cache import Cache, Generation
 from tagforest.results.details import Details
 from tagforest.results.making import Maker, with_details
-from tagforest.results.styles import Result, Style, TokenStyle
-from tagforest.results.token import Token
+from tagforest.results.styles import PlacedTokenStyle, Result, Style, TokenStyle
+from tagforest.results.token import Token, collector_paused, placed
 from tagforest.state import State, Values
 from tagforest.tables import owners_of
-from tagforest.text.tokenizer import tokenize
+from tagforest.text.tokenizing.tokenizer import Tokenizer
 
 
 class Run(NamedTuple):
@@ -50,6 +50,7 @@ class Model:
         stages: Sequence[Stage],
         lemmatiser: Lemmatiser | None = None,
         calibration: Calibration | None = None,
+        tokenizer: Tokenizer | None = None,
     ) -> None:
         self.tagset = tagset
         self.lexicon = lexicon
@@ -57,6 +58,7 @@ class Model:
         self.stages = list(stages)
         self.lemmatiser = lemmatiser
         self.calibration = calibration or Calibration.none()
+        self.tokenizer = tokenizer or Tokenizer()
         self.manifest: Values = {}  # filled by the store
         self._maker = Maker(tagset, lexicon, lemmatiser)
         self._cache = Cache(functools.partial(WordTable, lexicon, analyser, self.stages))
@@ -103,9 +105,12 @@ class Model:
         """Split raw text into sentences and tokens, and tag them. Tokens also have `start` and `end`."""
         if not isinstance(text, str):
             raise InputError(f"the text must be a string, not {type(text).__name__}")
-        sentences = list(tokenize(text))
-        tagged = self.tag([sentence.forms for sentence in sentences], alternatives=alternatives, explain=explain)
-        return [tokens_with_spans(tokens, sentence.spans) for tokens, sentence in zip(tagged, sentences, strict=True)]
+        with collector_paused():
+            sentences = self.tokenizer.split(text)
+            forms, spans = [sentence.forms for sentence in sentences], [sentence.spans for sentence in sentences]
+            if alternatives or explain:
+                return placed(self.tag(forms, alternatives=alternatives, explain=explain), spans)
+            return placed(self.render(forms, PlacedTokenStyle), spans)
 
     def render(
         self, sentences: Sequence[Sequence[str]], style: type[Style[Result]], *, split: bool = True
@@ -163,6 +168,7 @@ class Model:
             "stages": [{"kind": stage.kind, **stage.state()} for stage in self.stages],
             "lemmatiser": self.lemmatiser.state() if self.lemmatiser else None,
             "calibration": self.calibration.state(),
+            "tokenizer": self.tokenizer.state(),
         }
 
     @classmethod
@@ -175,11 +181,6 @@ class Model:
             engines.load_analyser(state.part("analyser"), tagset, lexicon),
             [engines.load_stage(stage, tagset, lexicon) for stage in state.parts("stages")],
             Lemmatiser.from_state(state.part("lemmatiser"), tagset, lexicon) if state.has("lemmatiser") else None,
-            Calibration.from_state(state.part("calibration")) if state.has("calibration") else None,
+            Calibration.from_state(state.part("calibration")),
+            Tokenizer.from_state(state.part("tokenizer")),
         )
-
-
-def tokens_with_spans(tokens: list[Token], spans: Sequence[tuple[int, int]] | None) -> list[Token]:
-    if spans is None:
-        return tokens
-    return [Token(token, start=start, end=end) for token, (start, end) in zip(tokens, spans, strict=True)]

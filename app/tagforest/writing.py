@@ -1,74 +1,88 @@
-"""Tagging a stream of sentences into the bytes of an output format, in bounded memory."""
+"""Tagging a stream of sentences into an output format, in bounded memory."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable
+from itertools import repeat
 
 import msgspec
 
 from tagforest.errors import InputError
-from tagforest.model import Model, tokens_with_spans
+from tagforest.model import Model
+from tagforest.results import styles
 from tagforest.results.batch import BATCH_TOKENS
-from tagforest.results.styles import ConlluStyle, JsonStyle, Result, Style, VerticalStyle, restyle, with_spans
-from tagforest.results.token import Token
+from tagforest.results.styles import Result, Style
+from tagforest.results.token import Token, placed
 from tagforest.text import conllu, vertical
 from tagforest.text.formats import OutputFormat
 from tagforest.text.sentence import Sentence
 
-
-def tag_stream(model: Model, sentences: Iterable[Sentence], output: OutputFormat) -> Iterator[tuple[bytes, int]]:
-    """Yield the output a batch at a time, each with its number of tokens."""
-    for first_number, batch in _batches(sentences):
-        yield _write(model, batch, output, first_number), sum(len(sentence.forms) for sentence in batch)
-
-
-def detailed_stream(
-    model: Model, sentences: Iterable[Sentence], alternatives: int, explain: bool
-) -> Iterator[list[Token]]:
-    for first_number, batch in _batches(sentences):
-        yield from map(
-            tokens_with_spans, _tag(model, batch, first_number, alternatives, explain), (s.spans for s in batch)
-        )
+_LINE_STYLES: dict[OutputFormat, type[Style[str]]] = {
+    OutputFormat.VERTICAL: styles.VerticalStyle,
+    OutputFormat.RFTAGGER: styles.RfTaggerStyle,
+    OutputFormat.TREETAGGER: styles.TreeTaggerStyle,
+}
 
 
-def json_line(tokens: list[Token]) -> bytes:
-    return msgspec.json.encode(tokens) + b"\n"
+class Batcher:
+    """Collects sentences and hands them on in batches, each with the number of its first sentence."""
+
+    def __init__(self, handle: Callable[[list[Sentence], int], None]) -> None:
+        self._handle = handle
+        self._batch: list[Sentence] = []
+        self._size, self._number = 0, 1
+
+    def feed(self, sentences: Iterable[Sentence]) -> None:
+        try:
+            for sentence in sentences:
+                self._batch.append(sentence)
+                self._size += len(sentence.forms) + 1
+                if self._size >= BATCH_TOKENS:
+                    self.flush()
+        except InputError:
+            self.flush()  # what came before a bad line is not lost
+            raise
+        self.flush()
+
+    def flush(self) -> None:
+        """Also called before waiting for input, so that a filter answers each sentence as it arrives."""
+        batch, number = self._batch, self._number
+        self._batch, self._size, self._number = [], 0, number + len(batch)
+        if batch:
+            self._handle(batch, number)
 
 
-def _tag(model: Model, batch: list[Sentence], first_number: int, alternatives: int, explain: bool) -> list[list[Token]]:
+def tag_batch(
+    model: Model, batch: list[Sentence], first_number: int = 1, alternatives: int = 0, explain: bool = False
+) -> list[list[Token]]:
     sent = [sentence.tokens or sentence.forms for sentence in batch]
-    split = batch[0].rows is None  # CoNLL-U has split its contractions already
-    return model.tag(sent, split=split, alternatives=alternatives, explain=explain, first_number=first_number)
+    split = _splits(batch)
+    tagged = model.tag(sent, split=split, alternatives=alternatives, explain=explain, first_number=first_number)
+    return placed(tagged, [sentence.spans for sentence in batch])
+
+
+def json_lines(tagged: list[list[Token]]) -> bytes:
+    return msgspec.json.Encoder().encode_lines(tagged)
+
+
+def write_batch(model: Model, batch: list[Sentence], output: OutputFormat, first_number: int = 1) -> bytes:
+    """All sentences of a batch come from one format."""
+    if output == OutputFormat.JSONL:
+        fragments = zip(_render(model, batch, styles.JsonStyle, first_number), batch, strict=True)
+        return b"".join([b"[%b]\n" % b",".join(styles.with_spans(tokens, one.spans)) for tokens, one in fragments])
+    if output in _LINE_STYLES:
+        lines, end = (
+            _render(model, batch, _LINE_STYLES[output], first_number),
+            "\n" * (output != OutputFormat.TREETAGGER),
+        )
+        return "".join(map(vertical.write, batch, lines, repeat(end))).encode()
+    numbers = range(first_number, first_number + len(batch))
+    return "".join(map(conllu.write, batch, _render(model, batch, styles.ConlluStyle, first_number), numbers)).encode()
+
+
+def _splits(batch: list[Sentence]) -> bool:
+    return not batch or batch[0].rows is None  # CoNLL-U has split its contractions already
 
 
 def _render(model: Model, batch: list[Sentence], style: type[Style[Result]], first_number: int) -> list[list[Result]]:
     if any(sentence.tokens for sentence in batch):
-        return [[restyle(token, style) for token in tokens] for tokens in _tag(model, batch, first_number, 0, False)]
-    return model.render([sentence.forms for sentence in batch], style, split=batch[0].rows is None)
-
-
-def _write(model: Model, batch: list[Sentence], output: OutputFormat, first_number: int) -> bytes:
-    if output == OutputFormat.JSONL:
-        fragments = zip(_render(model, batch, JsonStyle, first_number), batch, strict=True)
-        return b"".join([b"[%b]\n" % b",".join(with_spans(tokens, sentence.spans)) for tokens, sentence in fragments])
-    if output == OutputFormat.VERTICAL:
-        return "".join(map(vertical.write, _render(model, batch, VerticalStyle, first_number))).encode()
-    numbers = range(first_number, first_number + len(batch))
-    return "".join(map(conllu.write, batch, _render(model, batch, ConlluStyle, first_number), numbers)).encode()
-
-
-def _batches(sentences: Iterable[Sentence]) -> Iterator[tuple[int, list[Sentence]]]:
-    """Yield each batch with the number of its first sentence."""
-    batch: list[Sentence] = []
-    size, first_number = 0, 1
-    try:
-        for sentence in sentences:
-            if batch and (size >= BATCH_TOKENS or (sentence.rows is None) != (batch[0].rows is None)):
-                yield first_number, batch
-                batch, size, first_number = [], 0, first_number + len(batch)
-            batch.append(sentence)
-            size += len(sentence.forms) + 1
-    except InputError:
-        if batch:
-            yield first_number, batch  # what came before a bad line is not lost
-        raise
-    if batch:
-        yield first_number, batch
+        return [[styles.restyle(token, style) for token in tokens] for tokens in tag_batch(model, batch, first_number)]
+    return model.render([sentence.forms for sentence in batch], style, split=_splits(batch))

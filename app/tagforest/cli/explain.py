@@ -1,14 +1,14 @@
 import io
 import os
-import sys
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
 from tagforest.cli.options import DEFAULT_STORE, EncodingOption, InputOption, JsonOption, ModelOption, StoreOption
-from tagforest.cli.tag import open_source
-from tagforest.text.formats import InputFormat, read_sentences
+from tagforest.cli.tag import feed, open_source
+from tagforest.text.formats import InputFormat
+from tagforest.text.sentence import Sentence
 from tagforest.text.source import Source
 
 
@@ -25,23 +25,25 @@ def explain(
 ) -> None:
     """Say why each tag won, what else it could be, and how sure the model is."""
     from tagforest.store.store import Store
-    from tagforest.writing import detailed_stream, json_line
+    from tagforest.writing import json_lines, tag_batch
 
     loaded = Store(store).load(model)
-    for given in inputs or ["-"]:
+
+    def show(batch: list[Sentence], number: int) -> None:
+        tagged = tag_batch(loaded, batch, number, alternatives, explain=True)
+        words = [word for tokens in tagged for token in tokens for word in token.get("words", [token])]
+        print(
+            json_lines(tagged).decode() if as_json else "".join(f"{line}\n" for w in words for line in _lines(w)),
+            end="",
+            flush=True,
+        )
+
+    def source_of(given: str) -> tuple[Source, InputFormat | None]:
         if " " in given and not os.path.exists(given):
-            sentences = read_sentences(
-                Source(io.BytesIO(os.fsencode(given)), name="the sentence"), input_ or InputFormat.TEXT
-            )
-        else:
-            sentences = read_sentences(open_source(Path(given), encoding), input_)
-        for tokens in detailed_stream(loaded, sentences, alternatives, explain=True):
-            if as_json:
-                sys.stdout.buffer.write(json_line(tokens))
-            else:
-                print(
-                    "\n".join(line for token in tokens for word in token.get("words", [token]) for line in _lines(word))
-                )
+            return Source(io.BytesIO(os.fsencode(given)), name="the sentence"), input_ or InputFormat.TEXT
+        return open_source(Path(given), encoding), input_
+
+    feed(loaded, [source_of(given) for given in inputs or ["-"]], show)
 
 
 def _lines(word: dict[str, Any]) -> list[str]:

@@ -1,16 +1,22 @@
 import io
+import os
 import sys
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
-from typing import Annotated, cast
+from typing import TYPE_CHECKING, Annotated, BinaryIO, cast
 
 import typer
 
 from tagforest.cli.options import DEFAULT_STORE, EncodingOption, InputOption, ModelOption, StoreOption
 from tagforest.cli.terminal import token_counter
 from tagforest.errors import SettingsError
-from tagforest.text.formats import OutputFormat, read_sentences
+from tagforest.text.formats import InputFormat, OutputFormat, read_sentences
+from tagforest.text.sentence import Sentence
 from tagforest.text.source import Source
+
+if TYPE_CHECKING:
+    from tagforest.model import Model
 
 
 def tag(
@@ -20,32 +26,68 @@ def tag(
     output: Annotated[OutputFormat | None, typer.Option(help="Default: conllu, or jsonl with the next two.")] = None,
     alternatives: Annotated[int, typer.Option(min=0, metavar="N", help="Add up to N tags with probabilities.")] = 0,
     explain: Annotated[bool, typer.Option("--explain", help="Add the reason for each tag.")] = False,
+    output_file: Annotated[
+        Path | None, typer.Option("--output-file", "-o", metavar="FILE", help="It appears whole or not at all.")
+    ] = None,
     encoding: EncodingOption = None,
     store: StoreOption = DEFAULT_STORE,
 ) -> None:
-    """Tag files of any size, writing to standard output."""
+    """Tag files of any size, or answer each sentence of a pipe as it arrives."""
     from tagforest.results import cache
     from tagforest.store.store import Store
-    from tagforest.writing import detailed_stream, json_line, tag_stream
+    from tagforest.writing import json_lines, tag_batch, write_batch
 
     if (alternatives or explain) and output not in (None, OutputFormat.JSONL):
         raise SettingsError(f"{output} has no place for alternatives or reasons; use --output jsonl")
     cache.BUDGET = cache.STREAMING_BUDGET
     loaded = Store(store).load(model)
-    sources = (open_source(path, encoding) for path in files or [Path("-")])
-    sentences = (sentence for source in sources for sentence in read_sentences(source, input_))
-    if alternatives or explain:
-        stream: Iterator[tuple[bytes, int]] = (
-            (json_line(tokens), len(tokens)) for tokens in detailed_stream(loaded, sentences, alternatives, explain)
-        )
-    else:
-        stream = tag_stream(loaded, sentences, output or OutputFormat.CONLLU)
-    with token_counter() as count:
-        for data, tokens in stream:
-            sys.stdout.buffer.write(data)
-            sys.stdout.buffer.flush()
-            count(tokens)
+    with _opened(output_file) as file, token_counter(output_file is not None) as count:
+
+        def write(batch: list[Sentence], number: int) -> None:
+            if alternatives or explain:
+                file.write(json_lines(tag_batch(loaded, batch, number, alternatives, explain)))
+            else:
+                file.write(write_batch(loaded, batch, output or OutputFormat.CONLLU, number))
+            file.flush()
+            count(sum(len(sentence.forms) for sentence in batch))
+
+        feed(loaded, [(open_source(path, encoding), input_) for path in files or [Path("-")]], write)
 
 
 def open_source(path: Path, encoding: str | None) -> Source:
     return Source(cast(io.BufferedIOBase, sys.stdin.buffer) if str(path) == "-" else path, encoding)
+
+
+def feed(
+    model: "Model", sources: list[tuple[Source, InputFormat | None]], handle: Callable[[list[Sentence], int], None]
+) -> None:
+    from tagforest.writing import Batcher
+
+    batcher = Batcher(handle)
+    for source, format in sources:
+        source.known_words, source.before_waiting = model.lexicon.forms, batcher.flush
+        batcher.feed(read_sentences(source, format, model.tokenizer.split))
+
+
+@contextmanager
+def _opened(path: Path | None) -> Iterator[BinaryIO]:
+    if path is None or str(path) == "-":
+        yield sys.stdout.buffer
+        return
+    if path.exists() and not path.is_file():  # a device or a pipe must not be replaced
+        with open(path, "wb") as file:
+            yield file
+        return
+    path = path.resolve()
+    partial = path.with_name(f".{path.name}.{os.getpid()}.partial")
+    try:
+        with open(partial, "xb") as file:
+            yield file
+            os.fsync(file.fileno())
+        if path.exists():
+            partial.chmod(path.stat().st_mode)
+        partial.replace(path)
+    except OSError as error:
+        raise OSError(f"cannot write {path}: {error.strerror}") from None
+    finally:
+        partial.unlink(missing_ok=True)

@@ -62,9 +62,9 @@ def step_progress() -> Iterator[Callable[[str, int, int], None]]:
 
 
 @contextmanager
-def token_counter() -> Iterator[Callable[[int], None]]:
+def token_counter(to_a_file: bool) -> Iterator[Callable[[int], None]]:
     """Count tokens on a terminal, unless the results are going there too."""
-    if not sys.stderr.isatty() or sys.stdout.isatty():
+    if not sys.stderr.isatty() or (sys.stdout.isatty() and not to_a_file):
         yield lambda tokens: None
         return
     text = TextColumn("Tagged {task.completed:,.0f} tokens, {task.fields[rate]:,.0f} a second")

@@ -29,6 +29,9 @@ def train(
         str | None, typer.Option(metavar="NAME", help="perceptron (the default), tree-hmm, forest, tnt or frequent.")
     ] = None,
     lexicon: Annotated[Path | None, typer.Option(metavar="FILE", help="Forms, lemmas and tags in any tagset.")] = None,
+    open_classes: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="The tags that unknown words may get.")
+    ] = None,
     raw: Annotated[list[Path] | None, typer.Option(metavar="FILE…", hidden=True)] = None,
     set_: SetOption = None,
     recipe: Annotated[Path | None, typer.Option(metavar="FILE.toml", help="Other options override it.")] = None,
@@ -41,7 +44,7 @@ def train(
     from tagforest.training.recipe import make_recipe
 
     given = {"train": train, "dev": dev, "engine": engine, "lexicon": lexicon, "raw": raw, "encoding": encoding}
-    plan = make_recipe(recipe, {**given, "settings": parse_settings(set_)})
+    plan = make_recipe(recipe, {**given, "settings": parse_settings(set_), "open_classes": open_classes})
     with step_progress() as progress:
         model = train_and_publish(name, plan, Store(store), progress)
     print(f"Published {model.name}@{model.version} to {store / model.name / str(model.version)}")

@@ -5,6 +5,7 @@ from typing import ClassVar, NamedTuple, Protocol
 import numpy as np
 
 from tagforest.kernels import Array, helper, kernel
+from tagforest.morphology.casing import CASELESS
 from tagforest.morphology.guesser import LONGEST_ENDING, Guesser, add_guess
 from tagforest.morphology.lexicon import KNOWN, KNOWN_LOWER, LISTED, LISTED_LOWER, Lexicon, Words
 from tagforest.morphology.spelling import CAPITALISED, LOWER_CASE, is_all_capitals, word_class
@@ -136,7 +137,9 @@ def _estimate(
     """Fill `sums` so that p(tag | word) is `sums[tag]` over the returned total."""
     start, end = words.offsets[word], words.offsets[word + 1]
     shouted = words.found[word, KNOWN] < 0 and is_all_capitals(words.letters, start, end)
-    either_case = limits.lower_case and (words.initial[word] or shouted)
+    either_case = words.either_case[word] == CASELESS or (
+        limits.lower_case and (words.either_case[word] > 0 or shouted)
+    )
 
     # Count what the corpus and the supplement say of each spelling.
     sums[:] = 0

@@ -31,8 +31,8 @@ class Decoded(NamedTuple):
 
     def word(self, position: int) -> Words:
         one = slice(position, position + 1)
-        offsets, letters, keys, initial, found = self.words
-        return Words(offsets[position : position + 2], letters, keys[one], initial[one], found[one])
+        offsets, letters, keys, either_case, found = self.words
+        return Words(offsets[position : position + 2], letters, keys[one], either_case[one], found[one])
 
     def tag_name(self, tag: int) -> str:
         return str(self.tagset.label(tag).whole) if tag < len(self.tagset) else "(none)"

@@ -8,6 +8,7 @@ from tagforest.holding import Held, hold
 from tagforest.kernels import Array, helper, kernel
 from tagforest.lanes import prefetch
 from tagforest.morphology.edits import Edit, flatten, unflatten
+from tagforest.morphology.kinds import WORD, kind_of
 from tagforest.morphology.lexicon import KNOWN, LISTED, Lexicon, Words, find_entry
 from tagforest.morphology.spelling import (
     CAPITALISED,
@@ -172,12 +173,12 @@ def case_shape(words: Words, word: int) -> int:
         return SHOUTED_FORM
     if word_class(words.letters, start, end) != CAPITALISED:
         return SMALL_FORM
-    return INITIAL_FORM if words.initial[word] else CAPITAL_FORM
+    return INITIAL_FORM if words.either_case[word] else CAPITAL_FORM
 
 
 @kernel
 def case_shapes(words: Words) -> Array:
-    shapes = np.empty(len(words.initial), np.int32)
+    shapes = np.empty(len(words.either_case), np.int32)
     for word in range(len(shapes)):
         shapes[word] = case_shape(words, word)
     return shapes
@@ -333,9 +334,10 @@ def _lemmatise(words: Words, tags: Array, held: Held, longest_addition: int) -> 
                 tables.lemma_letters, tables.lemma_offsets[lemma], tables.lemma_offsets[lemma + 1], EXACT, out, at
             )
         else:
-            count = _collect_votes(words, word, tag, tables, edits, votes, path)
+            is_word = kind_of(words.letters, start, end) == WORD  # a number or an address is its own lemma
+            count = _collect_votes(words, word, tag, tables, edits, votes, path) if is_word else 0
             edit = _best_edit(words, word, tag, tables, edits, votes, count)
-            casing = tables.casings[tables.categories[tag], case_shape(words, word)]
+            casing = tables.casings[tables.categories[tag], case_shape(words, word)] if is_word else KEEP_CASE
             column = EXACT if casing == KEEP_CASE else LOWER
             first = at
             if edit >= 0:

@@ -1,11 +1,15 @@
 """The words of the training corpus, and looking words up there and in the user's lexicon."""
 
+import functools
 from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from tagforest.kernels import Array, helper, kernel
+from tagforest.morphology.casing import CASELESS, Respeller
+from tagforest.morphology.contractions import Contractions
+from tagforest.morphology.kinds import Kinds
 from tagforest.morphology.spelling import EXACT, LOWER, spell
 from tagforest.morphology.supplement import Supplement
 from tagforest.morphology.tagset import Tagset
@@ -23,7 +27,7 @@ class Words(NamedTuple):
     offsets: Array  # as in `Spellings`
     letters: Array
     keys: Array
-    initial: Array  # bool (words,): first in its sentence
+    either_case: Array  # uint8 (words,): FIRST or CASELESS where a capital may mean nothing, else 0
     found: Array  # int32 (words, 4), -1 where not found
 
 
@@ -31,21 +35,42 @@ class Lexicon:
     """Each normalised form of the corpus with its tags. A (form, tag) pair is an *entry*."""
 
     def __init__(
-        self, forms: list[str], entries: Rows, labels: Array, contractions: dict[str, list[str]], supplement: Supplement
+        self,
+        forms: list[str],
+        entries: Rows,
+        labels: Array,
+        supplement: Supplement,
+        contractions: Contractions | None = None,
+        kinds: Kinds | None = None,
     ) -> None:
         self.forms = forms
         self.entries = entries  # a row per form: tag and count
         self.labels = labels  # (entries,): the label that each was most often written as
-        self.contractions = contractions
+        self.contractions = contractions or Contractions({}, {})
+        self.kinds = kinds
         self.supplement = supplement
         self.counts = np.append(entries.totals(), 0)  # per form; the last is for form -1, an unknown word
         self._index = build_index(spell(forms).keys[:, EXACT])
 
-    def look_up(self, forms: Sequence[str], initial: Array | None = None) -> Words:
-        """Look up normalised forms."""
+    @functools.cached_property
+    def _respeller(self) -> Respeller:
+        return Respeller(self.forms)
+
+    def respell(self, forms: Sequence[str], settings: Array, counts: Array | None = None) -> list[str]:
+        """Give the words of sentences in one case the corpus's spelling. `counts` may hold some forms out."""
+        respelled, counts = list(forms), self.counts if counts is None else counts
+        for word in (settings >= CASELESS).nonzero()[0].tolist():
+            respelled[word] = self._respeller.respell(forms[word], settings[word], counts)
+        return respelled
+
+    def look_up(self, forms: Sequence[str], settings: Array | None = None) -> Words:
+        """Look up normalised and respelled forms."""
         spellings = spell(forms)
         found = _look_up(spellings.keys, self._index, self.supplement.index, self.supplement.entry_of)
-        return Words(*spellings, np.zeros(len(forms), np.bool_) if initial is None else initial, found)
+        either_case = (
+            np.zeros(len(forms), np.uint8) if settings is None else np.minimum(settings, CASELESS, dtype=np.uint8)
+        )
+        return Words(*spellings, either_case, found)
 
     def labels_of(self, words: Words, tags: Array, usual_labels: Array) -> Array:
         """Return the label that the corpus gave each word with its tag, or else the tag's usual one."""
@@ -59,7 +84,8 @@ class Lexicon:
             "forms": pack_strings(self.forms),
             "entries": self.entries.state(),
             "labels": self.labels,
-            "contractions": pack_strings(["\t".join((form, *words)) for form, words in self.contractions.items()]),
+            "contractions": self.contractions.state(),
+            "kinds": self.kinds.state() if self.kinds else None,
             "supplement": self.supplement.state(),
         }
 
@@ -68,9 +94,9 @@ class Lexicon:
         forms = state.strings("forms")
         entries = Rows.from_state(state.part("entries"), len(tagset), len(forms), shortest=1, lowest=1)
         labels = state.integers("labels", len(tagset.labels), len(entries.ids))
-        contractions = {form: words for form, *words in (line.split("\t") for line in state.strings("contractions"))}
-        state.require(all(len(words) > 1 for words in contractions.values()), "contractions", "lacks words")
-        return cls(forms, entries, labels, contractions, Supplement.from_state(state.part("supplement"), len(tagset)))
+        supplement = Supplement.from_state(state.part("supplement"), len(tagset))
+        kinds = Kinds.from_state(state.part("kinds"), len(tagset)) if state.has("kinds") else None
+        return cls(forms, entries, labels, supplement, Contractions.from_state(state.part("contractions")), kinds)
 
 
 @kernel

@@ -9,11 +9,12 @@ import numpy as np
 
 from tagforest.kernels import Array, helper, kernel
 from tagforest.lanes import prefetch
+from tagforest.morphology.casing import CASE_BITS, FIRST, HAS_CAPITAL, HAS_SMALL, INSIDE, setting_of
 from tagforest.morphology.spelling import BLANK_LETTERS
-from tagforest.tables import Growing, Key, mix
+from tagforest.tables import Growing, Key, mix, offsets_of
 
 _LINE_FEED, _NO_LETTER = 10, 0xFFFFFFFF
-# A record is a header and then the token's code points. Its place is twice its length, plus 1 if it is initial.
+# A record is a header and then the token's code points. Its place is four times its length, plus its setting.
 _NUMBER, _PLACE, _HEADER = range(3)
 _IS_BLANK = np.zeros(0x10001, np.bool_)
 _IS_BLANK[[ord(letter) for letter in BLANK_LETTERS]] = True
@@ -41,8 +42,14 @@ class Flat(NamedTuple):
         return Flat(forms, starts, np.array(starts), np.frombuffer(data, np.uint32), separator)
 
 
+def find_settings(sentences: Sequence[Sequence[str]]) -> Array:
+    """Return each token's setting."""
+    flat = Flat.of(sentences)
+    return settings_of(flat.codes, offsets_of([len(form) + 1 for form in flat.forms]), flat.offsets, _IS_BLANK)
+
+
 class Numbering:
-    """The first token of a sentence that is not blank counts apart from the same token elsewhere."""
+    """A token counts apart in each setting, such as first in its sentence."""
 
     def __init__(self) -> None:
         self._slots = np.zeros(1024, np.uint64)  # the low half of a token's hash, and where its record is
@@ -52,18 +59,18 @@ class Numbering:
         self._size = 0
 
     def number(self, flat: Flat, next_number: int) -> tuple[Array, Array, Array]:
-        """Return each token's number, the tokens that got new ones from `next_number` on, and which are initial."""
+        """Return each token's number, the tokens that got new ones from `next_number` on, and their settings."""
         tokens = flat.forms
         if 2 * (self._size + len(tokens)) > len(self._slots):
             self._slots = _enlarged(self._slots, 1 << (2 * (self._size + len(tokens))).bit_length())
         records = self._records
         records.reserve(len(flat.codes) + _HEADER * len(tokens))
         table = self._seed, self._slots, records.array, records.size
-        numbers, new, initial, records.size = _number(
+        numbers, new, settings, records.size = _number(
             flat.codes, flat.separator, flat.offsets, _IS_BLANK, *table, next_number
         )
         self._size += len(new)
-        return numbers, new, initial
+        return numbers, new, settings
 
 
 @helper
@@ -71,9 +78,36 @@ def _is_record_of(records: Array, record: Key, place: int, codes: Array, start: 
     if records[record + np.uint64(_PLACE)] != place:
         return False
     differences = np.uint32(0)
-    for at in range(np.uint64(place >> 1)):
+    for at in range(np.uint64(place >> 2)):
         differences |= records[record + np.uint64(_HEADER) + at] ^ codes[start + at]
     return bool(differences == 0)
+
+
+@helper
+def _find_settings(codes: Array, starts: Array, first: int, end: int, is_blank: Array, settings: Array) -> None:
+    """For one sentence. Most show both cases in their first word, so little of them is read."""
+    bits = cased_words = 0
+    first_visible = -1
+    for token in range(first, end):
+        own = 0
+        for at in range(starts[token], starts[token + 1] - 1):
+            own |= CASE_BITS[min(codes[at], len(CASE_BITS) - 1)]
+            if first_visible < 0 and not is_blank[min(codes[at], len(is_blank) - 1)]:
+                first_visible = token
+        bits, cased_words = bits | own, cased_words + (own != 0)
+        if bits == HAS_SMALL + HAS_CAPITAL:
+            break
+    settings[first:end] = setting_of(bits, cased_words)
+    if first_visible >= 0 and settings[first_visible] == INSIDE:
+        settings[first_visible] = FIRST
+
+
+@kernel
+def settings_of(codes: Array, starts: Array, sentences: Array, is_blank: Array) -> Array:
+    settings = np.empty(sentences[-1], np.uint8)
+    for sentence in range(len(sentences) - 1):
+        _find_settings(codes, starts, sentences[sentence], sentences[sentence + 1], is_blank, settings)
+    return settings
 
 
 @kernel
@@ -99,24 +133,18 @@ def _number(
         token += np.uint64(ends)
         keys[token] = key
     starts[count] = len(codes) + 1
-    initial = np.zeros(count, np.bool_)
-    for sentence in range(len(sentences) - 1):
-        for first in range(sentences[sentence], sentences[sentence + 1]):
-            for at in range(starts[first], starts[first + 1] - 1):
-                initial[first] |= not is_blank[min(codes[at], len(is_blank) - 1)]
-            if initial[first]:
-                break
+    settings = settings_of(codes, starts, sentences, is_blank)
 
     numbers, new, new_count = np.empty(count, np.int32), np.empty(count, np.int64), 0
     mask = np.uint64(len(slots) - 1)
     for index in range(count):
-        keys[index] = mix(keys[index], initial[index]) & np.uint64(0xFFFFFFFF)
+        keys[index] = mix(keys[index], settings[index]) & np.uint64(0xFFFFFFFF)
         prefetch(slots, keys[index] & mask)
     for index in range(count):
         prefetch(records, np.uint32(slots[keys[index] & mask]))
     for index in range(count):
         start, length = starts[index], starts[index + 1] - 1 - starts[index]
-        place, check = 2 * length + initial[index], keys[index]
+        place, check = 4 * length + settings[index], keys[index]
         slot = check & mask
         while slots[slot] and not (
             slots[slot] >> _HALF == check
@@ -132,10 +160,10 @@ def _number(
             new[new_count] = index
             new_count += 1
         numbers[index] = records[np.uint32(slots[slot]) + _NUMBER]
-    new_initial = np.empty(new_count, np.bool_)
+    new_settings = np.empty(new_count, np.uint8)
     for index in range(new_count):
-        new_initial[index] = initial[new[index]]
-    return numbers, new[:new_count], new_initial, used
+        new_settings[index] = settings[new[index]]
+    return numbers, new[:new_count], new_settings, used
 
 
 @kernel

@@ -86,6 +86,7 @@ def lower(forms: Sequence[str]) -> list[str]:
 def _describe(letter: str) -> tuple[int, int, int, int]:
     small = letter.lower()[0]
     plain = unicodedata.normalize("NFD", small)[0] if ord(small) < 0x2000 else small
+    plain = "i" if plain == "ı" else plain
     group = unicodedata.category(letter)
     kinds = {"L": SMALL, "M": SMALL, "N": DIGIT, "P": PUNCTUATION}
     kind = CAPITAL if group in ("Lu", "Lt") else kinds.get(group[0], SYMBOL)

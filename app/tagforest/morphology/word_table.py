@@ -8,6 +8,8 @@ import numpy as np
 
 from tagforest.kernels import Array, kernel
 from tagforest.morphology.analyser import Analyser
+from tagforest.morphology.casing import FIRST, INSIDE
+from tagforest.morphology.kinds import hold_to_kinds
 from tagforest.morphology.lattice import Lattice, Notes, Stage
 from tagforest.morphology.lexicon import Lexicon, Words
 from tagforest.morphology.numbering import Flat, Numbering
@@ -31,7 +33,8 @@ class Tokens(NamedTuple):
 class WordTable:
     """Numbers word types and keeps what the analyser and the stages make of each.
 
-    A form that starts a sentence is a type of its own. The table only grows, so a lattice stays
+    A form is another type at the start of a sentence, or in a sentence in one case.
+    The table only grows, so a lattice stays
     valid while other threads add words; adding needs the caller's lock.
     """
 
@@ -40,7 +43,7 @@ class WordTable:
         self._numbering = Numbering()
         self.forms: list[str] = []  # as sent
         self.normal_forms: list[str] = []
-        self.initial = Growing(np.bool_)
+        self._either_case = Growing(np.uint8)
         self.weight = 0  # a measure of the memory in use
         self._word_spans = Growing(np.int32, 2)  # the types of the words that each type stands for
         self._offsets, self._tags, self._scores = Growing(np.int64), Growing(np.int32), Growing(np.float32)
@@ -49,16 +52,18 @@ class WordTable:
 
     @property
     def size(self) -> int:
-        return self.initial.size
+        return self._either_case.size
 
     def look_up(self, types: Array) -> Words:
-        return self._lexicon.look_up([self.normal_forms[type_] for type_ in types.tolist()], self.initial.array[types])
+        return self._lexicon.look_up(
+            [self.normal_forms[type_] for type_ in types.tolist()], self._either_case.array[types]
+        )
 
     def open(self, flat: Flat, split: bool) -> tuple[Tokens, Lattice, Notes]:
         """Build the lattice of some sentences. With `split`, contractions become their words."""
-        types, new, initial = self._numbering.number(flat, self.size)
+        types, new, settings = self._numbering.number(flat, self.size)
         if len(new):
-            self._add([flat.forms[token] for token in new.tolist()], initial)
+            self._add([flat.forms[token] for token in new.tolist()], settings)
 
         positions, word_starts, words, are_words = _split(types, flat.offsets, self._word_spans.array, split)
         lattice = Lattice.open(word_starts, words, Rows(self._offsets.array, self._tags.array, self._scores.array))
@@ -68,37 +73,40 @@ class WordTable:
             {stage: rows.array for stage, rows in self._notes.items()},
         )
 
-    def _add(self, forms: list[str], initial: Array) -> None:
-        first, normal = self.size, normalise(forms)
+    def _add(self, forms: list[str], settings: Array) -> None:
+        first, normal, contractions = self.size, normalise(forms), self._lexicon.contractions
         irregular = {}
-        if "" in normal or not self._lexicon.contractions.keys().isdisjoint(normal):
+        if "" in normal or contractions.might_split(normal):
             # The words of a contraction get types of their own, after the new tokens'.
-            flags = initial.tolist()
+            listed = settings.tolist()
             for new, form in enumerate(normal[:]):
-                if pieces := self._lexicon.contractions.get(form):
+                if not form:
+                    irregular[new] = (0, 0)
+                elif pieces := contractions.split(form):
                     irregular[new] = (first + len(forms), first + len(forms) + len(pieces))
                     forms += _as_sent(pieces, forms[new], form)
                     normal += pieces
-                    flags += [flags[new]] + [False] * (len(pieces) - 1)
-                elif not form:
-                    irregular[new] = (0, 0)
-            initial = np.array(flags)
+                    listed += [listed[new]] + [INSIDE if listed[new] == FIRST else listed[new]] * (len(pieces) - 1)
+            settings = np.array(listed, np.uint8)
+        normal = self._lexicon.respell(normal, settings)
         spans = np.add.outer(np.arange(first, first + len(forms)), _OWN_SPAN)
         for new, span in irregular.items():
             spans[new] = span
 
-        words = self._lexicon.look_up(normal, initial)
+        words = self._lexicon.look_up(normal, settings)
         analyses = self._analyser.analyse(words)
+        kinds = self._lexicon.kinds
+        kept = hold_to_kinds(words.offsets, words.letters, words.found, kinds, analyses) if kinds else None
         self._offsets.extend(analyses.offsets[1:] + self._tags.size)
-        self._tags.extend(analyses.ids)
-        self._scores.extend(analyses.values)
+        self._tags.extend(analyses.ids[:kept])
+        self._scores.extend(analyses.values[:kept])
         for stage in self._stages:
             if (rows := stage.describe(words)) is not None:
                 if stage not in self._notes:
                     self._notes[stage] = Growing(rows.dtype, *rows.shape[1:])
                 self._notes[stage].extend(rows)
         self._word_spans.extend(spans)
-        self.initial.extend(words.initial)
+        self._either_case.extend(words.either_case)
         self.forms += forms
         self.normal_forms += normal
         self.weight += len(forms) + sum(map(len, forms)) // _LETTERS_PER_UNIT

@@ -8,7 +8,7 @@ import msgspec
 from tagforest.morphology.tagset import NO_LABEL, Label
 from tagforest.results.token import ReadOnlyDict, Token
 from tagforest.text.conllu import TaggedToken, cell
-from tagforest.text.sentence import Word, split_feats
+from tagforest.text.sentence import Spans, Word, split_feats
 
 Result = TypeVar("Result")
 Lemmas = Sequence[str | None]
@@ -44,6 +44,18 @@ class TokenStyle:
 
     def contraction(self, form: str, words: list[Token]) -> Token:
         return Token(words[0], form=form, words=words)
+
+
+class PlacedTokenStyle(TokenStyle):
+    """With room for `start` and `end`, so that a copy need not grow."""
+
+    def __init__(self, labels: Sequence[Label]) -> None:
+        super().__init__(labels)
+        self._fields = [{**fields, "start": 0, "end": 0} for fields in self._fields]
+
+    def contraction(self, form: str, words: list[Token]) -> Token:
+        bare = [Token((key, value) for key, value in word.items() if key not in ("start", "end")) for word in words]
+        return Token(words[0], form=form, words=bare)
 
 
 class JsonStyle:
@@ -130,6 +142,23 @@ class VerticalStyle:
         return cell(form) + words[0][words[0].index("\t") :]
 
 
+class RfTaggerStyle(VerticalStyle):
+    """Form and tag."""
+
+    def words(self, forms: Sequence[str], lemmas: Lemmas, labels: Sequence[int]) -> list[str]:
+        return super().words(forms, [None] * len(forms), labels)
+
+
+class TreeTaggerStyle(VerticalStyle):
+    """Form, tag and lemma, always. The tag is the XPOS where there is one, as in TreeTagger's own models."""
+
+    def __init__(self, labels: Sequence[Label]) -> None:
+        self._tags = [label.xpos or label.whole or "_" for label in (*labels, NO_LABEL)]
+
+    def words(self, forms: Sequence[str], lemmas: Lemmas, labels: Sequence[int]) -> list[str]:
+        return super().words(forms, [lemma or "<unknown>" for lemma in lemmas], labels)
+
+
 def restyle(token: Token, style: type[Style[Result]]) -> Result:
     """Give a token in another style, slowly."""
     if "words" in token:
@@ -138,8 +167,11 @@ def restyle(token: Token, style: type[Style[Result]]) -> Result:
     return style([Label(token["upos"], token["xpos"], feats)]).words([token["form"]], [token["lemma"]], [0])[0]
 
 
-def with_spans(fragments: Sequence[bytes], spans: Sequence[tuple[int, int]] | None) -> Sequence[bytes]:
+def with_spans(fragments: Sequence[bytes], spans: Spans | None) -> Sequence[bytes]:
     """Add `start` and `end` to the results of `JsonStyle`."""
     if spans is None:
         return fragments
-    return [b'%b,"start":%d,"end":%d}' % (token[:-1], *span) for token, span in zip(fragments, spans, strict=True)]
+    return [
+        b'%b,"start":%d,"end":%d}' % (token[:-1], start, end)
+        for token, start, end in zip(fragments, *spans, strict=True)
+    ]

@@ -1,6 +1,13 @@
 """The result that Python callers get for a token."""
 
+import gc
+from collections import deque
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from itertools import chain, repeat
 from typing import Any, NoReturn
+
+from tagforest.text.sentence import Spans
 
 
 class ReadOnlyDict(dict[str, Any]):
@@ -27,3 +34,26 @@ class Token(ReadOnlyDict):
             return self[name]
         except KeyError:
             raise AttributeError(name) from None
+
+
+@contextmanager
+def collector_paused() -> Iterator[None]:
+    """Results can be in no cycle, yet making many sets off full collections, which take a fifth of the time."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
+
+
+def placed(tagged: list[list[Token]], spans: Sequence[Spans | None]) -> list[list[Token]]:
+    """Give copies of the tokens their `start` and `end`, if all sentences have spans."""
+    known = [own for own in spans if own is not None]
+    if len(known) < len(tagged):
+        return tagged
+    copies = [list(map(Token, tokens)) for tokens in tagged]
+    for key, values in (("start", (own.starts for own in known)), ("end", (own.ends for own in known))):
+        deque(map(dict.__setitem__, chain.from_iterable(copies), repeat(key), chain.from_iterable(values)), maxlen=0)
+    return copies

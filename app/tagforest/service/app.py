@@ -11,6 +11,7 @@ from fastapi import FastAPI
 from starlette.exceptions import HTTPException
 
 from tagforest.errors import TagforestError
+from tagforest.service import udpipe
 from tagforest.service.loaded import LoadedModels
 from tagforest.service.problems import answer_error
 from tagforest.service.routes import TagShortcut, router
@@ -33,6 +34,7 @@ def create_app(settings: Settings | None = None) -> FastAPI:
     app = FastAPI(title="tagforest", version=version("tagforest"), summary=summary, lifespan=lifespan, redoc_url=None)
     app.state.settings, app.state.models = settings, models
     app.include_router(router)
+    app.include_router(udpipe.router)
     app.add_middleware(TagShortcut)
     for kind in (TagforestError, HTTPException, Exception):
         app.add_exception_handler(kind, answer_error)

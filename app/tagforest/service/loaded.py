@@ -65,5 +65,5 @@ class LoadedModels:
 def _load_warm(version: Version) -> Model:
     """Tag a sentence too, so that no request waits for a kernel to compile."""
     model = version.load()
-    model.render([["Warm", "up", "."]], JsonStyle)
+    model.render([sentence.forms for sentence in model.tokenizer.split("Warm up.")], JsonStyle)
     return model

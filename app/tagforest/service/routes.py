@@ -13,7 +13,7 @@ from tagforest.errors import TagforestError
 from tagforest.service import schemas
 from tagforest.service.loaded import LoadedModels
 from tagforest.service.problems import answer_error
-from tagforest.service.tag_reply import is_detailed, reply
+from tagforest.service.tag_reply import CONLLU, conllu_reply, is_detailed, reply
 from tagforest.service.tag_request import parse
 
 # Below this size tagging takes less time than handing the request to a thread and back.
@@ -21,6 +21,7 @@ _EVENT_LOOP_BYTES = 8192
 _MODEL_PROBLEMS = {404: "No such model or version", 503: "The model is damaged"}
 _TAG_PROBLEMS = {
     400: "Not JSON",
+    406: "Details were asked for in CoNLL-U",
     413: "The body is too large",
     422: "The wrong shape, or a constraint that the model cannot meet",
     **_MODEL_PROBLEMS,
@@ -36,10 +37,12 @@ router = APIRouter()
     openapi_extra={"requestBody": schemas.TAG_BODY},
 )
 async def tag(request: Request) -> Response:
-    """Give each token its part of speech, morphology and lemma."""
-    body = await _read_body(request)
-    parsed, models = parse(body), _models(request)
+    """Give each token its part of speech, morphology and lemma. `Accept: text/x-conllu` gives CoNLL-U."""
+    body = await read_body(request)
+    parsed, models = parse(body), models_of(request)
     model = models.at_hand(parsed.model) or await run_in_threadpool(models.get, parsed.model)
+    if CONLLU in request.headers.get("accept", ""):
+        return Response(await run_in_threadpool(conllu_reply, model, parsed), media_type=CONLLU)
     is_quick = len(body) < _EVENT_LOOP_BYTES and not is_detailed(parsed)
     content = reply(model, parsed) if is_quick else await run_in_threadpool(reply, model, parsed)
     return Response(content, media_type="application/json")
@@ -65,14 +68,14 @@ class TagShortcut:
 @router.get("/models", response_model=schemas.ModelList)
 async def list_models(request: Request) -> Any:
     """List the models that are being served."""
-    models = _models(request)
+    models = models_of(request)
     return {"models": [model.manifest for model in models.current.values()], "default": models.default}
 
 
 @router.get("/models/{name}", response_model=schemas.ModelDetails, responses=schemas.problems(_MODEL_PROBLEMS))
 def describe_model(name: str, request: Request) -> Any:
     """Give a model's tagset, its versions and how it was trained. `name` may be `NAME@VERSION`."""
-    models = _models(request)
+    models = models_of(request)
     model = models.get(name)
     versions = [version.number for version in models.store.versions(model.name)]
     refused = models.refused.get(model.name, {})
@@ -88,7 +91,7 @@ async def live() -> schemas.Health:
 @router.get("/health/ready", responses=schemas.problems({503: "The default model is not loaded"}))
 async def ready(request: Request) -> schemas.Health:
     """The default model is loaded and its kernels are compiled."""
-    models = _models(request)
+    models = models_of(request)
     if models.at_hand(None) is None:
         raise HTTPException(503, f"the default model {models.default!r} is not loaded; the log says why")
     return schemas.Health(status="ok")
@@ -99,11 +102,11 @@ async def home() -> Response:
     return RedirectResponse("docs")
 
 
-def _models(request: Request) -> LoadedModels:
+def models_of(request: Request) -> LoadedModels:
     return request.app.state.models
 
 
-async def _read_body(request: Request) -> bytes:
+async def read_body(request: Request) -> bytes:
     limit = request.app.state.settings.max_body_bytes
     chunks, size = [], 0
     try:

@@ -153,4 +153,9 @@ TAG_BODY = {
     },
 }
 _DOGS = {"form": "Dogs", "lemma": "dog", "upos": "NOUN", "xpos": "NNS", "feats": {"Number": "Plur"}}
-TAG_EXAMPLE = {"content": {"application/json": {"example": {"model": "en", "version": 1, "sentences": [[_DOGS]]}}}}
+TAG_EXAMPLE = {
+    "content": {
+        "application/json": {"example": {"model": "en", "version": 1, "sentences": [[_DOGS]]}},
+        "text/x-conllu": {},
+    }
+}

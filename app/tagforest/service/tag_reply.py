@@ -1,15 +1,19 @@
 """Writing the reply to `POST /tag` from ready-made pieces."""
 
-from collections.abc import Sequence
 from typing import Any
 
 import msgspec
+from starlette.exceptions import HTTPException
 
-from tagforest.model import Model, tokens_with_spans
+from tagforest.model import Model
 from tagforest.results.styles import ColumnStyle, JsonStyle, with_spans
-from tagforest.results.token import Token
+from tagforest.results.token import Token, placed
 from tagforest.service.tag_request import ConstrainedRequest, TagRequest
-from tagforest.text.tokenizer import tokenize
+from tagforest.text.formats import OutputFormat
+from tagforest.text.sentence import Sentence, Spans
+from tagforest.writing import write_batch
+
+CONLLU = "text/x-conllu"
 
 _encode = msgspec.json.Encoder().encode
 
@@ -21,14 +25,14 @@ def is_detailed(request: TagRequest) -> bool:
 
 def reply(model: Model, request: TagRequest) -> bytes:
     forms = request.sentences or []
-    spans: list[list[tuple[int, int]] | None] = [None] * len(forms)
+    spans: list[Spans | None] = [None] * len(forms)
     if request.text is not None:
-        sentences = list(tokenize(request.text))
+        sentences = model.tokenizer.split(request.text)
         forms, spans = [sentence.forms for sentence in sentences], [sentence.spans for sentence in sentences]
 
     if is_detailed(request):
         tagged = model.tag(forms, alternatives=request.alternatives or 0, explain=bool(request.explain))
-        tagged = list(map(tokens_with_spans, tagged, spans))
+        tagged = placed(tagged, spans)
         return _wrapped(model, list(map(_token_columns, tagged)) if request.format == "columns" else tagged)
     if request.format == "columns":
         return _wrapped(model, list(map(_columns, model.render(forms, ColumnStyle), spans)))
@@ -41,6 +45,18 @@ def reply(model: Model, request: TagRequest) -> bytes:
     return b"],[".join(joined)
 
 
+def conllu_reply(model: Model, request: TagRequest) -> bytes:
+    if request.alternatives or request.explain:
+        raise HTTPException(406, "CoNLL-U has no place for alternatives or reasons; accept application/json")
+    if request.text is not None:
+        return write_batch(model, model.tokenizer.split(request.text), OutputFormat.CONLLU)
+    has_objects = isinstance(request, ConstrainedRequest)
+    sent: list[Any] = request.sentences or []
+    return write_batch(
+        model, [Sentence(tokens, tokens if has_objects else None) for tokens in sent], OutputFormat.CONLLU
+    )
+
+
 def _wrapped(model: Model, sentences: list[Any]) -> bytes:
     return _encode({"model": model.name, "version": model.version, "sentences": sentences})
 
@@ -50,11 +66,11 @@ def _token_columns(tokens: list[Token]) -> dict[str, Any]:
     return {name: [token.get(name) for token in tokens] for name in names}
 
 
-def _columns(tokens: list[tuple[Any, ...]], spans: Sequence[tuple[int, int]] | None) -> dict[str, Any]:
+def _columns(tokens: list[tuple[Any, ...]], spans: Spans | None) -> dict[str, Any]:
     cells = zip(*tokens, strict=True) if tokens else [()] * len(ColumnStyle.NAMES)
     columns: dict[str, Any] = dict(zip(ColumnStyle.NAMES, cells, strict=True))
     if not any(columns["words"]):
         del columns["words"]
     if spans is not None:
-        columns["start"], columns["end"] = zip(*spans, strict=True)
+        columns["start"], columns["end"] = spans
     return columns

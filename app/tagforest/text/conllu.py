@@ -28,10 +28,12 @@ def read_gold(source: Source) -> Iterator[GoldSentence]:
     for first_line, lines in source.blocks():
         sentence = GoldSentence([])
         for line, row in enumerate(_parse(source, first_line, lines).rows or (), first_line):
+            if row[0][:1] != "#" and "." not in row[0] and "SpaceAfter=No" in row[9]:
+                sentence.unspaced.append(len(sentence.words))
             if row[0].isdigit():
                 cells = tuple(row[1:6])
                 if cells not in words:
-                    words[cells] = _word(source, line, cells)
+                    words[cells] = parse_word(source, line, cells)
                 sentence.words.append(words[cells])
             elif match := _RANGE.fullmatch(row[0]):
                 sentence.contractions.append(Contraction(row[1], int(match[1]) - 1, int(match[2])))
@@ -67,7 +69,7 @@ def _parse(source: Source, first_line: int, lines: list[str]) -> Sentence:
     return Sentence(forms, rows=rows)
 
 
-def _word(source: Source, line: int, cells: tuple[str, ...]) -> Word:
+def parse_word(source: Source, line: int, cells: tuple[str, ...]) -> Word:
     form = cells[0].strip()
     lemma, upos, xpos, feats = (cell.strip() or "_" for cell in cells[1:])  # real treebanks have empty fields
     if not _FEATS.fullmatch(feats):
@@ -88,24 +90,25 @@ def cell(text: str | None) -> str:
     return _SPACES.sub(" ", text.lstrip("\ufeff")).strip() or "_"
 
 
-def write(sentence: Sentence, tokens: Sequence[TaggedToken], number: int) -> str:
+def write(sentence: Sentence, tokens: Sequence[TaggedToken], number: int, ranges: bool = False) -> str:
     """Write the `number`th sentence. One read from CoNLL-U keeps all but its four tagged fields."""
     if sentence.rows is not None:
         tagged = iter(tokens)
         for row in sentence.rows:
             if row[0].isdigit():
                 row[2:6] = next(tagged)[1][0][1:]
-        return "\n".join(map("\t".join, sentence.rows)) + "\n\n"
+        return write_rows(sentence.rows)
     if not tokens:
         return ""  # CoNLL-U cannot hold an empty sentence
 
-    spans = sentence.spans or ()
-    joined = {i for i in range(len(spans) - 1) if spans[i][1] == spans[i + 1][0]}
+    joined = _joined(sentence)
     text = "".join([form if i in joined else form + " " for i, (form, _) in enumerate(tokens)])
-    lines = [f"# sent_id = {number}\n# text = {text[:-1]}"]
+    lines = [*_markup_comments(sentence), f"# sent_id = {number}\n# text = {text[:-1]}"]
     word_id = 0
     for i, (form, words) in enumerate(tokens):
         misc = "SpaceAfter=No" if i in joined else "_"
+        if ranges and sentence.spans:
+            misc = f"{misc}|TokenRange={sentence.spans.starts[i]}:{sentence.spans.ends[i]}".removeprefix("_|")
         if len(words) > 1:
             lines.append(f"{word_id + 1}-{word_id + len(words)}\t{form}\t_\t_\t_\t_\t_\t_\t_\t{misc}")
             misc = "_"
@@ -113,3 +116,29 @@ def write(sentence: Sentence, tokens: Sequence[TaggedToken], number: int) -> str
             word_id += 1
             lines.append(f"{word_id}\t{word_form}\t{lemma}\t{upos}\t{xpos}\t{feats}\t_\t_\t_\t{misc}")
     return "\n".join(lines) + "\n\n"
+
+
+def write_rows(rows: list[list[str]]) -> str:
+    return "\n".join(map("\t".join, rows)) + "\n\n"
+
+
+def text_of(sentence: Sentence) -> str:
+    """Spell a sentence out, with a single space where it had any."""
+    if sentence.rows is not None:
+        text, covered = "", 0
+        for row in sentence.rows:
+            if row[0][:1] != "#" and "." not in row[0] and int(row[0].partition("-")[0]) > covered:
+                text, covered = text + row[1] + " " * ("SpaceAfter=No" not in row[9]), int(row[0].rpartition("-")[2])
+        return text.rstrip()
+    joined = _joined(sentence)
+    return "".join([form if i in joined else form + " " for i, form in enumerate(sentence.forms)])[:-1]
+
+
+def _joined(sentence: Sentence) -> set[int]:
+    """Return the tokens with no space after them."""
+    starts, ends = sentence.spans or ((), ())
+    return {i for i in range(len(starts) - 1) if ends[i] == starts[i + 1]}
+
+
+def _markup_comments(sentence: Sentence) -> list[str]:
+    return [f"# markup = {line}" for lines in sentence.markup.values() for line in lines] if sentence.markup else []

@@ -1,7 +1,8 @@
 """Choosing the reader for a file."""
 
+import functools
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Collection, Iterator
 from enum import StrEnum
 
 import msgspec
@@ -10,7 +11,9 @@ from tagforest.errors import InputError
 from tagforest.text import conllu, jsonl, vertical
 from tagforest.text.sentence import GoldSentence, Sentence
 from tagforest.text.source import FilePath, Source
-from tagforest.text.tokenizer import tokenize
+from tagforest.text.spreadsheet import named_rows, tabulate
+
+Splitter = Callable[[str, int], list[Sentence]]  # from a text and its offset
 
 _CONLLU_WORD = re.compile(r"[0-9]+([-.][0-9]+)?(\t[^\t]*){7,}")
 _CONLLU_COMMENT = re.compile(r"# ?(sent_id|text|newdoc|newpar)\b")
@@ -23,22 +26,26 @@ class InputFormat(StrEnum):
     HORIZONTAL = "horizontal"
     TEXT = "text"
     JSONL = "jsonl"
+    RFTAGGER = "rftagger"
+    TREETAGGER = "treetagger"
 
 
 class OutputFormat(StrEnum):
     CONLLU = "conllu"
     VERTICAL = "vertical"
     JSONL = "jsonl"
+    RFTAGGER = "rftagger"
+    TREETAGGER = "treetagger"
 
 
 def detect(source: Source) -> InputFormat:
     """Guess the format from the name and the first lines. Horizontal input looks like text."""
-    lines = [line for line in source.head() if line.strip()]
+    lines = [line for line in source.head() if line.strip() and not vertical.MARKUP.fullmatch(line.strip())]
     if ".conllu" in source.name.lower()[-11:] or any(map(_CONLLU_WORD.fullmatch, lines[:50])):
         return InputFormat.CONLLU
     if lines and _CONLLU_COMMENT.match(lines[0]):
         return InputFormat.CONLLU
-    if lines and _is_jsonl(lines[0]):
+    if ".jsonl" in source.name.lower()[-10:] or (lines and _is_jsonl(lines[0])):
         return InputFormat.JSONL
     with_spaces = sum(" " in line.partition("\t")[0].strip() for line in lines)
     if (len(lines) > 1 or "\t" in "".join(lines)) and 10 * with_spaces <= len(lines):
@@ -46,16 +53,35 @@ def detect(source: Source) -> InputFormat:
     return InputFormat.TEXT
 
 
-def read_sentences(source: Source, format: InputFormat | None = None) -> Iterator[Sentence]:
-    """Stream the sentences to tag."""
-    return _READERS[format or detect(source)](source)
+def read_sentences(
+    source: Source, format: InputFormat | None = None, split_text: Splitter | None = None
+) -> Iterator[Sentence]:
+    """Stream the sentences to tag. `split_text` is the model's tokenizer."""
+    if split_text is None:
+        from tagforest.text.tokenizing.tokenizer import Tokenizer  # loads numba
+
+        split_text = Tokenizer().split
+    header = tabulate(source, is_table=False) if format in (None, InputFormat.CONLLU, InputFormat.VERTICAL) else None
+    if header and "form" in header:
+        return (Sentence(sentence.forms) for sentence in vertical.read_table(source, header))
+    if header:
+        return (sentence for _, row in named_rows(source, header) for sentence in split_text(row.get("text", ""), 0))
+    format = format or detect(source)
+    return _read_text(source, split_text) if format == InputFormat.TEXT else _READERS[format](source)
 
 
-def read_corpus(path: FilePath, encoding: str | None = None) -> list[GoldSentence]:
-    """Read a whole CoNLL-U or vertical corpus."""
+def read_corpus(
+    path: FilePath, encoding: str | None = None, sentence_tag: str = "SENT", known_words: Collection[str] = ()
+) -> list[GoldSentence]:
+    """Read a whole corpus: CoNLL-U, vertical, or a table with a header."""
     source = Source(path, encoding)
-    reader = conllu.read_gold if detect(source) == InputFormat.CONLLU else vertical.read_gold
-    sentences = list(reader(source))
+    source.known_words = known_words
+    if header := tabulate(source, is_table=True):
+        sentences = vertical.read_table(source, header, sentence_tag)
+    elif detect(source) == InputFormat.CONLLU:
+        sentences = list(conllu.read_gold(source))
+    else:
+        sentences = vertical.read_gold(source, sentence_tag)
     if not sentences:
         raise InputError(f"{source.name} holds no sentences")
     return sentences
@@ -75,29 +101,30 @@ def _read_horizontal(source: Source) -> Iterator[Sentence]:
         yield Sentence([token.replace("\u00a0", " ") for token in tokens if token])
 
 
-def _read_text(source: Source) -> Iterator[Sentence]:
-    """Tokenize a stretch of lines at a time, holding back its last sentence, which may go on."""
+def _read_text(source: Source, split_text: Splitter) -> Iterator[Sentence]:
+    """Split a paragraph at a time. Of a very long one, hold back the last sentence, which may go on."""
     lines: list[str] = []
     shift = size = 0
     limit = _PARAGRAPH_LIMIT
     for line in source.lines():
         lines.append(line + "\n")
         size += len(line) + 1
-        if size > limit:
+        if size > limit or not line.strip():
             text = "".join(lines)
-            sentences = list(tokenize(text, shift))
-            last_spans = sentences.pop().spans if sentences else None
-            done = last_spans[0][0] - shift if last_spans else len(text)
+            sentences = split_text(text, shift)
+            last_spans = sentences.pop().spans if sentences and line.strip() else None
+            done = last_spans.starts[0] - shift if last_spans else len(text)
             yield from sentences
             lines, shift, size = [text[done:]], shift + done, len(text) - done
             limit = 2 * size + _PARAGRAPH_LIMIT
-    yield from tokenize("".join(lines), shift)
+    yield from split_text("".join(lines), shift)
 
 
 _READERS: dict[InputFormat, Callable[[Source], Iterator[Sentence]]] = {
     InputFormat.CONLLU: conllu.read,
     InputFormat.VERTICAL: vertical.read,
     InputFormat.HORIZONTAL: _read_horizontal,
-    InputFormat.TEXT: _read_text,
+    InputFormat.RFTAGGER: vertical.read,
+    InputFormat.TREETAGGER: functools.partial(vertical.read, treetagger=True),
     InputFormat.JSONL: jsonl.read,
 }

@@ -1,5 +1,6 @@
 """Sentences as readers give them and writers take them."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
@@ -22,16 +23,32 @@ class Contraction(NamedTuple):
     end: int
 
 
+class Spans(NamedTuple):
+    """Where each token starts and ends, in code points of the whole text."""
+
+    starts: list[int]
+    ends: list[int]
+
+
 @dataclass(slots=True)
 class GoldSentence:
     """A sentence of a corpus."""
 
     words: list[Word]
     contractions: list[Contraction] = field(default_factory=list)
+    unspaced: list[int] = field(default_factory=list)  # the first words of the tokens with no space after them
 
     @property
     def forms(self) -> list[str]:
         return [word.form for word in self.words]
+
+    def tokens(self) -> Iterator[tuple[str, bool]]:
+        """Yield each token's form, and whether a space follows."""
+        contractions, unspaced, place = {one.start: one for one in self.contractions}, set(self.unspaced), 0
+        while place < len(self.words):
+            form, _, end = contractions.get(place) or (self.words[place].form, place, place + 1)
+            yield form, place not in unspaced
+            place = end
 
 
 @dataclass(slots=True)
@@ -40,7 +57,8 @@ class Sentence:
 
     forms: list[str]
     tokens: list[str | dict[str, Any]] | None = None  # the same, if some are objects with constraints
-    spans: list[tuple[int, int]] | None = None  # from raw text: each token's code points in the whole text
+    spans: Spans | None = None  # from raw text
+    markup: dict[int, list[str]] | None = None  # from a vertical file: the lines to pass through before each token
     rows: list[list[str]] | None = None  # from CoNLL-U: the fields of all its lines; `forms` are words
 
 

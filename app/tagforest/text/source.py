@@ -4,15 +4,19 @@ import bz2
 import codecs
 import gzip
 import io
+import logging
 import lzma
 import os
+import select
+import sys
 import zlib
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator
 from contextlib import ExitStack
 from itertools import chain
 from typing import Any
 
-from tagforest.errors import InputError, SettingsError
+from tagforest.errors import InputError
+from tagforest.text import encodings
 
 FilePath = str | os.PathLike[str]
 
@@ -22,13 +26,9 @@ _COMPRESSIONS: dict[bytes, Callable[[Any], Any]] = {
     b"\xfd7zXZ\x00": lzma.open,
     **{b"BZh%d1AY&SY" % level: bz2.open for level in range(1, 10)},
 }
-_MARKS = {
-    codecs.BOM_UTF32_LE: "utf-32",
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
-    codecs.BOM_UTF8: "utf-8",
-}
+
+
+log = logging.getLogger(__name__)
 
 
 class Source:
@@ -36,22 +36,38 @@ class Source:
 
     def __init__(self, origin: FilePath | io.BufferedIOBase, encoding: str | None = None, name: str = "") -> None:
         self._origin = origin
-        self._encoding = _known_encoding(encoding) if encoding else None
+        self._encoding = encodings.checked_name(encoding) if encoding else None
         self.name = name or ("standard input" if isinstance(origin, io.BufferedIOBase) else os.fspath(origin))
-        self._chunks = self._read()
-        self._peeked: list[list[str]] = []
+        self.known_words: Collection[str] = ()  # they make it safe to recognise a legacy code page
+        self.before_waiting: Callable[[], None] | None = None  # called when a pipe has run dry
+        self._lines: Iterator[str] = chain.from_iterable(self._read())
+        self._peeked: list[str] = []
+        self._stream: Any = None
+        self._lines_read = 0
 
     def error(self, line: int, complaint: str) -> InputError:
         return InputError(f"{self.name}, line {line}: {complaint}")
 
     def head(self, lines: int = 200) -> list[str]:
-        """Return the first lines without using them up."""
-        while sum(map(len, self._peeked)) < lines and (chunk := next(self._chunks, None)) is not None:
-            self._peeked.append(chunk)
-        return list(chain.from_iterable(self._peeked))[:lines]
+        """Return the first lines without using them up. Of a pipe that pauses, return what has come."""
+        peeked = self._peeked
+        while len(peeked) < lines:
+            is_paused = (
+                self._stream is not None and len(peeked) == self._lines_read and not _has_data(self._stream, 0.1)
+            )
+            if (is_paused and (len(peeked) > 1 or " " in peeked[0] or peeked[0][:1] in ("[", "{"))) or (
+                line := next(self._lines, None)
+            ) is None:
+                break
+            peeked.append(line)
+        return peeked[:lines]
 
     def lines(self) -> Iterator[str]:
-        return chain.from_iterable(chain(self._peeked, self._chunks))
+        return chain(self._peeked, self._lines)
+
+    def rewrite(self, change: Callable[[Iterator[str]], Iterator[str]]) -> None:
+        """Let all later reading see changed lines. There must be one for each line of the file."""
+        self._lines, self._peeked = change(self.lines()), []
 
     def blocks(self) -> Iterator[tuple[int, list[str]]]:
         """Yield each run of lines between blank ones, with the number of its first line."""
@@ -76,48 +92,60 @@ class Source:
                 for magic, decompress in _COMPRESSIONS.items():
                     if start.startswith(magic):
                         stream = files.enter_context(decompress(stream))
-                yield from _split_lines(self._decode(iter(lambda: stream.read1(_CHUNK_BYTES), b"")))
+                for lines in _split_lines(self._decode(self._chunks(raw, stream))):
+                    self._stream, self._lines_read = raw, self._lines_read + len(lines)
+                    yield lines
+                self._stream = None
+        except _WritingFailed as failure:
+            raise failure.args[0] from None
         except (EOFError, lzma.LZMAError, zlib.error, gzip.BadGzipFile) as error:
             raise InputError(f"{self.name}: the compressed data is damaged or cut short ({error})") from None
         except OSError as error:
             raise InputError(f"{self.name}: {error.strerror or error}") from None
 
+    def _chunks(self, raw: Any, stream: Any) -> Iterator[bytes]:
+        while chunk := stream.read1(_CHUNK_BYTES):
+            yield chunk
+            if self.before_waiting and (sys.platform == "win32" or not _has_data(raw, 0)):
+                try:
+                    self.before_waiting()
+                except OSError as error:
+                    raise _WritingFailed(error) from None
+
     def _decode(self, chunks: Iterator[bytes]) -> Iterator[str]:
         first = next(chunks, b"")
-        marked = next((encoding for mark, encoding in _MARKS.items() if first.startswith(mark)), None)
-        encoding = marked or self._encoding or _unmarked_encoding(first)
+        declared = encodings.marked_encoding(first) or self._encoding
+        encoding = declared or encodings.unmarked_encoding(first)
         decoder = codecs.getincrementaldecoder(encoding)()
-        line = 1
+        line, may_guess = 1, not declared and encoding == "utf-8"
         for chunk in chain([first], chunks, [b""]):
             try:
                 text = decoder.decode(chunk, final=not chunk)
             except UnicodeDecodeError as error:
                 line += error.object[: error.start].decode(encoding, "replace").count("\n")
-                complaint = f"byte 0x{error.object[error.start]:02x} is not valid {encoding.upper()}"
-                raise self.error(line, f"{complaint}; name the file's encoding with --encoding") from None
+                guess = encodings.code_page(error.object, self.known_words) if may_guess else None
+                if guess is None:
+                    complaint = f"byte 0x{error.object[error.start]:02x} is not valid {encoding.upper()}"
+                    raise self.error(line, f"{complaint}; name the file's encoding with --encoding") from None
+                log.warning("%s is not UTF-8; its words show it to be %s (see --encoding)", self.name, guess)
+                line -= error.object[: error.start].count(b"\n")
+                encoding, decoder = guess, codecs.getincrementaldecoder(guess)()
+                text = decoder.decode(error.object)
             except UnicodeError as error:
                 raise self.error(line, str(error)) from None
-            line += text.count("\n")
+            line, may_guess = line + text.count("\n"), may_guess and text.isascii()
             yield text
 
 
-def _known_encoding(name: str) -> str:
+class _WritingFailed(Exception):
+    """Carries an error of the output past the handlers for those of the input."""
+
+
+def _has_data(stream: Any, seconds: float) -> bool:
     try:
-        "".encode(name)
-        return codecs.lookup(name).name
-    except LookupError:
-        raise SettingsError(f"unknown encoding {name!r}; try one like utf-8, cp1252 or iso-8859-2") from None
-
-
-def _unmarked_encoding(start: bytes) -> str:
-    """Tell UTF-16 from UTF-8 by the zero bytes that go with its spaces, tabs and line ends."""
-    sample = start[:4096]
-    separators = [at for at, byte in enumerate(sample) if byte in b" \t\n"]
-    for encoding, side in (("utf-16-le", 1), ("utf-16-be", -1)):
-        paired = sum(at % 2 == (side < 0) and sample[at + side : at + side + 1] == b"\0" for at in separators)
-        if paired >= 2 and paired > 0.8 * len(separators):
-            return encoding
-    return "utf-8"
+        return bool(select.select([stream], [], [], seconds)[0])
+    except (OSError, ValueError, TypeError):  # it is in memory, or this system cannot tell
+        return True
 
 
 def _split_lines(texts: Iterable[str]) -> Iterator[list[str]]:

@@ -1,30 +1,103 @@
-"""Vertical files: a token a line, a blank line after each sentence, and no comments."""
+"""Vertical files, as RFTagger and TreeTagger have them: a token a line, and no comments."""
 
-from collections.abc import Iterator, Sequence
+import logging
+import re
+from collections.abc import Iterable, Iterator, Sequence
+from typing import Any
 
+from tagforest.text import conllu
 from tagforest.text.sentence import GoldSentence, Sentence, Word
 from tagforest.text.source import Source
+from tagforest.text.spreadsheet import Header, named_rows
+
+MARKUP = re.compile(r"<[/!?]?[A-Za-z-][^\t]*>")
+_SENTENCE_END = re.compile(r"</(s|p|seg|sentence|text|doc)>", re.IGNORECASE)
+_STOPS = frozenset((".", "!", "?"))
+_LONGEST_SENTENCE = 1000  # past this, a file is taken to have no sentence marks
+_FEW_TAGS = 20
+
+log = logging.getLogger(__name__)
 
 
-def read(source: Source) -> Iterator[Sentence]:
-    for _, lines in source.blocks():
-        yield Sentence([line.partition("\t")[0].strip() for line in lines])
+def read(source: Source, treetagger: bool = False) -> Iterator[Sentence]:
+    """For TreeTagger, a stop ends a sentence too, and the columns after a token are the tags that it may get."""
+    forms: list[str] = []
+    markup: dict[int, list[str]] = {}
+    permitted: dict[int, list[str]] = {}
+    for line in source.lines():
+        form = line.partition("\t")[0].strip()
+        if form[:1] == "<" and MARKUP.fullmatch(line.strip()):
+            markup.setdefault(len(forms), []).append(line)
+            ends = bool(_SENTENCE_END.fullmatch(form))
+        elif form:
+            if treetagger and (tags := [cell.split()[0] for cell in line.split("\t")[1:] if cell.strip()]):
+                permitted[len(forms)] = tags
+            forms.append(form)
+            ends = form in _STOPS and (treetagger or len(forms) > _LONGEST_SENTENCE)
+        else:
+            ends = bool(forms)
+        if ends:
+            yield _sentence(forms, permitted, markup)
+            forms, markup, permitted = [], {}, {}
+    if forms or markup:
+        yield _sentence(forms, permitted, markup)
 
 
-def read_gold(source: Source) -> Iterator[GoldSentence]:
+def _sentence(forms: list[str], permitted: dict[int, list[str]], markup: dict[int, list[str]]) -> Sentence:
+    if not permitted:
+        return Sentence(forms, markup=markup or None)
+    tokens: list[str | dict[str, Any]] = [{"form": form, "tags": permitted.get(at)} for at, form in enumerate(forms)]
+    return Sentence(forms, tokens, markup=markup or None)
+
+
+def read_gold(source: Source, sentence_tag: str) -> list[GoldSentence]:
     """Read `word TAB tag`. The third column is kept as the lemma if it looks like one."""
     words: dict[str, Word] = {}
-    sentences = []
-    for first_line, lines in source.blocks():
-        for number, line in enumerate(lines, first_line):
+    blocks: list[list[str]] = [[]]
+    for number, line in enumerate(source.lines(), 1):
+        if not line.strip() or _SENTENCE_END.fullmatch(line):
+            blocks.append([])
+        elif line in words or not MARKUP.fullmatch(line.strip()):
             if line not in words:
                 words[line] = _word(source, number, line)
-        sentences.append(lines)
+            blocks[-1].append(line)
+    forms, tags = ({getattr(word, column) for word in words.values()} for column in ("form", "xpos"))
+    if len(tags) > max(len(forms), _FEW_TAGS):
+        message = "%s has more distinct tags than words; if its columns are in another order, add a header: tag, word"
+        log.warning(message, source.name)
     pairs = [(word.form, word.lemma) for word in words.values() if word.lemma]
     if 2 * sum(resembles(form, lemma) for form, lemma in pairs) < len(pairs):
         words = {line: word._replace(lemma=None) for line, word in words.items()}
-    for lines in sentences:
-        yield GoldSentence([words[line] for line in lines])
+    return _sentences(source, ([words[line] for line in lines] for lines in blocks), sentence_tag)
+
+
+def read_table(source: Source, header: Header, sentence_tag: str = "SENT") -> list[GoldSentence]:
+    """Read a table by its header. A sentence ends at an empty row, or where its number changes."""
+    blocks: list[list[Word]] = [[]]
+    label = None
+    for number, row in named_rows(source, header):
+        if not row or row.get("sentence", label) != label or row.get("id") == "1":
+            blocks.append([])
+        label = row.get("sentence", label)
+        if row.keys() - {"sentence"}:
+            if "form" not in row:
+                raise source.error(number, "the word is missing")
+            cells = tuple(row.get(name, "_") for name in Word._fields)
+            blocks[-1].append(conllu.parse_word(source, number, cells))
+    return _sentences(source, blocks, sentence_tag)
+
+
+def _sentences(source: Source, blocks: Iterable[list[Word]], sentence_tag: str) -> list[GoldSentence]:
+    """Where nothing else marks sentences, a tag does, or else the stops."""
+    sentences = []
+    for words in blocks:
+        ends = [at for at, word in enumerate(words, 1) if word.xpos == sentence_tag]
+        if not ends and len(words) > _LONGEST_SENTENCE:
+            ends = [at for at, word in enumerate(words, 1) if word.form in _STOPS]
+            message = "%s: %d words have no blank line and no tag %s among them, so sentences end at . ! and ?"
+            log.warning(message, source.name, len(words), sentence_tag)
+        sentences += [GoldSentence(words[a:b]) for a, b in zip([0, *ends], [*ends, len(words)], strict=True) if a < b]
+    return sentences
 
 
 def resembles(form: str, lemma: str) -> bool:
@@ -40,5 +113,11 @@ def _word(source: Source, number: int, line: str) -> Word:
     return Word(form, None if no_lemma else lemma, xpos=tag)
 
 
-def write(lines: Sequence[str]) -> str:
-    return "\n".join(lines) + "\n\n" if lines else ""
+def write(sentence: Sentence, lines: Sequence[str], end: str = "\n") -> str:
+    """Put the markup back among a sentence's lines."""
+    if sentence.markup:
+        merged = []
+        for at in range(len(lines) + 1):
+            merged += [*sentence.markup.get(at, ()), *lines[at : at + 1]]
+        return "\n".join(merged) + "\n" + end * bool(lines)
+    return "\n".join(lines) + "\n" + end if lines else ""

@@ -18,10 +18,12 @@ from tagforest.store.store import Store
 from tagforest.text.formats import read_corpus
 from tagforest.text.lexicon_file import read_lexicon
 from tagforest.text.sentence import GoldSentence, Word
+from tagforest.text.source import Source
 from tagforest.training.preparing import prepare
 from tagforest.training.recipe import Recipe
 from tagforest.training.supplement import pack
 from tagforest.training.tags import choose_columns
+from tagforest.training.tokenizer import train_tokenizer
 
 HELD_OUT_EVERY = 10
 
@@ -42,13 +44,19 @@ class Job:
             raise SettingsError(f"engine {recipe.engine} cannot learn from raw text; leave out --raw")
 
         progress("Reading the corpus", 0, 1)
-        corpora = [(path, read_corpus(path, recipe.encoding)) for path in recipe.train]
+        corpora = [(path, read_corpus(path, recipe.encoding, self.settings.sentence_tag)) for path in recipe.train]
         words = (word for _, corpus in corpora for sentence in corpus for word in sentence.words)
         self.columns = choose_columns(words, self.settings.tags)
         self.sentences = [sentence for path, corpus in corpora for sentence in self._usable(path, corpus)]
-        self.dev = self._usable(recipe.dev, read_corpus(recipe.dev, recipe.encoding)) if recipe.dev else []
+        self.dev = (
+            self._usable(recipe.dev, read_corpus(recipe.dev, recipe.encoding, self.settings.sentence_tag))
+            if recipe.dev
+            else []
+        )
         progress("Reading the corpus", 1, 1)
 
+        lines = Source(recipe.open_classes, recipe.encoding).lines() if recipe.open_classes else ()
+        self._open_classes = {name for line in lines for name in line.split()}
         self._supplement = Supplement.empty()
         if recipe.lexicon:
             progress("Reading the lexicon", 0, 1)
@@ -84,7 +92,13 @@ class Job:
         """Train one model. Return it and the settings, with those that were chosen on `dev` filled in."""
         self._progress("Counting words and tags", 0, 1)
         tagset, lexicon, lemmatiser, corpus = prepare(
-            train, self.columns, self.settings, self.recipe.refine, self._supplement
+            train,
+            self.columns,
+            self.settings,
+            self.recipe.refine,
+            self._supplement,
+            self.recipe.contractions,
+            self._open_classes,
         )
         self._progress("Counting words and tags", 1, 1)
 
@@ -93,7 +107,7 @@ class Job:
 
         data = TrainingData(tagset, lexicon, corpus, dev_accuracy if dev else None, self._progress)
         trained: Trained = engines.trainer(self.recipe.engine).train(data, settings)
-        model = Model(tagset, lexicon, trained.analyser, trained.stages, lemmatiser)
+        model = Model(tagset, lexicon, trained.analyser, trained.stages, lemmatiser, tokenizer=train_tokenizer(train))
         if dev:
             model.calibration = fit_calibration(model, dev)
         return model, settings.model_copy(update=trained.chosen)
@@ -129,6 +143,7 @@ class Job:
             "train": recipe.train,
             "dev": [recipe.dev],
             "lexicon": [recipe.lexicon],
+            "open_classes": [recipe.open_classes],
         }
         return {
             "engine": recipe.engine,

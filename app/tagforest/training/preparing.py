@@ -1,14 +1,17 @@
 """Everything that all engines share: tagset, lexicon, lemmatiser, and the corpus as numbers."""
 
+import unicodedata
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from tagforest.engines.data import Corpus
+from tagforest.errors import InputError
 from tagforest.morphology.edits import find_edit
+from tagforest.morphology.kinds import Kinds
 from tagforest.morphology.lemmatiser import CASE_SHAPES, CASINGS, Lemmatiser, case_shapes
 from tagforest.morphology.lexicon import Lexicon
 from tagforest.morphology.spelling import lower, normalise
@@ -17,6 +20,7 @@ from tagforest.morphology.tag_mapping import map_tags
 from tagforest.morphology.tagset import Tagset
 from tagforest.tables import Rows, offsets_of, owners_of
 from tagforest.text.sentence import GoldSentence, Word
+from tagforest.training.contractions import learn_contractions
 from tagforest.training.recipe import JobSettings, Refinement
 from tagforest.training.tags import Tagging, build_tagset, commonest
 
@@ -34,6 +38,8 @@ def prepare(
     settings: JobSettings,
     refinements: list[Refinement],
     supplement: Supplement,
+    recipe_contractions: Mapping[str, list[str]] | None = None,
+    open_classes: Collection[str] = (),
 ) -> Prepared:
     """Every word of `sentences` must have a tag and a form that is not blank."""
     counts = Counter(word for sentence in sentences for word in sentence.words)
@@ -50,11 +56,16 @@ def prepare(
     seen = commonest((entry_of[word], label, counts[word]) for word, label in tagging.labels.items())
     labels = np.array([seen.get(entry, tagging.tagset.usual_labels[entry[1]]) for entry in listed], np.int32)
 
-    contractions = _find_contractions(sentences)
+    contractions = learn_contractions(sentences, recipe_contractions or {})
+    kinds = Kinds.learn(tagging.tagset, forms, entries, _open_tags(tagging.tagset, open_classes))
     supplement = replace(supplement, mapping=map_tags(supplement, forms, entries, tagging.tagset))
-    lexicon = Lexicon(forms, entries, labels, contractions, supplement)
+    lexicon = Lexicon(forms, entries, labels, supplement, contractions, kinds)
 
-    lemmas = commonest((entry_of[word], word.lemma, count) for word, count in counts.items() if word.lemma)
+    lemmas = commonest(
+        (entry_of[word], unicodedata.normalize("NFC", word.lemma), count)
+        for word, count in counts.items()
+        if word.lemma
+    )
     if len(set(lemmas.values())) == 1 and len(lemmas) > 1 and lower([next(iter(lemmas.values()))])[0] not in numbers:
         lemmas = {}  # one dummy for all words
     lemmatiser = None
@@ -64,28 +75,17 @@ def prepare(
     return Prepared(tagging.tagset, lexicon, lemmatiser, corpus)
 
 
-def _find_contractions(sentences: Sequence[GoldSentence]) -> dict[str, list[str]]:
-    """A form is split as the corpus most often splits it, unless it is more often a word of its own."""
-    uses: Counter[tuple[str, ...]] = Counter()
-    for sentence in sentences:
-        forms = sentence.forms
-        uses.update((form, *forms[start:end]) for form, start, end in sentence.contractions)
-        inside = {place for _, start, end in sentence.contractions for place in range(start, end)}
-        uses.update((form, form) for place, form in enumerate(forms) if place not in inside)
-    normal = [(normalise(use), count) for use, count in uses.items()]
-    usual = commonest((form, tuple(words), count) for (form, *words), count in normal)
-    contractions = {form: list(words) for form, words in usual.items() if len(words) > 1 and form}
-    for form, (first, *rest) in list(contractions.items()):
-        small = [word.lower() for word in rest]
-        variants = {
-            form.lower(): [first.lower(), *small],
-            form.capitalize(): [first.capitalize(), *small],
-            form.upper(): [word.upper() for word in (first, *rest)],
-        }
-        for variant, words in variants.items():
-            if variant not in usual:
-                contractions.setdefault(variant, words)
-    return dict(sorted(contractions.items()))
+def _open_tags(tagset: Tagset, names: Collection[str]) -> np.ndarray | None:
+    """An open class is named by a whole tag, an XPOS or a category."""
+    if not names:
+        return None
+    spellings = [
+        {tagset.label(tag).whole, tagset.label(tag).xpos, tagset.structure(tag).category} for tag in range(len(tagset))
+    ]
+    is_open = np.array([not own.isdisjoint(names) for own in spellings])
+    if not is_open.any():
+        raise InputError(f"the corpus has none of the open classes, such as {min(names)!r}")
+    return is_open
 
 
 def _build_lemmatiser(

@@ -5,7 +5,7 @@ import os
 import re
 import tomllib
 from pathlib import Path
-from typing import Any, Literal, TypeVar
+from typing import Annotated, Any, Literal, TypeVar
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationError, field_validator, model_validator
 
@@ -17,7 +17,7 @@ from tagforest.state import Values
 from tagforest.text.source import FilePath, Source
 
 Checked = TypeVar("Checked", bound=BaseModel)
-_FILE_KEYS = ("train", "dev", "lexicon", "raw")
+_FILE_KEYS = ("train", "dev", "lexicon", "raw", "open_classes")
 
 
 class Refinement(BaseModel):
@@ -44,6 +44,7 @@ class JobSettings(BaseModel):
 
     tags: Literal["auto", "upos+feats", "upos", "xpos"] = "auto"
     notation: Notation | None = None
+    sentence_tag: str = "SENT"  # ends a sentence in a vertical corpus that has no blank lines
     refit: bool = True  # after scoring on a held-out tenth, train again on everything
     language: str | None = None
     licence: str | None = None
@@ -57,11 +58,13 @@ class Recipe(BaseModel):
     train: list[Path] = Field(min_length=1)
     dev: Path | None = None
     lexicon: Path | None = None
+    open_classes: Path | None = None
     raw: list[Path] = []
     encoding: str | None = None
     engine: str = engines.DEFAULT_ENGINE
     settings: dict[str, Any] = {}
     refine: list[Refinement] = []
+    contractions: dict[str, Annotated[list[Annotated[str, Field(pattern=r"\S")]], Field(min_length=1)]] = {}
 
     @field_validator("train", "raw", mode="before")
     @classmethod

@@ -41,7 +41,9 @@ from tagforest.tables import Rows, offsets_of, owners_of, spread
 
 _FOLDS = 10
 _SINGLE_COUNT = len(SINGLES)
-_CAPITALS = [f"{kind}{place}" for kind in ("digit", "capital", "small", "sign") for place in ("", ", first word")]
+_CAPITALS = [
+    f"{kind}{place}" for kind in ("digit", "capital", "small", "sign") for place in ("", " where case may mean nothing")
+]
 
 
 class Decisions(NamedTuple):
@@ -128,7 +130,7 @@ def _decisions_by_fold(
         forms = [lexicon.forms[form] for form in kept.tolist()]
         entries = Rows.summed(numbers, corpus.tags[others], len(forms))
         supplement = replace(lexicon.supplement, mapping=map_tags(lexicon.supplement, forms, entries, data.tagset))
-        rest = Lexicon(forms, entries, np.zeros(len(entries.ids), np.int32), {}, supplement)
+        rest = Lexicon(forms, entries, np.zeros(len(entries.ids), np.int32), supplement)
 
         sentences = np.arange(fold, sentence_count, _FOLDS)
         _, positions = spread(corpus.sentences, sentences)

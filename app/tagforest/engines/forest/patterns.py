@@ -73,8 +73,8 @@ def word_notes(words: Words) -> Array:
         notes[word, FORM] = words.keys[word, LOWER]
         for length in range(1, CAPITAL):
             notes[word, length] = span_key(SEED, words.letters, max(start, end - length), end, LOWER)
-        notes[word, CAPITAL] = 2 * word_class(words.letters, start, end) + words.initial[word]
-        in_lower_case = words.initial[word] and words.found[word, KNOWN_LOWER] >= 0
+        notes[word, CAPITAL] = 2 * word_class(words.letters, start, end) + (words.either_case[word] > 0)
+        in_lower_case = words.either_case[word] > 0 and words.found[word, KNOWN_LOWER] >= 0
         notes[word, UNKNOWN] = words.found[word, KNOWN] < 0 and not in_lower_case
     return notes
 

@@ -1,5 +1,6 @@
 """The corpus as feature numbers. Each tenth sees a lexicon made from the other nine."""
 
+from itertools import chain, pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -11,10 +12,13 @@ from tagforest.engines.perceptron.evidence import gather_evidence
 from tagforest.engines.perceptron.traits import word_traits
 from tagforest.engines.perceptron.word_features import WHOLE_TAG_FEATURES, WORD_FEATURES, word_features
 from tagforest.kernels import Array
+from tagforest.morphology.casing import without_accents
+from tagforest.morphology.numbering import find_settings
 from tagforest.morphology.tag_mapping import map_tags
-from tagforest.tables import Rows, offsets_of, owners_of
+from tagforest.tables import Rows, offsets_of, owners_of, spread
 
 _FOLDS = 10
+_CASELESS_SHARE, _MOST_CASELESS_WORDS = 0.5, 60_000
 _DENSE_FROM = 10  # a feature that may need weights for a tenth of all tags gets a dense row
 
 
@@ -37,19 +41,25 @@ class Features(NamedTuple):
 
 def build_examples(data: TrainingData, background: Background, frequent: float) -> tuple[Examples, Features]:
     corpus, lexicon, tagset = data.corpus, data.lexicon, data.tagset
-    folds = owners_of(corpus.sentences) % _FOLDS
-    spelled = 2 * corpus.words.astype(np.int64) + corpus.initial()
-    types = np.empty(len(spelled), np.int32)
+    offsets, forms, tags, sentence_folds = _with_caseless_copies(data)
+    settings, folds = find_settings(forms), sentence_folds[owners_of(offsets)]
+    numbered: dict[str, int] = {}
+    spelled = 4 * np.array([numbered.setdefault(form, len(numbered)) for form in chain(*forms)]) + settings
+    spellings, types = list(numbered), np.empty(len(spelled), np.int32)
     traits: list[Array] = []
     keys, hint_counts, hints = [], [], []
     for fold in range(folds.max() + 1):
-        inside = folds == fold
-        entries = Rows.summed(corpus.words[~inside], corpus.tags[~inside], len(lexicon.forms))
+        inside, others = folds == fold, folds[: len(corpus.words)] != fold
+        entries = Rows.summed(corpus.words[others], corpus.tags[others], len(lexicon.forms))
         mapping = map_tags(lexicon.supplement, lexicon.forms, entries, tagset)
         evidence = gather_evidence(tagset, lexicon, entries, mapping, background.evidence.verbs)
         distinct, numbers = np.unique(spelled[inside], return_inverse=True)
         types[inside] = numbers + sum(map(len, traits))
-        words = lexicon.look_up([lexicon.forms[word] for word in (distinct // 2).tolist()], distinct % 2 == 1)
+        own_settings = (distinct % 4).astype(np.uint8)
+        respelled = lexicon.respell(
+            [spellings[form] for form in (distinct // 4).tolist()], own_settings, evidence.counts
+        )
+        words = lexicon.look_up(respelled, own_settings)
         traits.append(word_traits(words, evidence, frequent * (1 - 1 / _FOLDS)))
         found = word_features(words, traits[-1], evidence, background.relatives)
         keys.append(found.keys)
@@ -59,7 +69,7 @@ def build_examples(data: TrainingData, background: Background, frequent: float) 
 
     # A combination of words that occurs once costs much memory and teaches little.
     all_traits = np.concatenate(traits)
-    in_context = context_keys(TEMPLATES, find_places(corpus.sentences, types, all_traits), all_traits)
+    in_context = context_keys(TEMPLATES, find_places(offsets, types, all_traits), all_traits)
     context, context_names = _number(in_context, np.where(TEMPLATES[:, 1, 0] == UNUSED, 1, 2))
 
     own, names = _number(np.concatenate(keys), np.ones(WORD_FEATURES))
@@ -71,8 +81,22 @@ def build_examples(data: TrainingData, background: Background, frequent: float) 
     room[:common] = 0
 
     hint_offsets = offsets_of(np.concatenate(hint_counts))
-    examples = Examples(corpus.sentences, corpus.tags, types, own, hint_offsets, np.concatenate(hints), context)
+    examples = Examples(offsets, tags, types, own, hint_offsets, np.concatenate(hints), context)
     return examples, Features(names[order], common, room, context_names)
+
+
+def _with_caseless_copies(data: TrainingData) -> tuple[Array, list[list[str]], Array, Array]:
+    """Return the offsets, forms, tags and folds of the sentences, and after them of copies in one case."""
+    corpus, names = data.corpus, data.lexicon.forms
+    forms = [[names[word] for word in corpus.words[start:end].tolist()] for start, end in pairwise(corpus.sentences)]
+    share = min(_CASELESS_SHARE, _MOST_CASELESS_WORDS / len(corpus.words))
+    copied = np.flatnonzero(np.random.default_rng(0).random(len(forms)) < share)
+    for number, sentence in enumerate(copied.tolist()):
+        recase = (str.lower, str.upper, str.lower, lambda form: without_accents(form.upper()))[number % 4]
+        forms.append([recase(form) or form for form in forms[sentence]])
+    tags = np.concatenate([corpus.tags, corpus.tags[spread(corpus.sentences, copied)[1]]])
+    folds = np.concatenate([np.arange(len(corpus.sentences) - 1), copied]) % _FOLDS
+    return offsets_of(list(map(len, forms))), forms, tags, folds
 
 
 def _number(keys: Array, least_counts: Array) -> tuple[Array, Array]:

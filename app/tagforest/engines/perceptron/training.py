@@ -30,7 +30,7 @@ class Settings(EngineSettings):
     dropout: float = Field(0.18, ge=0, le=0.9)
     seed: int = Field(0, ge=0)
     verbs: str | None = None
-    candidates: int = Field(20, ge=1, le=MOST_CANDIDATES)
+    candidates: int = Field(14, ge=1, le=MOST_CANDIDATES)
     beam: int = Field(8, ge=1, le=MOST_CANDIDATES)
     width: float = Field(1.5, gt=0, le=100)
 

@@ -67,14 +67,14 @@ def word_traits(words: Words, evidence: Evidence, frequent: float) -> Array:
         traits[word, FORM] = form
         traits[word, ENDING_2] = span_key(SEED, letters, max(start, end - 2), end, LOWER)
         traits[word, ENDING_3] = span_key(SEED, letters, max(start, end - 3), end, LOWER)
-        traits[word, SHAPE] = mix(_shape(letters, start, end), words.initial[word])
+        traits[word, SHAPE] = mix(_shape(letters, start, end), words.either_case[word])
 
         # Go by the corpus, else by the supplement, else by the spelling.
         exact, lower = seen_forms(words, word, evidence)
         listed, listed_lower = listed_classes(words, word, evidence)
         count, top = 0.0, -1
         if exact >= 0 or lower >= 0:
-            lower = lower if exact < 0 or words.initial[word] else -1
+            lower = lower if exact < 0 or words.either_case[word] else -1
             main = lower if exact < 0 or (lower >= 0 and evidence.counts[lower] > evidence.counts[exact]) else exact
             categories, verb = _category_set(evidence.entries, main, evidence)
             count, top = evidence.counts[main], evidence.top_tags[main]

@@ -124,7 +124,7 @@ def _spelling_features(words: Words, word: int, traits: Array, keys: Array) -> N
     start, end, letters = words.offsets[word], words.offsets[word + 1], words.letters
     keys[_BIAS], keys[_FORM], keys[_SHAPE] = SEED, traits[FORM], traits[SHAPE]
     keys[_EXACT], keys[_PLAIN] = words.keys[word, EXACT], words.keys[word, PLAIN]
-    case = mix(mix(SEED, word_class(letters, start, end)), words.initial[word])
+    case = mix(mix(SEED, word_class(letters, start, end)), words.either_case[word])
     keys[_CASED_ENDING] = span_key(case, letters, max(start, end - 3), end, PLAIN)
     keys[_BOTH_ENDS] = span_key(traits[ENDING_2], letters, start, min(end, start + 2), LOWER)
     suffix = prefix = SEED
@@ -155,12 +155,12 @@ def word_features(words: Words, traits: Array, evidence: Evidence, relatives: Re
             source = mix(mix(SEED, _FROM_EXACT), _count_level(count))
             at = _hint_row(entries, exact, source, evidence, shares, hints, at, limit)
         if lower >= 0:
-            source = mix(mix(mix(SEED, _FROM_LOWER), _count_level(lower_count)), words.initial[word])
+            source = mix(mix(mix(SEED, _FROM_LOWER), _count_level(lower_count)), words.either_case[word])
             at = _hint_row(entries, lower, source, evidence, shares, hints, at, limit)
         for spelling, listed in enumerate(listed_classes(words, word, evidence)):
             if listed >= 0:
                 keys[_LISTED_LOWER if spelling else _LISTED] = mix(SEED, listed)
-                source = mix(mix(mix(SEED, _FROM_LISTED + spelling), count > 1), spelling and words.initial[word])
+                source = mix(mix(mix(SEED, _FROM_LISTED + spelling), count > 1), spelling * words.either_case[word])
                 at = _hint_row(evidence.listed, listed, source, evidence, shares, hints, at, limit)
 
         # Other words with the same stem, and the word that this one ends with.

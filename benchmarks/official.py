@@ -20,3 +20,14 @@ def official_scores(gold, system, names=NAMES):
     files = (udeval.load_conllu(io.StringIO(with_flat_trees(text)), "text", {}) for text in (gold, system))
     scores = udeval.evaluate(*files)
     return {key: float(f"{100 * scores[name].f1:.2f}") for key, name in names.items()}
+
+
+def plain_text(gold, paragraphs):
+    """Join a treebank's sentences by spaces, and if asked its paragraphs by blank lines."""
+    pieces = []
+    for line in gold.split("\n"):
+        if line.startswith("# text = "):
+            pieces.append(line.removeprefix("# text = ") + " ")
+        elif paragraphs and line.startswith(("# newpar", "# newdoc")):
+            pieces.append("\n\n")
+    return "".join(pieces)

@@ -1,0 +1,1 @@
+"""Ways into tagforest from other tools. Each needs an extra."""

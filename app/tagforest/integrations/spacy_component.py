@@ -1,0 +1,53 @@
+"""`nlp.add_pipe("tagforest", config={"model": "de"})`. spaCy finds the factory through an entry point."""
+
+from collections.abc import Iterable, Iterator
+
+from spacy.language import Language
+from spacy.parts_of_speech import IDS
+from spacy.tokens import Doc, Span
+from spacy.util import minibatch
+
+from tagforest import api
+from tagforest.model import Model
+
+
+class Component:
+    """Sets `pos_`, `tag_`, `morph` and `lemma_` on spaCy's own tokens. A contraction gets its first word's."""
+
+    def __init__(self, model: Model) -> None:
+        self.model = model
+
+    def __call__(self, doc: Doc) -> Doc:
+        self._annotate([doc])
+        return doc
+
+    def pipe(self, docs: Iterable[Doc], batch_size: int = 256) -> Iterator[Doc]:
+        for batch in minibatch(docs, batch_size):
+            self._annotate(batch)
+            yield from batch
+
+    def _annotate(self, docs: list[Doc]) -> None:
+        sentences = [sentence for doc in docs for sentence in self._sentences(doc)]
+        tagged = self.model.tag([[token.text for token in sentence] for sentence in sentences])
+        for sentence, results in zip(sentences, tagged, strict=True):
+            for token, result in zip(sentence, results, strict=True):
+                token.pos_ = result.upos if result.upos in IDS else "SPACE" if token.is_space else ""
+                token.tag_, token.lemma_ = result.xpos or "", result.lemma or token.text * token.is_space
+                token.set_morph(dict(result.feats or {}))
+
+    def _sentences(self, doc: Doc) -> list[Span]:
+        """Use the pipeline's sentences, or else our own, without imposing them on later components."""
+        if doc.has_annotation("SENT_START"):
+            return list(doc.sents)
+        starts = {sentence.spans.starts[0] for sentence in self.model.tokenizer.split(doc.text) if sentence.spans}
+        firsts = [token.i for token in doc if token.i == 0 or token.idx in starts]
+        return [doc[first:end] for first, end in zip(firsts, [*firsts[1:], len(doc)], strict=False)]
+
+
+@Language.factory(  # type: ignore[untyped-decorator]
+    "tagforest",
+    default_config={"model": "en", "store": None},
+    assigns=["token.pos", "token.tag", "token.morph", "token.lemma"],
+)
+def make_component(nlp: Language, name: str, model: str, store: str | None) -> Component:
+    return Component(api.load(model, store))

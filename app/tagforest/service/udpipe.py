@@ -1,0 +1,155 @@
+"""UDPipe's REST API, without the parser, so that its clients need only another URL."""
+
+import io
+from collections.abc import Mapping
+from typing import Any
+from urllib.parse import parse_qsl
+
+import msgspec
+from fastapi import APIRouter, Request, Response
+from fastapi.responses import PlainTextResponse
+from python_multipart.exceptions import FormParserError
+from python_multipart.multipart import MultipartParser, parse_options_header
+from starlette.concurrency import run_in_threadpool
+from starlette.exceptions import HTTPException
+
+from tagforest.errors import InputError, TagforestError
+from tagforest.model import Model
+from tagforest.results.styles import ConlluStyle
+from tagforest.service.loaded import LoadedModels
+from tagforest.service.routes import models_of, read_body
+from tagforest.text import conllu
+from tagforest.text.formats import InputFormat, read_sentences
+from tagforest.text.sentence import Sentence
+from tagforest.text.source import Source
+
+_INPUTS = ("conllu", "horizontal", "vertical")
+_OUTPUTS = ("conllu", "horizontal", "vertical", "plaintext")
+_TOKENIZER_OPTIONS = ("presegmented", "normalized_spaces", "ranges")
+_REFUSAL: dict[int | str, dict[str, Any]] = {400: {"description": "The cause", "content": {"text/plain": {}}}}
+
+router = APIRouter(prefix="/udpipe", tags=["UDPipe's API"])
+
+
+async def list_models(request: Request) -> dict[str, Any]:
+    models = models_of(request)
+    return {"models": {name: ["tokenizer", "tagger"] for name in models.current}, "default_model": models.default}
+
+
+async def process(request: Request) -> Response:
+    """Takes `data`, `model`, `tokenizer`, `input`, `tagger` and `output`, in the query or as a form."""
+    try:
+        body = await read_body(request)
+        content = await run_in_threadpool(_answer, models_of(request), request, body)
+    except (TagforestError, HTTPException) as error:
+        status, message = (error.status_code, error.detail) if isinstance(error, HTTPException) else (400, str(error))
+        return PlainTextResponse(message + "\n", status)
+    return Response(content, media_type="application/json")
+
+
+for _method in ("GET", "POST"):
+    for _slashes in ("/", "//"):  # a service URL with a slash at its end gives two
+        _options: dict[str, Any] = {"methods": [_method], "include_in_schema": _slashes == "/"}
+        router.add_api_route(f"{_slashes}models", list_models, **_options)
+        router.add_api_route(f"{_slashes}process", process, responses=_REFUSAL, **_options)
+
+
+def _answer(models: LoadedModels, request: Request, body: bytes) -> bytes:
+    parameters = _parameters(request.scope["query_string"], request.headers.get("content-type", ""), body)
+    if "data" not in parameters:
+        raise InputError("the parameter data is required")
+    if parameters.get("parser", "none") != "none":
+        raise InputError("this server has no parser; leave the parameter parser out")
+    model = _find_model(models, parameters.get("model"))
+    credits = [text for key in ("credit", "licence") if (text := model.manifest.get(key))]
+    return msgspec.json.encode({"model": model.name, "acknowledgements": credits, "result": _result(model, parameters)})
+
+
+def _parameters(query: bytes, content_type: str, body: bytes) -> dict[str, str]:
+    """Starlette's form parser would read bad UTF-8 as Latin-1, and limits a field to a megabyte."""
+    kind, options = parse_options_header(content_type)
+    try:
+        parameters = dict(parse_qsl(query.decode(), keep_blank_values=True, errors="strict"))
+        if kind.lower() == b"multipart/form-data":
+            return parameters | _multipart(options.get(b"boundary", b""), body)
+        return parameters | dict(parse_qsl(body.decode(), keep_blank_values=True, errors="strict"))
+    except UnicodeDecodeError:
+        raise InputError("a parameter is not valid UTF-8") from None
+    except FormParserError as error:
+        raise InputError(f"the multipart body is malformed: {error}") from None
+
+
+def _multipart(boundary: bytes, body: bytes) -> dict[str, str]:
+    parts: list[tuple[list[bytearray], bytearray]] = []  # the values of its headers, and its content
+    callbacks: Any = {
+        "on_part_begin": lambda: parts.append(([bytearray()], bytearray())),
+        "on_header_value": lambda data, start, end: parts[-1][0][-1].extend(data[start:end]),
+        "on_header_end": lambda: parts[-1][0].append(bytearray()),
+        "on_part_data": lambda data, start, end: parts[-1][1].extend(data[start:end]),
+    }
+    MultipartParser(boundary, callbacks).write(body)
+    return {
+        options[b"name"].decode(): content.decode()
+        for headers, content in parts
+        for kind, options in (parse_options_header(bytes(header)) for header in headers)
+        if kind.lower() == b"form-data" and b"name" in options
+    }
+
+
+def _find_model(models: LoadedModels, name: str | None) -> Model:
+    by_language = (model for model in models.current.values() if name and model.manifest.get("language") == name)
+    return models.at_hand(name or None) or next(by_language, None) or models.get(name or None)
+
+
+def _result(model: Model, parameters: Mapping[str, str]) -> str:
+    data, output = parameters["data"], (parameters.get("output") or "conllu").partition("=")[0]
+    if output not in _OUTPUTS:
+        raise InputError(f"unknown output {output[:50]!r}; the outputs are {', '.join(_OUTPUTS)}")
+    tokenizing = "tokenizer" in parameters
+    options = _tokenizer_options(parameters.get("tokenizer", ""))
+    sentences = (
+        _tokenize(model, data, "presegmented" in options) if tokenizing else _read(data, parameters.get("input"))
+    )
+
+    # Clients match the words of tokenised input by number, so only the tokenizer splits contractions.
+    tagged = model.render([sentence.forms for sentence in sentences], ConlluStyle, split=tokenizing)
+    if output == "plaintext":
+        return "".join(conllu.text_of(sentence) + "\n" for sentence in sentences)
+    if output != "conllu":
+        forms = ([word[0] for _, words in tokens for word in words] for tokens in tagged)
+        if output == "vertical":
+            return "".join("\n".join(words) + "\n\n" for words in forms)
+        return "".join(" ".join(word.replace(" ", "\u00a0") for word in words) + "\n" for words in forms)
+    if parameters.get("tagger", "none") == "none":
+        if not tokenizing and sentences and sentences[0].rows is not None:
+            return "".join(conllu.write_rows(sentence.rows or []) for sentence in sentences)
+        tagged = [
+            [(form, [(word[0], "_", "_", "_", "_") for word in words]) for form, words in tokens] for tokens in tagged
+        ]
+    pairs = enumerate(zip(sentences, tagged, strict=True), 1)
+    return "".join(conllu.write(sentence, tokens, number, "ranges" in options) for number, (sentence, tokens) in pairs)
+
+
+def _tokenizer_options(given: str) -> set[str]:
+    options = {option.partition("=")[0] for option in given.split(";") if option}
+    for option in options - set(_TOKENIZER_OPTIONS):
+        raise InputError(f"unknown tokenizer option {option[:50]!r}; the options are {', '.join(_TOKENIZER_OPTIONS)}")
+    return options
+
+
+def _tokenize(model: Model, text: str, presegmented: bool) -> list[Sentence]:
+    if not presegmented:
+        return model.tokenizer.split(text)
+    sentences, shift = [], 0
+    for line in text.split("\n"):
+        sentences += model.tokenizer.split(line, shift, one_sentence=True)
+        shift += len(line) + 1
+    return sentences
+
+
+def _read(data: str, format: str | None) -> list[Sentence]:
+    format = (format or "conllu").partition("=")[0]
+    if format not in _INPUTS:
+        raise InputError(f"unknown input {format[:50]!r}; the inputs are {', '.join(_INPUTS)}")
+    source = Source(io.BytesIO(data.encode("utf-8-sig")), name="data")  # the mark rules out any other reading
+    return [sentence for sentence in read_sentences(source, InputFormat(format)) if sentence.forms or sentence.rows]

@@ -1,0 +1,69 @@
+"""Working out how a file's bytes are to be read."""
+
+import codecs
+import re
+from collections.abc import Collection
+
+from tagforest.errors import SettingsError
+
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+    codecs.BOM_UTF8: "utf-8",
+}
+_CODE_PAGES = ("cp1252", "cp1250", "iso-8859-2", "cp1253", "iso-8859-7", "cp1251", "koi8-r", "cp1254", "cp1257")
+_HIGH_WORD = re.compile(rb"[A-Za-z\x80-\xff]+")
+_LEAST_KNOWN_SHARE = 0.2
+
+
+def checked_name(name: str) -> str:
+    try:
+        "".encode(name)
+        return codecs.lookup(name).name
+    except LookupError:
+        raise SettingsError(f"unknown encoding {name!r}; try one like utf-8, cp1252 or iso-8859-2") from None
+
+
+def marked_encoding(start: bytes) -> str | None:
+    return next((encoding for mark, encoding in _MARKS.items() if start.startswith(mark)), None)
+
+
+def unmarked_encoding(start: bytes) -> str:
+    """Tell UTF-16 from UTF-8 by the zero bytes that go with its spaces, tabs and line ends."""
+    sample = start[:4096]
+    separators = [at for at, byte in enumerate(sample) if byte in b" \t\n"]
+    for encoding, side in (("utf-16-le", 1), ("utf-16-be", -1)):
+        paired = sum(at % 2 == (side < 0) and sample[at + side : at + side + 1] == b"\0" for at in separators)
+        if paired >= 2 and paired > 0.8 * len(separators):
+            return encoding
+    return "utf-8"
+
+
+def code_page(sample: bytes, known_words: Collection[str]) -> str | None:
+    """Return the code page under which the sample's accented words are known words, if that leaves no doubt.
+
+    Bytes alone cannot tell code pages apart, so without known words there is no answer.
+    """
+    words = {word for word in _HIGH_WORD.findall(sample) if not word.isascii()}
+    if not known_words or any(_is_utf_8(word) and len(word) > 3 for word in words):
+        return None  # UTF-8 with a stray byte
+    known = {word.lower() for word in known_words}
+    alphabet = set("".join(known))
+    readings: dict[str, tuple[int, int, str]] = {}
+    for encoding in _CODE_PAGES:
+        try:
+            text = b" ".join(sorted(words)).decode(encoding).lower()
+        except UnicodeDecodeError:
+            continue
+        hits = sum(word in known for word in re.findall(r"\w+", text) if not word.isascii())
+        strange = sum(letter not in alphabet and not "\u2010" <= letter <= "\u2026" for letter in text.replace(" ", ""))
+        readings.setdefault(text, (hits, -strange, encoding))
+    ranked = [*sorted(readings.values(), key=lambda reading: reading[:2], reverse=True), (0, 0, "")]
+    is_clear = ranked[0][0] >= _LEAST_KNOWN_SHARE * len(words) and ranked[0][0] > 0 and ranked[0][:2] > ranked[1][:2]
+    return ranked[0][2] if is_clear else None
+
+
+def _is_utf_8(data: bytes) -> bool:
+    return data.decode(errors="ignore").encode() == data

@@ -1,0 +1,143 @@
+"""Tables as spreadsheets and editors save them, turned into plain lines with tabs.
+
+Every line keeps its number: one that is not data becomes blank.
+"""
+
+import csv
+import re
+from collections import Counter
+from collections.abc import Iterable, Iterator
+
+from tagforest.text.source import Source
+
+_NAMES = {
+    **dict.fromkeys(("form", "word", "token", "wordform", "words", "tokens"), "form"),
+    **dict.fromkeys(("tag", "tags", "pos", "postag", "xpos", "xpostag", "msd", "partofspeech"), "xpos"),
+    **dict.fromkeys(("upos", "upostag"), "upos"),
+    **dict.fromkeys(("feats", "features"), "feats"),
+    **dict.fromkeys(("lemma", "lemmas", "baseform"), "lemma"),
+    **dict.fromkeys(("sentence", "sent", "sentid", "sentenceid"), "sentence"),
+    **{name: name for name in ("id", "head", "deprel", "deps", "misc", "text")},
+}
+_CONLLU = ["id", "form", "lemma", "upos", "xpos", "feats", "head", "deprel", "deps", "misc"]
+_SPACES = " "
+_TITLE_ROWS = 10
+_NOT_DATA = re.compile(r"```\w*|sep=.|# .*|<[/!?]?[A-Za-z].*>")
+
+Header = dict[str, int]  # the columns that have a known name
+
+
+def tabulate(source: Source, is_table: bool) -> Header | None:
+    """Rewrite a source's lines to have tabs, no quoting and no title. Return the header, if there is one.
+
+    A source that need not be a table is left alone unless it has a header or is named as one.
+    """
+    head = source.head()
+    is_named = bool(re.search(r"\.csv(\.\w+)?$", source.name.lower()))
+    delimiter, header, start = _find_header(head, is_named)
+    if header is None:
+        if not (is_table or is_named or _is_conllu_with_spaces(head)):
+            return None
+        delimiter, start = _find_delimiter(head, is_named)
+    quoted = delimiter in ",;" or (delimiter == "\t" and _is_quoted(head[start:]))
+    if header or start or quoted or delimiter != "\t":
+        source.rewrite(lambda lines: _rewritten(source, lines, delimiter, quoted, start))
+    if header and all(name in header for name in _CONLLU):
+        order = [header[name] for name in _CONLLU]
+        source.rewrite(lambda lines: (_reordered(line, order) for line in lines))
+        return None
+    return header
+
+
+def _cells(line: str, delimiter: str, quoted: bool) -> list[str]:
+    if delimiter == _SPACES:
+        return [line] if line.startswith("# ") and len(line.split()) > 2 else line.split("\t" if "\t" in line else None)
+    if quoted and '"' in line:
+        try:
+            return next(csv.reader([line], delimiter=delimiter, strict=True))
+        except csv.Error:
+            pass  # a bare quotation mark as a word
+    return line.split(delimiter)
+
+
+def _find_header(head: list[str], is_named: bool) -> tuple[str, Header | None, int]:
+    for number, line in enumerate(head[:_TITLE_ROWS], 1):
+        for delimiter in "\t;,":
+            cells = [re.sub(r"[\W_]", "", cell).lower() for cell in _cells(line, delimiter, True)]
+            header = {_NAMES[cell]: column for column, cell in reversed(list(enumerate(cells))) if cell in _NAMES}
+            # A text may well start with the word "text", or a corpus with "words" and its tag.
+            if header.keys() & {"form", "text"} and (len(header) > 1 or (is_named and delimiter == ",")):
+                return delimiter, header, number
+    return "\t", None, 0
+
+
+def _find_delimiter(head: list[str], is_named: bool) -> tuple[str, int]:
+    """Return the delimiter, and how many lines come before the table."""
+    lines = [line for line in head if line.strip() and not _NOT_DATA.fullmatch(line)]
+    for delimiter in "\t;,", _SPACES:
+        for one in delimiter:
+            widths = Counter(len(_cells(line, one, True)) for line in lines)
+            regular = (
+                widths.total() - widths[1] if one == "\t" else max((n for w, n in widths.items() if w > 1), default=0)
+            )
+            if regular > (0.5 if one == "\t" else 0.8) * len(lines) and (one != _SPACES or _is_narrow(widths)):
+                return one, _title_lines(head, one, has_comments=widths[len(_CONLLU)] > 0)
+    return "," if is_named and not any("\t" in line for line in lines) else "\t", 0
+
+
+def _is_narrow(widths: Counter[int]) -> bool:
+    return widths.most_common(1)[0][0] in (2, 3, len(_CONLLU))
+
+
+def _title_lines(head: list[str], delimiter: str, has_comments: bool) -> int:
+    """A title is a first row with one cell of several words, or a spreadsheet's own `sep=` line."""
+    count, marks = 0, "<#" if has_comments else "<"
+    for number, line in enumerate(head[:_TITLE_ROWS], 1):
+        cells = [cell for cell in _cells(line, delimiter, True) if cell.strip()]
+        if line.startswith(("sep=", "```")) or (len(cells) == 1 and " " in cells[0].strip() and line[0] not in marks):
+            count = number
+        elif cells:
+            break
+    return count
+
+
+def _is_conllu_with_spaces(head: list[str]) -> bool:
+    rows = [line.split() for line in head if line.strip() and not line.startswith("#")]
+    fitting = sum(
+        len(row) == len(_CONLLU) and row[0][0].isdigit() and row[6] in ("_", row[6][:4].strip("_")) for row in rows
+    )
+    return bool(rows) and fitting > 0.8 * len(rows) and rows[0][0][0] == "1" and any("_" in row for row in rows)
+
+
+def _is_quoted(lines: list[str]) -> bool:
+    """With tabs, quotation marks are usually just words."""
+    firsts = [line.partition("\t")[0] for line in lines if line.strip()]
+    return '""""' in firsts or 2 * sum(len(cell) > 2 and cell[0] == cell[-1] == '"' for cell in firsts) > len(firsts)
+
+
+def _rewritten(source: Source, lines: Iterable[str], delimiter: str, quoted: bool, start: int) -> Iterator[str]:
+    for number, line in enumerate(lines, 1):
+        cells = _cells(line, delimiter, quoted) if number > start and line != "```" else []
+        if (
+            quoted
+            and delimiter != "\t"
+            and line.count('"') % 2
+            and len(line.partition(delimiter)[0]) > 1
+            and line[0] == '"'
+        ):
+            raise source.error(number, "a quoted cell does not end on its line; take the line break out of it")
+        yield "\t".join(cell.replace("\t", " ") for cell in cells).rstrip("\t")
+
+
+def _reordered(line: str, order: list[int]) -> str:
+    cells = line.split("\t")
+    if not line or (line.startswith("#") and len(cells) == 1):
+        return line
+    return "\t".join(cells[column] or "_" if column < len(cells) else "_" for column in order)
+
+
+def named_rows(source: Source, header: Header) -> Iterator[tuple[int, dict[str, str]]]:
+    """Yield each line's number and its filled cells by name. A blank line has none."""
+    for number, line in enumerate(source.lines(), 1):
+        cells = [cell.strip() for cell in line.split("\t")]
+        yield number, {name: cells[column] for name, column in header.items() if column < len(cells) and cells[column]}

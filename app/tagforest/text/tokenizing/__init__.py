@@ -1,0 +1,1 @@
+"""Splitting raw text: into atoms by rule, then into tokens and sentences by two linear classifiers."""

@@ -1,0 +1,37 @@
+from itertools import pairwise
+
+import numpy as np
+
+from tagforest.kernels import Array
+from tagforest.state import State, Values
+from tagforest.text.sentence import Sentence, Spans
+from tagforest.text.tokenizing.atoms import find_atoms
+from tagforest.text.tokenizing.boundaries import SENTENCE, SLOTS, TOKEN, find_starts, merge
+
+
+class Tokenizer:
+    """Without weights it follows rules alone."""
+
+    def __init__(self, weights: Array | None = None) -> None:
+        self.weights = np.zeros(0, np.int8) if weights is None else weights
+
+    def split(self, text: str, shift: int = 0, *, one_sentence: bool = False) -> list[Sentence]:
+        """Spans count code points, from `shift`. A blank line always ends a sentence."""
+        atoms = find_atoms(text)
+        tokens = merge(atoms, find_starts(TOKEN, atoms, self.weights))
+        firsts = [0][: len(tokens.starts)] if one_sentence else find_starts(SENTENCE, tokens, self.weights).tolist()
+        starts, ends = tokens.starts.tolist(), tokens.ends.tolist()
+        forms = [text[start:end] for start, end in zip(starts, ends, strict=True)]
+        if shift:
+            starts, ends = (tokens.starts + shift).tolist(), (tokens.ends + shift).tolist()
+        return [
+            Sentence(forms[first:end], spans=Spans(starts[first:end], ends[first:end]))
+            for first, end in pairwise([*firsts, len(forms)])
+        ]
+
+    def state(self) -> Values:
+        return {"weights": self.weights if len(self.weights) else None}
+
+    @classmethod
+    def from_state(cls, state: State) -> "Tokenizer":
+        return cls(state.integers("weights", 128, SLOTS, low=-128, dtype=np.int8) if state.has("weights") else None)
