@@ -17,7 +17,7 @@ RUN useradd --uid 10001 --no-create-home tagforest \
 USER 10001
 WORKDIR /store
 # Compile the kernels now. On another kind of CPU the server compiles them again before it is ready.
-RUN ["tagforest", "explain", "Compile the kernels."]
+RUN ["python", "-c", "import tagforest; tagforest.load().warm_up()"]
 VOLUME /store
 EXPOSE 8000
 HEALTHCHECK --interval=10s --timeout=5s --start-period=120s \

@@ -1,10 +1,14 @@
 import json
 import os
+import shutil
 import subprocess
 import sys
+from pathlib import Path
 
 import pytest
 import toy
+
+import tagforest
 
 
 def test_train_takes_several_files_and_holds_out_a_tenth(run, corpus, tmp_path):
@@ -107,3 +111,17 @@ def test_kernels_work_where_no_cache_can_be_written(write):
     environment = {**os.environ, "TAGFOREST_CACHE": blocked, "NUMBA_CACHE_DIR": blocked, "XDG_CACHE_HOME": blocked}
     script = "from tagforest.morphology.spelling import lower; assert lower(['ΟΔΟΣ']) == ['οδος']"
     subprocess.run([sys.executable, "-c", script], env=environment, check=True)
+
+
+def test_an_edit_to_an_imported_constant_compiles_the_kernel_anew(tmp_path):
+    package = shutil.copytree(Path(tagforest.__file__).parent, tmp_path / "tagforest")
+    (package / "user.py").write_text(
+        "from tagforest.kernels import kernel\nfrom tagforest.constant import N\n@kernel\ndef get():\n    return N"
+    )
+    for value in ("1", "22"):
+        (package / "constant.py").write_text(f"N = {value}")
+        script = f"from tagforest.user import get; assert get() == {value}"
+        subprocess.run(
+            [sys.executable, "-c", script], cwd=tmp_path, env={**os.environ, "TAGFOREST_CACHE": "c"}, check=True
+        )
+    assert len(list((tmp_path / "c").rglob("*.nbi"))) == 2

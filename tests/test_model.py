@@ -4,6 +4,8 @@ import copy
 import io
 import json
 import random
+import subprocess
+import sys
 import unicodedata
 from concurrent.futures import ThreadPoolExecutor
 from itertools import chain
@@ -177,3 +179,26 @@ def changed(**fields):
 )
 def test_degenerate_corpora_train(train_on, engine, text, form, expected):
     assert expected.items() <= train_on(text, engine=engine).tag([[form]])[0][0].items()
+
+
+COMPILED_AFTER_WARM_UP = """
+import gc, sys, numba, tagforest
+def compiled():
+    kernels = (one for one in gc.get_objects() if isinstance(one, numba.core.dispatcher.Dispatcher))
+    return {(kernel.__name__, str(signature)) for kernel in kernels for signature in kernel.signatures}
+model = tagforest.load(*sys.argv[1:])
+model.warm_up()
+before = compiled()
+odd = ["La", "sulan", "", "a\\nb", "😀", {"form": "x", "upos": "NOUN"}]
+sentences = [odd, [], ["LA", "MIRNA"], ["su"], ["w"] * 9000]
+for split in (True, False):
+    model.tag(sentences, split=split)
+    model.tag(sentences[:-1], split=split, alternatives=2, explain=True)
+model.tag_text("La mirna. www.a.org"), model.tag_text(""), model.tag([[""]])
+assert len(before) > 10 and compiled() == before, compiled() - before
+"""
+
+
+@pytest.mark.parametrize("engine", ENGINES)
+def test_nothing_is_compiled_after_warming_up(store, engine):
+    subprocess.run([sys.executable, "-c", COMPILED_AFTER_WARM_UP, engine, store], check=True)

@@ -149,10 +149,11 @@ def test_capitals_in_the_shipped_models(shipped):
     assert [shouted[1][0], shouted[1][1], shouted[2][1]] == ["δρόμος", "NOUN", "VERB"]
 
 
-def test_dotted_and_dotless_i_find_their_words(train_on):
-    model = train_on(5 * "İzmir\tNAME\tİzmir\nışık\tN\tışık\niyi\tADJ\tiyi\n\n", engine="tree-hmm")
-    for text in ("İZMİR IŞIK İYİ", "izmir ışık iyi", "İzmir ışık İyi"):
+def test_letters_with_odd_capitals_find_their_words(train_on):
+    model = train_on(5 * "İzmir\tNAME\tİzmir\nışık\tN\tışık\niyi\tADJ\tiyi\nStraße\tN\tStraße\n\n", engine="tree-hmm")
+    for text in ("İZMİR IŞIK İYİ", "izmir ışık iyi"):
         assert [token.lemma for token in model.tag([text.split()])[0]] == ["İzmir", "ışık", "iyi"]
+    assert [tokens[0].lemma for tokens in model.tag([["İyi"], ["STRASSE", "İYİ"]])] == ["iyi", "Straße"]
 
 
 def test_curly_quotes_and_decomposed_accents_change_neither_tokens_nor_tags(shipped):
@@ -168,6 +169,7 @@ def test_curly_quotes_and_decomposed_accents_change_neither_tokens_nor_tags(ship
 @pytest.mark.parametrize(
     ("form", "categories"),
     [("😀", "SYM X"), ("👩‍👩‍👧", "SYM X"), ("https://a.org/dogs", "SYM X PROPN"), ("a.b@c.org", "SYM X PROPN"),
+     ("www.dogs.org", "SYM X PROPN"),
      ("2031-01-31", "NUM"), ("7.318,25", "NUM")],
 )  # fmt: skip
 def test_some_tokens_are_tagged_by_their_kind_however_often_repeated(shipped, name, form, categories):

@@ -1,14 +1,14 @@
 """Decorators for compiled code, with a disk cache that avoids numba's traps.
 
 numba's own cache fails at import where no folder is writable, and misses edits to a callee in
-another file. Here a module's cache folder is named after its source and that of all the compiled
-code it imports, and without a writable folder kernels are simply compiled anew.
+another file. Here a module's cache folder is named after its source and that of all it imports,
+and without a writable folder kernels are simply compiled anew.
 """
 
 import functools
 import hashlib
 import os
-import sys
+import re
 import tempfile
 from collections.abc import Callable
 from pathlib import Path
@@ -22,7 +22,7 @@ Array = NDArray[Any]
 Scalar = Any  # a number inside a kernel, whose width numba infers
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-_digests: dict[str, str] = {}
+_IMPORT = re.compile(rb"^from (tagforest[\w.]+) import", re.MULTILINE)
 
 
 def kernel(function: Function) -> Function:
@@ -43,20 +43,17 @@ def helper(function: Function) -> Function:
     That lets numba drop the atomic reference counts on its arguments, which otherwise cost more
     than the work in a small helper.
     """
-    _source_digest(function.__module__)
     options = {"_nrt": False, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
     return numba.njit(forceinline=True, error_model="numpy", **options)(function)
 
 
 def template(function: Function) -> Function:
     """Mark a function that takes a helper as an argument: it is pasted into each calling kernel."""
-    _source_digest(function.__module__)
     return numba.njit(inline="always")(function)
 
 
 def intrinsic(function: Callable[..., Any]) -> Callable[..., Any]:
     """Mark a function that writes LLVM code for kernels to use."""
-    _source_digest(function.__module__)
     return numba.extending.intrinsic(function)
 
 
@@ -77,12 +74,10 @@ def cache_folder() -> Path | None:
     return None
 
 
-def _source_digest(module_name: str) -> str:
-    if module_name not in _digests:
-        module = sys.modules[module_name]
-        imported = {str(getattr(value, "__module__", "")) for value in vars(module).values()}
-        digest = hashlib.sha256(Path(__file__).read_bytes() + Path(str(module.__file__)).read_bytes())
-        for name in sorted(imported & _digests.keys()):
-            digest.update(_digests[name].encode())
-        _digests[module_name] = digest.hexdigest()[:16]
-    return _digests[module_name]
+@functools.cache
+def _source_digest(module: str) -> str:
+    """Hash a module's source and, in turn, that of our modules which it imports from."""
+    path = Path(__file__).parent.joinpath(*module.split(".")[1:]).with_suffix(".py")
+    source = path.read_bytes() if path.is_file() else b""
+    imported = (_source_digest(name.decode()) for name in _IMPORT.findall(source))
+    return hashlib.sha256(source + "".join(imported).encode()).hexdigest()[:16]

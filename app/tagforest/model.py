@@ -12,7 +12,7 @@ from tagforest.errors import InputError
 from tagforest.morphology.analyser import Analyser
 from tagforest.morphology.calibration import Calibration
 from tagforest.morphology.constraints import Constraints, Permitted, constrain
-from tagforest.morphology.inspection import Decoded
+from tagforest.morphology.inspection import Decoded, Weighs
 from tagforest.morphology.lattice import Lattice, Notes, Stage
 from tagforest.morphology.lemmatiser import Lemmatiser
 from tagforest.morphology.lexicon import Lexicon
@@ -27,6 +27,8 @@ from tagforest.results.token import Token, collector_paused, placed
 from tagforest.state import State, Values
 from tagforest.tables import owners_of
 from tagforest.text.tokenizing.tokenizer import Tokenizer
+
+_WARM_UP_PAIRS = 300
 
 
 class Run(NamedTuple):
@@ -106,11 +108,11 @@ class Model:
         if not isinstance(text, str):
             raise InputError(f"the text must be a string, not {type(text).__name__}")
         with collector_paused():
-            sentences = self.tokenizer.split(text)
-            forms, spans = [sentence.forms for sentence in sentences], [sentence.spans for sentence in sentences]
+            forms, spans, firsts = self.tokenizer.find(text)
+            sentences = [forms[start:end] for start, end in pairwise(firsts)]
             if alternatives or explain:
-                return placed(self.tag(forms, alternatives=alternatives, explain=explain), spans)
-            return placed(self.render(forms, PlacedTokenStyle), spans)
+                return placed(self.tag(sentences, alternatives=alternatives, explain=explain), [spans])
+            return placed(self.render(sentences, PlacedTokenStyle), [spans])
 
     def render(
         self, sentences: Sequence[Sequence[str]], style: type[Style[Result]], *, split: bool = True
@@ -145,6 +147,13 @@ class Model:
         words = table.look_up(lattice.words)
         decoded = Decoded(self.tagset, self.analyser, lattice, run.notes, chosen, forms, words, run.constrained)
         return Details(decoded, self.stages[-1] if self.stages else None, self.lexicon, self.calibration)
+
+    def warm_up(self) -> None:
+        """Compile or load every kernel that tagging can need, so that no later call waits for one."""
+        self.tag([["Warm", "up"] * _WARM_UP_PAIRS])  # enough to make the word table grow
+        self.tag_text("Warm up.")
+        if self.stages and isinstance(self.stages[-1], Weighs):
+            self.tag([["Warm", {"form": "up", "category": self.tagset.category_names}]], alternatives=1, explain=True)
 
     def forget(self) -> None:
         """Empty the cache of analysed words."""

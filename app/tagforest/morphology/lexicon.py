@@ -1,6 +1,5 @@
 """The words of the training corpus, and looking words up there and in the user's lexicon."""
 
-import functools
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -50,17 +49,17 @@ class Lexicon:
         self.kinds = kinds
         self.supplement = supplement
         self.counts = np.append(entries.totals(), 0)  # per form; the last is for form -1, an unknown word
-        self._index = build_index(spell(forms).keys[:, EXACT])
-
-    @functools.cached_property
-    def _respeller(self) -> Respeller:
-        return Respeller(self.forms)
+        keys = spell(forms).keys
+        self._index, self._respeller = build_index(keys[:, EXACT]), Respeller(forms, keys)
 
     def respell(self, forms: Sequence[str], settings: Array, counts: Array | None = None) -> list[str]:
         """Give the words of sentences in one case the corpus's spelling. `counts` may hold some forms out."""
-        respelled, counts = list(forms), self.counts if counts is None else counts
-        for word in (settings >= CASELESS).nonzero()[0].tolist():
-            respelled[word] = self._respeller.respell(forms[word], settings[word], counts)
+        respelled, caseless = list(forms), (settings >= CASELESS).nonzero()[0]
+        if len(caseless):
+            chosen = [forms[word] for word in caseless.tolist()]
+            found = self._respeller.respell(chosen, settings[caseless], self.counts if counts is None else counts)
+            for word, form in zip(caseless.tolist(), found, strict=True):
+                respelled[word] = form
         return respelled
 
     def look_up(self, forms: Sequence[str], settings: Array | None = None) -> Words:

@@ -33,9 +33,8 @@ class Tokens(NamedTuple):
 class WordTable:
     """Numbers word types and keeps what the analyser and the stages make of each.
 
-    A form is another type at the start of a sentence, or in a sentence in one case.
-    The table only grows, so a lattice stays
-    valid while other threads add words; adding needs the caller's lock.
+    A form is another type at the start of a sentence, or in a sentence in one case. The table only
+    grows, so a lattice stays valid while other threads add words. Adding needs the caller's lock.
     """
 
     def __init__(self, lexicon: Lexicon, analyser: Analyser, stages: Sequence[Stage]) -> None:

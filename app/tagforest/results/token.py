@@ -49,9 +49,9 @@ def collector_paused() -> Iterator[None]:
 
 
 def placed(tagged: list[list[Token]], spans: Sequence[Spans | None]) -> list[list[Token]]:
-    """Give copies of the tokens their `start` and `end`, if all sentences have spans."""
+    """Give copies of the tokens their `start` and `end`, if there are spans: by sentence, or all in one."""
     known = [own for own in spans if own is not None]
-    if len(known) < len(tagged):
+    if not known:
         return tagged
     copies = [list(map(Token, tokens)) for tokens in tagged]
     for key, values in (("start", (own.starts for own in known)), ("end", (own.ends for own in known))):

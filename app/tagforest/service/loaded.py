@@ -5,7 +5,6 @@ import logging
 
 from tagforest.errors import DamagedModelError, UnknownModelError
 from tagforest.model import Model
-from tagforest.results.styles import JsonStyle
 from tagforest.store.store import Store
 from tagforest.store.version import Version
 
@@ -63,7 +62,6 @@ class LoadedModels:
 
 
 def _load_warm(version: Version) -> Model:
-    """Tag a sentence too, so that no request waits for a kernel to compile."""
     model = version.load()
-    model.render([sentence.forms for sentence in model.tokenizer.split("Warm up.")], JsonStyle)
+    model.warm_up()
     return model

@@ -50,17 +50,16 @@ class Source:
 
     def head(self, lines: int = 200) -> list[str]:
         """Return the first lines without using them up. Of a pipe that pauses, return what has come."""
-        peeked = self._peeked
-        while len(peeked) < lines:
-            is_paused = (
-                self._stream is not None and len(peeked) == self._lines_read and not _has_data(self._stream, 0.1)
-            )
-            if (is_paused and (len(peeked) > 1 or " " in peeked[0] or peeked[0][:1] in ("[", "{"))) or (
-                line := next(self._lines, None)
-            ) is None:
-                break
-            peeked.append(line)
-        return peeked[:lines]
+        while len(self._peeked) < lines and not self._has_paused() and (line := next(self._lines, None)) is not None:
+            self._peeked.append(line)
+        return self._peeked[:lines]
+
+    def _has_paused(self) -> bool:
+        if self._stream is None or len(self._peeked) < self._lines_read:
+            return False
+        first = self._peeked[0]
+        tells_format = len(self._peeked) > 1 or " " in first or first[:1] in ("[", "{")  # one bare word does not
+        return tells_format and not _has_data(self._stream, 0.1)
 
     def lines(self) -> Iterator[str]:
         return chain(self._peeked, self._lines)
@@ -122,13 +121,13 @@ class Source:
             try:
                 text = decoder.decode(chunk, final=not chunk)
             except UnicodeDecodeError as error:
-                line += error.object[: error.start].decode(encoding, "replace").count("\n")
                 guess = encodings.code_page(error.object, self.known_words) if may_guess else None
                 if guess is None:
+                    yield (sound := error.object[: error.start].decode(encoding, "replace"))
+                    line += sound.count("\n")
                     complaint = f"byte 0x{error.object[error.start]:02x} is not valid {encoding.upper()}"
                     raise self.error(line, f"{complaint}; name the file's encoding with --encoding") from None
                 log.warning("%s is not UTF-8; its words show it to be %s (see --encoding)", self.name, guess)
-                line -= error.object[: error.start].count(b"\n")
                 encoding, decoder = guess, codecs.getincrementaldecoder(guess)()
                 text = decoder.decode(error.object)
             except UnicodeError as error:

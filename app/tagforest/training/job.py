@@ -80,6 +80,7 @@ class Job:
         elif not self.dev and self.settings.refit:
             train, scored_on = self.sentences, f"{scored_on}, before training on all sentences"
             calibration = model.calibration
+            del model  # or the two would be in memory together
             model, settings = self.fit(train, [], settings)
             model.calibration = calibration
         if self.recipe.lexicon and not len(model.lexicon.supplement.mapping.ids):

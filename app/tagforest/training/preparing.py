@@ -12,7 +12,8 @@ from tagforest.engines.data import Corpus
 from tagforest.errors import InputError
 from tagforest.morphology.edits import find_edit
 from tagforest.morphology.kinds import Kinds
-from tagforest.morphology.lemmatiser import CASE_SHAPES, CASINGS, Lemmatiser, case_shapes
+from tagforest.morphology.lemma_voting import CASE_SHAPES, CASINGS, KEEP_CASE, case_shapes
+from tagforest.morphology.lemmatiser import Lemmatiser
 from tagforest.morphology.lexicon import Lexicon
 from tagforest.morphology.spelling import lower, normalise
 from tagforest.morphology.supplement import Supplement
@@ -112,7 +113,7 @@ def _learn_casings(
     words = lexicon.look_up([normal[word] for word, _ in types], np.array([initial for _, initial in types], np.bool_))
     wins = np.zeros((tagging.tagset.category_count, len(CASE_SHAPES), len(CASINGS)))
     # Where the corpus is silent, capitals are kept except at the start of a sentence.
-    wins[:, :, 1] = [0.5, 0.5, -0.5, 0.5]
+    wins[:, :, KEEP_CASE] = [0.5, 0.5, -0.5, 0.5]
     for (word, _), shape in zip(types, case_shapes(words).tolist(), strict=True):
         form, lemma = normal[word], str(word.lemma)
         size = min(len(form), len(lemma))

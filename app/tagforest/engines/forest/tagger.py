@@ -22,7 +22,7 @@ from tagforest.engines.forest.patterns import (
 )
 from tagforest.engines.forest.reasons import ForestWeighing, show_tree
 from tagforest.engines.forest.trees import END, FEATURE, FIRST, LABEL, VALUE, Forest
-from tagforest.holding import Held, hold
+from tagforest.holding import Held
 from tagforest.kernels import Array, helper, kernel
 from tagforest.morphology.analyser import log_priors
 from tagforest.morphology.inspection import Decoded, ShownNode, Weighing
@@ -44,7 +44,7 @@ class ForestTagger:
     def __init__(self, tagset: Tagset, lexicon: Lexicon, forest: Forest) -> None:
         self.forest, self.names = forest, Names(tagset)
         self.values = Values.of(tagset, log_priors(tagset, lexicon))
-        self._held = hold((self.values, build_index(forest.keys), forest.nodes))
+        self._held = _hold((self.values, build_index(forest.keys), forest.nodes))
 
     def describe(self, words: Words) -> Array:
         return word_notes(words)
@@ -129,3 +129,8 @@ def _decode(lattice: Lattice, notes: Array, held: Held, recording: bool) -> tupl
                     row[POSITION], row[ATTRIBUTE], row[NODE], row[CHOICE] = position, attribute, last, choice
                     decisions += 1
     return walk.likeliest, record[:decisions]
+
+
+@kernel
+def _hold(tables: tuple[Values, Array, Array]) -> Held:
+    return Held(tables)

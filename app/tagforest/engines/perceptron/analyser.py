@@ -9,7 +9,7 @@ from tagforest.engines.perceptron.scoring import Layout, WordWeights, prefetch_r
 from tagforest.engines.perceptron.traits import word_traits
 from tagforest.engines.perceptron.weights import pack_rows, small_integers, unpack_rows
 from tagforest.engines.perceptron.word_features import HINT_KINDS, word_features
-from tagforest.holding import Held, hold
+from tagforest.holding import Held
 from tagforest.kernels import Array, kernel
 from tagforest.lanes import prefetch
 from tagforest.morphology.analyser import MOST_CANDIDATES
@@ -47,7 +47,7 @@ class PerceptronAnalyser:
     def __init__(self, background: Background, keys: Array, weights: WordWeights, limits: Shortlist) -> None:
         self.background, self.keys, self.weights, self.limits = background, keys, weights, limits
         self.index = build_index(keys)
-        self.held = hold((background, self.index, weights, limits))
+        self.held = _hold((background, self.index, weights, limits))
 
     def analyse(self, words: Words) -> Rows:
         return Rows(*_analyse(words, self.held))
@@ -136,3 +136,8 @@ def _score_tags(words: Words, held: Held) -> Array:
         own_hints = hints[hint_offsets[word] : hint_offsets[word + 1]]
         score_all_tags(weights, features[offsets[word] : offsets[word + 1]], own_hints, layout, sums, scores[word])
     return scores
+
+
+@kernel
+def _hold(tables: tuple[Background, Array, WordWeights, Shortlist]) -> Held:
+    return Held(tables)

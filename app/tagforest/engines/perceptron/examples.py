@@ -18,7 +18,7 @@ from tagforest.morphology.tag_mapping import map_tags
 from tagforest.tables import Rows, offsets_of, owners_of, spread
 
 _FOLDS = 10
-_CASELESS_SHARE, _MOST_CASELESS_WORDS = 0.5, 60_000
+_MOST_CASELESS_WORDS = 60_000
 _DENSE_FROM = 10  # a feature that may need weights for a tenth of all tags gets a dense row
 
 
@@ -39,9 +39,11 @@ class Features(NamedTuple):
     context_keys: Array
 
 
-def build_examples(data: TrainingData, background: Background, frequent: float) -> tuple[Examples, Features]:
+def build_examples(
+    data: TrainingData, background: Background, frequent: float, caseless: float
+) -> tuple[Examples, Features]:
     corpus, lexicon, tagset = data.corpus, data.lexicon, data.tagset
-    offsets, forms, tags, sentence_folds = _with_caseless_copies(data)
+    offsets, forms, tags, sentence_folds = _with_caseless_copies(data, caseless)
     settings, folds = find_settings(forms), sentence_folds[owners_of(offsets)]
     numbered: dict[str, int] = {}
     spelled = 4 * np.array([numbered.setdefault(form, len(numbered)) for form in chain(*forms)]) + settings
@@ -85,11 +87,11 @@ def build_examples(data: TrainingData, background: Background, frequent: float) 
     return examples, Features(names[order], common, room, context_names)
 
 
-def _with_caseless_copies(data: TrainingData) -> tuple[Array, list[list[str]], Array, Array]:
+def _with_caseless_copies(data: TrainingData, share: float) -> tuple[Array, list[list[str]], Array, Array]:
     """Return the offsets, forms, tags and folds of the sentences, and after them of copies in one case."""
     corpus, names = data.corpus, data.lexicon.forms
     forms = [[names[word] for word in corpus.words[start:end].tolist()] for start, end in pairwise(corpus.sentences)]
-    share = min(_CASELESS_SHARE, _MOST_CASELESS_WORDS / len(corpus.words))
+    share = min(share, _MOST_CASELESS_WORDS / len(corpus.words))
     copied = np.flatnonzero(np.random.default_rng(0).random(len(forms)) < share)
     for number, sentence in enumerate(copied.tolist()):
         recase = (str.lower, str.upper, str.lower, lambda form: without_accents(form.upper()))[number % 4]

@@ -14,7 +14,7 @@ from tagforest.engines.perceptron.search import keep_best, longest_span, scratch
 from tagforest.engines.perceptron.traits import TRAITS, word_traits
 from tagforest.engines.perceptron.transitions import Transitions, pair_table
 from tagforest.engines.perceptron.weights import pack_rows, unpack_rows
-from tagforest.holding import Held, hold
+from tagforest.holding import Held
 from tagforest.kernels import Array, kernel
 from tagforest.morphology.inspection import Decoded, Weighing
 from tagforest.morphology.lattice import Lattice, Notes
@@ -61,7 +61,7 @@ class PerceptronTagger:
         self.learned = learned._replace(rows=self.context.rows[1:])
         self.transitions = Transitions.of(learned.pair_projections, learned.triple_projections, learned.transitions)
         weights = self.context, layout.parts, pair_table(self.transitions), self.transitions
-        self.held = hold(Tables(evidence, learned.frequent, *weights, learned.options, learned.beam))
+        self.held = _hold(Tables(evidence, learned.frequent, *weights, learned.options, learned.beam))
 
     def describe(self, words: Words) -> Array:
         return _describe(words, self.held)
@@ -153,3 +153,8 @@ def _decode(lattice: Lattice, notes: Array, held: Held) -> Array:
         for offset in range(end - start):
             chosen[start + offset] = candidates[trellis.path[offset]]
     return chosen
+
+
+@kernel
+def _hold(tables: Tables) -> Held:
+    return Held(tables)

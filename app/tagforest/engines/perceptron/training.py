@@ -28,6 +28,7 @@ class Settings(EngineSettings):
     passes: int = Field(12, ge=1, le=1000)
     margin: float = Field(100.0, ge=1, le=1000)
     dropout: float = Field(0.18, ge=0, le=0.9)
+    caseless: float = Field(0.5, ge=0, le=1)
     seed: int = Field(0, ge=0)
     verbs: str | None = None
     candidates: int = Field(14, ge=1, le=MOST_CANDIDATES)
@@ -53,7 +54,7 @@ class Trainer:
         self.data, self.settings = data, settings
         self.frequent = max(_FREQUENT_SHARE * len(data.corpus.tags), 2.0)
         self.background = Background.of(data.tagset, data.lexicon, _verbs(data.tagset, settings.verbs))
-        self.examples, self.features = build_examples(data, self.background, self.frequent)
+        self.examples, self.features = build_examples(data, self.background, self.frequent, settings.caseless)
         self.projections = choose_projections(data.tagset, data.corpus)
         self.weights, self.stamped = self._zero_weights(), self._zero_weights()
         self.time = 0

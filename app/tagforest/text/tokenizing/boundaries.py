@@ -28,11 +28,12 @@ _KEY, _SHAPE, _LENGTH = range(3)
 # Each feature joins some traits of the pieces around the boundary; piece 0 is the one after it.
 _TEMPLATES = (
     *([(offset, _KEY)] for offset in (-3, -2, -1, 0, 1)),
+    [(0, _KEY), (0, _SHAPE)],
+    [(-1, _SHAPE), (0, _KEY), (0, _SHAPE)],
+    [(-1, _KEY), (-1, _SHAPE), (0, _SHAPE)],
     [(-1, _KEY), (0, _KEY)],
     [(-2, _KEY), (-1, _KEY)],
     [(0, _KEY), (1, _KEY)],
-    [(-1, _KEY), (0, _SHAPE)],
-    [(-1, _SHAPE), (0, _KEY)],
     [(-1, _SHAPE), (0, _SHAPE), (1, _SHAPE)],
     [(-2, _SHAPE), (-1, _SHAPE), (0, _SHAPE)],
     [(-2, _SHAPE), (-1, _KEY), (0, _SHAPE)],

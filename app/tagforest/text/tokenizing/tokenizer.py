@@ -17,17 +17,19 @@ class Tokenizer:
 
     def split(self, text: str, shift: int = 0, *, one_sentence: bool = False) -> list[Sentence]:
         """Spans count code points, from `shift`. A blank line always ends a sentence."""
+        forms, (starts, ends), firsts = self.find(text, shift, one_sentence)
+        return [Sentence(forms[a:b], spans=Spans(starts[a:b], ends[a:b])) for a, b in pairwise(firsts)]
+
+    def find(self, text: str, shift: int = 0, one_sentence: bool = False) -> tuple[list[str], Spans, list[int]]:
+        """Return all tokens, their spans, and each sentence's first token followed by their number."""
         atoms = find_atoms(text)
         tokens = merge(atoms, find_starts(TOKEN, atoms, self.weights))
         firsts = [0][: len(tokens.starts)] if one_sentence else find_starts(SENTENCE, tokens, self.weights).tolist()
-        starts, ends = tokens.starts.tolist(), tokens.ends.tolist()
-        forms = [text[start:end] for start, end in zip(starts, ends, strict=True)]
+        spans = Spans(tokens.starts.tolist(), tokens.ends.tolist())
+        forms = [text[start:end] for start, end in zip(*spans, strict=True)]
         if shift:
-            starts, ends = (tokens.starts + shift).tolist(), (tokens.ends + shift).tolist()
-        return [
-            Sentence(forms[first:end], spans=Spans(starts[first:end], ends[first:end]))
-            for first, end in pairwise([*firsts, len(forms)])
-        ]
+            spans = Spans((tokens.starts + shift).tolist(), (tokens.ends + shift).tolist())
+        return forms, spans, [*firsts, len(forms)]
 
     def state(self) -> Values:
         return {"weights": self.weights if len(self.weights) else None}

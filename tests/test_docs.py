@@ -1,0 +1,42 @@
+"""The manual's examples run, and its links lead somewhere."""
+
+import re
+from pathlib import Path
+
+import pytest
+
+from tagforest import engines
+from tagforest.training.recipe import JobSettings, make_recipe
+
+ROOT = Path(__file__).parents[1]
+PAGES = [ROOT / "README.md", ROOT / "model_store/README.md", *sorted(ROOT.glob("docs/*.md"))]
+
+
+def blocks(language):
+    return [block for page in PAGES for block in re.findall(f"```{language}\n(.*?)```", page.read_text("utf-8"), re.S)]
+
+
+def test_the_python_examples_hold(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    assert blocks("python")
+    for block in blocks("python"):
+        exec(block, {})
+
+
+def test_the_example_recipe_and_the_shipped_ones_are_valid(write, monkeypatch):
+    monkeypatch.setenv("TAGFOREST_DATA", "data")
+    for path in [write(*blocks("toml")), *ROOT.glob("recipes/*.toml")]:
+        assert make_recipe(path, {}).split_settings()
+
+
+@pytest.mark.parametrize("engine", engines.ENGINES)
+def test_every_setting_is_documented(engine):
+    page = (ROOT / "docs/training.md").read_text("utf-8")
+    names = [*engines.trainer(engine).Settings.model_fields, *JobSettings.model_fields]
+    assert [name for name in names if f"`{name}`" not in page] == []
+
+
+def test_links_lead_to_files():
+    links = [(page, link) for page in PAGES for link in re.findall(r"\]\((?!http|#)([^)#]+)", page.read_text("utf-8"))]
+    assert links
+    assert [link for page, link in links if not (page.parent / link).exists()] == []
