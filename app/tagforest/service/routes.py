@@ -13,11 +13,11 @@ from tagforest.errors import TagforestError
 from tagforest.service import schemas
 from tagforest.service.loaded import LoadedModels
 from tagforest.service.problems import answer_error
-from tagforest.service.tag_reply import CONLLU, conllu_reply, is_detailed, reply
+from tagforest.service.tag_reply import CONLLU, conllu_reply, is_detailed, reply, rough_size
 from tagforest.service.tag_request import parse
 
-# Below this size tagging takes less time than handing the request to a thread and back.
-_EVENT_LOOP_BYTES = 8192
+# A request this small holds the event loop for some milliseconds, and a thread would make it a fifth slower.
+_EVENT_LOOP_BYTES, _EVENT_LOOP_TOKENS = 1 << 18, 5000
 _MODEL_PROBLEMS = {404: "No such model or version", 503: "The model is damaged"}
 _TAG_PROBLEMS = {
     400: "Not JSON",
@@ -43,7 +43,7 @@ async def tag(request: Request) -> Response:
     model = models.at_hand(parsed.model) or await run_in_threadpool(models.get, parsed.model)
     if CONLLU in request.headers.get("accept", ""):
         return Response(await run_in_threadpool(conllu_reply, model, parsed), media_type=CONLLU)
-    is_quick = len(body) < _EVENT_LOOP_BYTES and not is_detailed(parsed)
+    is_quick = len(body) < _EVENT_LOOP_BYTES and rough_size(parsed) < _EVENT_LOOP_TOKENS and not is_detailed(parsed)
     content = reply(model, parsed) if is_quick else await run_in_threadpool(reply, model, parsed)
     return Response(content, media_type="application/json")
 

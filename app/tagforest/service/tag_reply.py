@@ -23,6 +23,11 @@ def is_detailed(request: TagRequest) -> bool:
     return bool(request.alternatives or request.explain or isinstance(request, ConstrainedRequest))
 
 
+def rough_size(request: TagRequest) -> int:
+    """About how many tokens a request has."""
+    return sum(map(len, request.sentences or ())) + len(request.text or "") // 4
+
+
 def reply(model: Model, request: TagRequest) -> bytes:
     forms = request.sentences or []
     spans: list[Spans | None] = [None] * len(forms)
