@@ -150,7 +150,8 @@ def test_capitals_in_the_shipped_models(shipped):
 
 
 def test_letters_with_odd_capitals_find_their_words(train_on):
-    model = train_on(5 * "İzmir\tNAME\tİzmir\nışık\tN\tışık\niyi\tADJ\tiyi\nStraße\tN\tStraße\n\n", engine="tree-hmm")
+    only_look_ups = {"engine": "tree-hmm", "settings": {"guess_weight": 0}}
+    model = train_on(5 * "İzmir\tNAME\tİzmir\nışık\tN\tışık\niyi\tADJ\tiyi\nStraße\tN\tStraße\n\n", **only_look_ups)
     for text in ("İZMİR IŞIK İYİ", "izmir ışık iyi"):
         assert [token.lemma for token in model.tag([text.split()])[0]] == ["İzmir", "ışık", "iyi"]
     assert [tokens[0].lemma for tokens in model.tag([["İyi"], ["STRASSE", "İYİ"]])] == ["iyi", "Straße"]
