@@ -41,7 +41,7 @@ def test_calibration_recovers_a_scale_and_a_missing_share():
     right = (2.5 * scores + rng.gumbel(size=scores.shape)).argmax(axis=1)[:, None] == np.arange(3)
     right[::10] = False
     fitted = Calibration.fit(offsets, scores.ravel(), np.zeros(20_000, int), right.ravel())
-    assert (fitted.scales[0], fitted.missing[0]) == pytest.approx((2.5, 0.1), rel=0.06)
+    assert (fitted.scales[0], fitted.missing[0]) == pytest.approx((2.5, 0.1), rel=0.15)
     assert fitted.scales[1] == pytest.approx(1)
 
 

@@ -12,7 +12,8 @@ from tagforest.tables import owners_of
 _COUNT_LEVELS = (0.5, 2.5, 20.5)  # words are calibrated in groups, by how often the corpus has them
 GROUPS = len(_COUNT_LEVELS) + 1
 _SCALES = np.geomspace(0.1, 10, 61)
-_PRIOR_WEIGHT = 5.0  # pulls the scale of a small dev set towards 1
+_MISSING = np.geomspace(0.001, 0.5, 28)
+_PRIOR_WEIGHT = 0.5  # pulls the scale of a small dev set towards 1
 
 
 class Calibration(NamedTuple):
@@ -27,15 +28,17 @@ class Calibration(NamedTuple):
 
     @staticmethod
     def fit(offsets: Array, scores: Array, groups: Array, is_right: Array) -> "Calibration":
-        """Maximise the likelihood of the right candidates."""
-        starts, losses = offsets[:-1], []
-        reachable = np.logical_or.reduceat(is_right, starts)
-        for scale in _SCALES:
-            right = np.add.reduceat(_softmax(offsets, scale * scores) * is_right, starts)
-            loss = np.bincount(groups[reachable], -np.log(right[reachable] + 1e-4), GROUPS)
-            losses.append(loss + _PRIOR_WEIGHT * np.log(scale) ** 2)
-        missing = (np.bincount(groups, ~reachable, GROUPS) + 0.1) / (np.bincount(groups, minlength=GROUPS) + 10)
-        return Calibration(_SCALES[np.argmin(losses, axis=0)].astype(np.float32), missing.astype(np.float32))
+        """Choose the scale and missing share under which each word's best candidate is right as often as it claims."""
+        starts, owners = offsets[:-1], owners_of(offsets)
+        right = np.logical_or.reduceat(is_right & (scores == np.maximum.reduceat(scores, starts)[owners]), starts)
+        losses = np.empty((len(_SCALES), len(_MISSING), GROUPS))
+        for row, scale in zip(losses, _SCALES, strict=True):
+            best = np.maximum.reduceat(_softmax(offsets, scale * scores), starts)
+            for cell, missing in zip(row, _MISSING, strict=True):
+                errors = np.bincount(groups, (best * (1 - missing) - right) ** 2, GROUPS)
+                cell[:] = errors + _PRIOR_WEIGHT * (np.log(scale) ** 2 + missing)
+        scales, missing_shares = np.divmod(losses.reshape(-1, GROUPS).argmin(axis=0), len(_MISSING))
+        return Calibration(_SCALES[scales].astype(np.float32), _MISSING[missing_shares].astype(np.float32))
 
     def probabilities(self, offsets: Array, scores: Array, groups: Array, constrained: list[int]) -> Array:
         """A constrained position has the right tag among its candidates: the caller has said so."""
