@@ -3,7 +3,8 @@ WORKDIR /src
 COPY pyproject.toml README.md LICENSE ./
 COPY app app
 COPY model_store model_store
-RUN python -m venv /opt/tagforest && /opt/tagforest/bin/pip install --no-cache-dir .
+ARG EXTRAS=""
+RUN python -m venv /opt/tagforest && /opt/tagforest/bin/pip install --no-cache-dir ".${EXTRAS:+[$EXTRAS]}"
 
 FROM python:3.12-slim
 COPY --from=build /opt/tagforest /opt/tagforest
@@ -11,13 +12,14 @@ ENV PATH=/opt/tagforest/bin:$PATH \
     TAGFOREST_STORE=/store \
     TAGFOREST_CACHE=/var/cache/tagforest \
     TAGFOREST_HOST=0.0.0.0 \
-    TAGFOREST_PORT=8000
+    TAGFOREST_PORT=8000 \
+    TAGFOREST_DRAIN_SECONDS=5
 RUN useradd --uid 10001 --no-create-home tagforest \
     && install -d -o tagforest -g tagforest /store /var/cache/tagforest
 USER 10001
 WORKDIR /store
 # Compile the kernels now. On another kind of CPU the server compiles them again before it is ready.
-RUN ["python", "-c", "import tagforest; tagforest.load().warm_up()"]
+RUN ["tagforest", "compile"]
 VOLUME /store
 EXPOSE 8000
 HEALTHCHECK --interval=10s --timeout=5s --start-period=120s \

@@ -7,8 +7,12 @@ services:
       - "127.0.0.1:${PORT:-8000}:8000"
     environment:
       TAGFOREST_WORKERS: "${WORKERS:-1}"
+      TAGFOREST_API_KEYS: "${API_KEYS:-}"
     volumes:
       - store:/store:ro
+    read_only: true
+    cap_drop: [ALL]
+    stop_grace_period: 35s
     restart: unless-stopped
 
   train:

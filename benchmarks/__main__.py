@@ -8,7 +8,7 @@ for _threads in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "BLIS_NUM_THREADS"):
 
 
 def main() -> None:
-    from benchmarks import library, quality, service
+    from benchmarks import batch, durability, library, operations, quality, service
     from benchmarks.workbench import Workbench
 
     suites = {
@@ -21,6 +21,12 @@ def main() -> None:
         "http": service.over_http,
         "shipped": service.shipped,
         "streaming": service.streaming,
+        "swaps": operations.swaps,
+        "overload": operations.overload,
+        "unknown": operations.unknown_words,
+        "kills": durability.kills,
+        "mutations": durability.mutations,
+        "batch": batch.scaling,
     }
     listing = "\n".join(f"  {name:12}{suite.__doc__}" for name, suite in suites.items())
     parser = argparse.ArgumentParser(

@@ -17,8 +17,16 @@ def isolated(function: Callable[..., Result], *args: Any) -> Result:
 
 def peak_megabytes(process: int | str = "self") -> int:
     """The most resident memory that a process has had. Linux only."""
+    return _megabytes(process, "VmHWM")
+
+
+def megabytes_now(process: int) -> int:
+    return _megabytes(process, "VmRSS")
+
+
+def _megabytes(process: int | str, field: str) -> int:
     lines = Path(f"/proc/{process}/status").read_text().splitlines()
-    return next((int(line.split()[1]) for line in lines if line.startswith("VmHWM")), 0) // 1024
+    return next((int(line.split()[1]) for line in lines if line.startswith(field)), 0) // 1024
 
 
 def megabytes_on_disk(path: Path) -> float:

@@ -3,63 +3,27 @@
 import http.client
 import json
 import os
-import socket
 import statistics
 import subprocess
-import sys
 import tempfile
 import time
-from collections.abc import Iterator
-from contextlib import contextmanager
 from pathlib import Path
 
 from benchmarks import data
 from benchmarks.library import PEER_WORDS, RUNS
 from benchmarks.measuring import megabytes_on_disk, peak_megabytes, print_table
+from benchmarks.servers import COMMAND, ask, running
 from benchmarks.workbench import BATCH_SENTENCES, Workbench, speed
 from tagforest.store.store import SHIPPED_NAMES, Store
 
-COMMAND = [sys.executable, "-m", "tagforest"]
-_START_SECONDS = 300
 
-
-class Server:
-    def __init__(self, process: subprocess.Popen[bytes], port: int) -> None:
-        self.process = process
-        start = time.perf_counter()
-        while True:
-            self._connection = http.client.HTTPConnection("127.0.0.1", port, timeout=60)
-            try:
-                self.request("/health/ready")
-                break
-            except ConnectionError:
-                if process.poll() is not None or time.perf_counter() - start > _START_SECONDS:
-                    raise
-                time.sleep(0.01)
-        self.ready_seconds = time.perf_counter() - start
-
-    def request(self, path: str, body: bytes | None = None) -> float:
-        """Return the seconds until the whole reply has been read."""
-        start = time.perf_counter()
-        self._connection.request("GET" if body is None else "POST", path, body)
-        response = self._connection.getresponse()
-        content = response.read()
-        if response.status != 200:
-            raise RuntimeError(content)
-        return time.perf_counter() - start
-
-
-@contextmanager
-def serving(store: Path | str) -> Iterator[Server]:
-    with socket.socket() as probe:
-        probe.bind(("127.0.0.1", 0))
-        port = probe.getsockname()[1]
-    command = [*COMMAND, "serve", "--host", "127.0.0.1", "--port", str(port), "--store", str(store)]
-    with subprocess.Popen(command, stderr=subprocess.DEVNULL) as process:
-        try:
-            yield Server(process, port)
-        finally:
-            process.terminate()
+def timed(connection: http.client.HTTPConnection, path: str, body: bytes | None = None) -> float:
+    """Return the seconds until the whole reply has been read."""
+    start = time.perf_counter()
+    reply = ask(connection, path, body)
+    if reply.status != 200:
+        raise RuntimeError(reply.body)
+    return time.perf_counter() - start
 
 
 def bodies(model: str, sentences: data.Sentences, size: int = BATCH_SENTENCES, **options: object) -> list[bytes]:
@@ -74,25 +38,27 @@ def over_http(bench: Workbench) -> None:
     requests = {format: bodies("m", text, format=format) for format in ("tokens", "columns")}
 
     def rate(format: str) -> int:
-        with serving(store) as server:
-            return round(data.words_in(text) / sum(server.request("/tag", body) for body in requests[format]))
+        with running(store) as server:
+            connection = server.connect()
+            return round(data.words_in(text) / sum(timed(connection, "/tag", body) for body in requests[format]))
 
     rounds = [(*map(rate, requests), speed(udpipe, sample).words_a_second) for _ in range(RUNS)]
     *rates, theirs = map(statistics.median, zip(*rounds, strict=True))
     rows = [(f"`{format}`", value, f"{value / theirs:.1f}") for format, value in zip(requests, rates, strict=True)]
     print_table(f"{BATCH_SENTENCES} sentences a request", ("Format", "Words/s", "× UDPipe 1 in process"), rows)
 
-    def latencies(server: Server, sentences: data.Sentences) -> tuple[int, int, float]:
-        pairs = [(server.request("/tag", body), server.request("/health/live")) for body in bodies("m", sentences, 1)]
+    def latencies(sentences: data.Sentences) -> tuple[int, int, float]:
+        pairs = [(timed(line, "/tag", body), timed(line, "/health/live")) for body in bodies("m", sentences, 1)]
         tagging, empty = map(statistics.median, zip(*pairs, strict=True))
         return round(1e6 * tagging), round(1e6 * empty), tagging / empty
 
     twenty_words = [forms for forms in text if len(forms) == 20]
-    with serving(store) as server:
-        fresh = latencies(server, twenty_words[::2])
+    with running(store) as server:
+        line = server.connect()
+        fresh = latencies(twenty_words[::2])
         for body in bodies("m", [forms for forms in text if len(forms) != 20]):
-            server.request("/tag", body)
-        rows = [("Just started", *fresh), ("After the rest of the text", *latencies(server, twenty_words[1::2]))]
+            timed(line, "/tag", body)
+        rows = [("Just started", *fresh), ("After the rest of the text", *latencies(twenty_words[1::2]))]
     print_table("One new 20-word sentence a request", ("Server", "`/tag`, µs", "`/health/live`, µs", "Ratio"), rows)
 
 
@@ -101,13 +67,13 @@ def shipped(bench: Workbench) -> None:
     with tempfile.TemporaryDirectory() as empty:
         starts = []
         for _ in range(RUNS + 1):  # the first may compile
-            with serving(empty) as server:
+            with running(empty) as server:
                 starts.append(server.ready_seconds)
         requests = [body for name in SHIPPED_NAMES for body in bodies(name, data.raw_text(name, 1_500_000))]
-        with serving(empty) as server:
-            at_start = peak_megabytes(server.process.pid)
+        with running(empty) as server:
+            at_start, connection = peak_megabytes(server.process.pid), server.connect()
             for body in requests:
-                server.request("/tag", body)
+                timed(connection, "/tag", body)
             at_most = peak_megabytes(server.process.pid)
         sizes = ", ".join(f"`{n}` {megabytes_on_disk(Store(empty).find(n).folder):.1f} MB" for n in SHIPPED_NAMES)
     print(f"\nShipped models: {sizes}. A worker is ready in {statistics.median(starts[1:]):.1f} s with {at_start} MB,")

@@ -1,16 +1,14 @@
 import os
-import socket
 import subprocess
 import sys
-import time
 from pathlib import Path
 
-import httpx
 import pytest
 import toy
 from hypothesis import settings
 
 import tagforest
+from benchmarks.servers import running
 from tagforest.engines import ENGINES
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=60, database=None)
@@ -83,23 +81,9 @@ def run(tmp_path):
 
 @pytest.fixture(scope="session")
 def server(tmp_path_factory):
-    """The URL of `tagforest serve`, started in an empty folder."""
-    with socket.socket() as probe:
-        probe.bind(("127.0.0.1", 0))
-        port = probe.getsockname()[1]
-    command = [sys.executable, "-m", "tagforest", "serve", "--host", "127.0.0.1", "--port", str(port), "--store", "s"]
-    with subprocess.Popen(command, cwd=tmp_path_factory.mktemp("empty")) as process:
-        try:
-            for _ in range(1800):
-                try:
-                    assert httpx.get(f"http://127.0.0.1:{port}/health/ready", trust_env=False).status_code == 200
-                    break
-                except httpx.TransportError:
-                    assert process.poll() is None
-                    time.sleep(0.1)
-            yield f"http://127.0.0.1:{port}"
-        finally:
-            process.terminate()
+    """The URL of `tagforest serve`, with an empty store."""
+    with running(tmp_path_factory.mktemp("empty") / "store", default_model="en") as started:
+        yield started.url
 
 
 @pytest.fixture(scope="session")

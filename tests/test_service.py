@@ -101,7 +101,7 @@ def test_columns_hold_the_same_as_tokens(client, body):
         (b'{"sentences": [["\xff"]]}', 400, "not valid UTF-8 at byte 17"),
         (b'{"sentences": [["a"]', 400, "not valid JSON"),
         (b"", 400, "not valid JSON"),
-        (b"[" * 100_000, 400, "nested too deeply"),
+        (b"[" * 100_000, 422, "nested too deeply"),
         (b" " * (2 << 20), 413, "over the limit"),
     ],
     ids=range(23),

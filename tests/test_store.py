@@ -1,4 +1,3 @@
-import hashlib
 import json
 import lzma
 import os
@@ -10,11 +9,12 @@ import sys
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
-import numpy as np
 import pytest
 import toy
 
 import tagforest
+from benchmarks.durability import serve_mutations
+from benchmarks.mutating import changes, edit_manifest, places, replace_artifact
 from tagforest import DamagedModelError, SettingsError, StoreError, UnknownModelError
 from tagforest.engines import DEFAULT_ENGINE, ENGINES
 from tagforest.model import Model
@@ -28,17 +28,6 @@ FIXTURES = Path(__file__).parent / "fixtures"
 
 def files(root):
     return {str(path.relative_to(root)): path.read_bytes() for path in root.rglob("*") if path.is_file()}
-
-
-def replace_artifact(folder, data):
-    """Write another model file, with a checksum to match."""
-    (folder / artifact.FILE_NAME).write_bytes(data)
-    edit_manifest(folder, artifact={"bytes": len(data), "sha256": hashlib.sha256(data).hexdigest()})
-
-
-def edit_manifest(folder, **fields):
-    path = folder / "manifest.json"
-    path.write_text(json.dumps(json.loads(path.read_bytes()) | fields))
 
 
 @pytest.fixture
@@ -132,30 +121,6 @@ def test_a_damaged_model_is_refused_with_its_name_and_the_cause(copied, tmp_path
     assert not (tmp_path / "made-by-a-pickle").exists()
 
 
-def places(values):
-    for key, value in values.items() if isinstance(values, dict) else enumerate(values):
-        yield values, key
-        if isinstance(value, dict | list):
-            yield from places(value)
-
-
-def mutations(value, rng):
-    yield None
-    if isinstance(value, np.ndarray) and value.size:
-        yield value[:-1]
-        yield value[:0]
-        for extreme in (-2, 0, int(value.max()) + 1, 2**30) if value.dtype.kind in "iu" else (0, -1, np.nan, 1e11):
-            changed = value.astype(np.int64 if value.dtype.kind in "iu" else np.float32)
-            changed.flat[rng.randrange(value.size)] = extreme if abs(extreme) < 2**63 or extreme != extreme else 0
-            yield changed
-    elif isinstance(value, str):
-        yield from ("", value + "x\n", value.partition("\n")[2])
-    elif isinstance(value, int | float):
-        yield from (0, -1, value + 1, 2**40)
-    elif isinstance(value, list):
-        yield from ([], value * 2)
-
-
 @pytest.mark.parametrize("engine", ENGINES)
 def test_a_model_with_any_value_changed_is_refused_or_works(train_on, write, engine):
     lexicon = write("".join(f"{noun}\t{noun}\tsub\n" for noun in [*toy.NOUNS["Masc"], "newor"]), "lexicon")
@@ -164,7 +129,7 @@ def test_a_model_with_any_value_changed_is_refused_or_works(train_on, write, eng
     sentences = [*toy.forms(toy.sentences(3)), ["Xy", "12", "", "newor", "sulan"]]
     for holder, key in list(places(values)):
         original = holder[key]
-        for holder[key] in mutations(original, rng):
+        for holder[key] in changes(original, rng):
             try:
                 model = Model.from_state(State(values))
             except DamagedModelError:
@@ -175,6 +140,19 @@ def test_a_model_with_any_value_changed_is_refused_or_works(train_on, write, eng
                     assert len(model.tag(sentences[-1:], alternatives=2, explain=True)[0]) == len(sentences[-1])
         holder[key] = original
     assert refused > 100
+
+
+@pytest.mark.parametrize("engine", ENGINES)
+def test_a_mutated_file_with_a_matching_checksum_is_refused_or_serves(engine):
+    outcomes = serve_mutations(FIXTURES / f"format-{FORMAT_VERSION}" / engine / "1", 60)
+    assert outcomes["refused"] and outcomes["served"]
+
+
+def test_unpacking_is_bounded(copied, tmp_path, monkeypatch):
+    monkeypatch.setattr(artifact, "_UNPACKED_FREELY", 1 << 20)
+    replace_artifact(copied, artifact.encode({"padding": "0" * (4 << 20)}))
+    with pytest.raises(DamagedModelError, match="unpacks to far more"):
+        tagforest.load("m", tmp_path)
 
 
 @pytest.mark.parametrize(

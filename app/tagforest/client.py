@@ -48,10 +48,13 @@ class Client:
         batch_tokens: int = 20_000,
         retries: int = 5,
         timeout: float = 120.0,
+        api_key: str | None = None,
         **httpx_options: Any,
     ) -> None:
         self.model, self.batch_tokens, self.retries = model, batch_tokens, retries
         self._http = httpx.Client(base_url=url, timeout=timeout, **httpx_options)
+        if api_key:
+            self._http.headers["authorization"] = f"Bearer {api_key}"
 
     def tag(self, sentences: Iterable[Sentence], *, alternatives: int = 0, explain: bool = False) -> list[list[Token]]:
         return list(self.stream(sentences, alternatives=alternatives, explain=explain))

@@ -1,7 +1,8 @@
 """Tagging a stream of sentences into an output format, in bounded memory."""
 
+import functools
 from collections.abc import Callable, Iterable
-from itertools import repeat
+from itertools import pairwise, repeat
 
 import msgspec
 
@@ -11,6 +12,8 @@ from tagforest.results import styles
 from tagforest.results.batch import BATCH_TOKENS
 from tagforest.results.styles import Result, Style
 from tagforest.results.token import Token, placed
+from tagforest.rules.stage import tags_of
+from tagforest.tables import owners_of
 from tagforest.text import conllu, vertical
 from tagforest.text.formats import OutputFormat
 from tagforest.text.sentence import Sentence
@@ -76,6 +79,20 @@ def write_batch(model: Model, batch: list[Sentence], output: OutputFormat, first
         return "".join(map(vertical.write, batch, lines, repeat(end))).encode()
     numbers = range(first_number, first_number + len(batch))
     return "".join(map(conllu.write, batch, _render(model, batch, styles.ConlluStyle, first_number), numbers)).encode()
+
+
+def write_readings(model: Model, batch: list[Sentence], first_number: int = 1) -> bytes:
+    """Write the analyser's candidates as a Constraint Grammar stream, with a blank line after each sentence."""
+    lines: list[str] = []
+    spelled = functools.cache(lambda tag: " ".join(tags_of(model.tagset, tag)))
+    for run in model.run([sentence.tokens or sentence.forms for sentence in batch], _splits(batch), first_number):
+        lattice, forms = run.lattices[0], run.cache.table.normal_forms
+        lemmas = run.notes.lemmas(lattice.words[owners_of(lattice.offsets)], lattice.tags)
+        readings = [f'\t"{lemma}" {spelled(tag)}\n' for lemma, tag in zip(lemmas, lattice.tags.tolist(), strict=True)]
+        spans = zip(lattice.words.tolist(), pairwise(lattice.offsets.tolist()), strict=True)
+        words = [f'"<{forms[word]}>"\n' + "".join(readings[start:end]) for word, (start, end) in spans]
+        lines += ["".join(words[start:end]) + "\n" for start, end in pairwise(lattice.sentences.tolist())]
+    return "".join(lines).encode()
 
 
 def _splits(batch: list[Sentence]) -> bool:

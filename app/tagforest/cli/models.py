@@ -2,18 +2,18 @@ import logging
 
 from tagforest.cli.options import DEFAULT_STORE, JsonOption, StoreOption
 from tagforest.cli.terminal import print_json, print_table
-from tagforest.errors import DamagedModelError
+from tagforest.errors import StoreError
 
 
 def models(as_json: JsonOption = False, store: StoreOption = DEFAULT_STORE) -> None:
-    """List the newest version of each model, in the store or shipped."""
+    """List the live version of each model, in the store or shipped."""
     from tagforest.store.store import Store
 
     opened, manifests = Store(store), []
     for name in opened.names():
         try:
             manifests.append(opened.find(name).verify())
-        except DamagedModelError as error:
+        except StoreError as error:
             logging.getLogger(__name__).warning("%s", error)
     if as_json:
         print_json({"models": manifests})

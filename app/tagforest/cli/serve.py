@@ -16,7 +16,7 @@ def serve(
     store: StoreOption = DEFAULT_STORE,
 ) -> None:
     """Serve the models over HTTP."""
-    from tagforest.service import app
+    from tagforest.service import server
 
     os.environ.update(TAGFOREST_STORE=str(store), TAGFOREST_DEFAULT_MODEL=default_model)
-    app.serve(host, port, workers)
+    server.serve(host, port, workers)

@@ -2,15 +2,27 @@
 
 import json
 import logging
+import math
 import sys
+import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 
 from rich import box
 from rich.console import Console
-from rich.progress import BarColumn, Progress, TaskID, TextColumn, TimeElapsedColumn
+from rich.progress import (
+    BarColumn,
+    Progress,
+    TaskID,
+    TaskProgressColumn,
+    TextColumn,
+    TimeElapsedColumn,
+    TimeRemainingColumn,
+)
 from rich.table import Table
 from rich.text import Text
+
+_LOG_SECONDS = 10
 
 
 class WarningHandler(logging.Handler):
@@ -71,3 +83,23 @@ def token_counter(to_a_file: bool) -> Iterator[Callable[[int], None]]:
     with Progress(text, TimeElapsedColumn(), console=Console(stderr=True), redirect_stdout=False) as counter:
         task = counter.add_task("", total=None, rate=0)
         yield lambda tokens: counter.update(task, advance=tokens, rate=counter.tasks[0].speed or 0)
+
+
+@contextmanager
+def share_counter() -> Iterator[Callable[[float, int], None]]:
+    """Show what share of a job is done: as a bar on a terminal, and as a line now and then in a log."""
+    console = Console(stderr=True)
+    tokens_column = TextColumn("{task.fields[tokens]:,} tokens")
+    bar = Progress(BarColumn(), TaskProgressColumn(), tokens_column, TimeRemainingColumn(), console=console)
+    task, tokens, shown = bar.add_task("", total=1, tokens=0), 0, -math.inf
+
+    def report(share: float, more_tokens: int) -> None:
+        nonlocal tokens, shown
+        tokens += more_tokens
+        bar.update(task, completed=share, tokens=tokens)
+        if not console.is_terminal and time.monotonic() - shown > _LOG_SECONDS:
+            print(f"{share:.0%}, {tokens:,} tokens", file=sys.stderr)
+            shown = time.monotonic()
+
+    with bar if console.is_terminal else nullcontext():
+        yield report

@@ -1,59 +1,77 @@
-"""Building the application, and running it under uvicorn."""
+"""Building the application."""
 
-import copy
+import asyncio
 import gc
+import signal
+import threading
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
 from importlib.metadata import version
 
-import uvicorn
 from fastapi import FastAPI
 from starlette.exceptions import HTTPException
+from starlette.middleware.cors import CORSMiddleware
 
 from tagforest.errors import TagforestError
-from tagforest.service import udpipe
-from tagforest.service.loaded import LoadedModels
+from tagforest.service import logs, routes, schemas, udpipe
+from tagforest.service.gate import Gate
 from tagforest.service.problems import answer_error
-from tagforest.service.routes import TagShortcut, router
 from tagforest.service.settings import Settings, read_settings
-from tagforest.store.store import Store
+from tagforest.service.worker import Worker
 
 
 def create_app(settings: Settings | None = None) -> FastAPI:
-    settings = settings or read_settings()
-    models = LoadedModels(Store(settings.store), settings.default_model)
-
-    @asynccontextmanager
-    async def lifespan(app: FastAPI) -> AsyncIterator[None]:
-        models.load_all()
-        gc.collect()
-        gc.freeze()  # numba leaves many objects, which every full collection would walk again
-        yield
-
-    summary = "Part of speech, morphology and lemma for every word."
-    app = FastAPI(title="tagforest", version=version("tagforest"), summary=summary, lifespan=lifespan, redoc_url=None)
-    app.state.settings, app.state.models = settings, models
-    app.include_router(router)
-    app.include_router(udpipe.router)
-    app.add_middleware(TagShortcut)
-    for kind in (TagforestError, HTTPException, Exception):
+    worker = Worker(settings or read_settings())
+    app = FastAPI(
+        title="tagforest",
+        version=version("tagforest"),
+        summary="Part of speech, morphology and lemma for every word.",
+        lifespan=_lifespan,
+        redoc_url=None,
+        redirect_slashes=False,  # the redirect would repeat the user's query in a header
+    )
+    app.state.worker = worker
+    app.include_router(routes.health)
+    for router in (routes.router, udpipe.router):
+        app.include_router(router, responses=schemas.GATE_PROBLEMS)
+    for kind in (TagforestError, HTTPException):
         app.add_exception_handler(kind, answer_error)
+    app.add_middleware(Gate, worker=worker)
+    if origins := worker.settings.cors_origins:  # outside the gate, as a browser's preflight carries no key
+        app.add_middleware(
+            CORSMiddleware,
+            allow_origins=origins,
+            allow_methods=["GET", "POST"],
+            allow_headers=["authorization", "content-encoding", "x-api-key", "x-request-id"],
+            expose_headers=["retry-after", "x-request-id"],
+        )
     return app
 
 
-def serve(host: str, port: int, workers: int) -> None:
-    """Each worker builds its own application from the environment."""
-    settings = read_settings()
-    Store(settings.store).find(settings.default_model)  # fail here, once, not in each worker
-    logging_config = copy.deepcopy(uvicorn.config.LOGGING_CONFIG)
-    logging_config["loggers"]["tagforest"] = {"handlers": ["default"], "level": "INFO", "propagate": False}
-    uvicorn.run(
-        f"{__name__}:create_app",
-        factory=True,
-        host=host,
-        port=port,
-        workers=workers,
-        log_config=logging_config,
-        access_log=False,
-        timeout_worker_healthcheck=60,  # compiling kernels can hold the GIL for longer than the default
-    )
+@asynccontextmanager
+async def _lifespan(app: FastAPI) -> AsyncIterator[None]:
+    worker: Worker = app.state.worker
+    _notice_signals(worker)
+    worker.models.refresh()
+    gc.collect()
+    gc.freeze()  # numba leaves many objects, which every full collection would walk again
+    stop = threading.Event()
+    watcher = threading.Thread(target=worker.models.watch, args=(worker.settings.poll_seconds, stop), daemon=True)
+    watcher.start()
+    yield
+    stop.set()
+    await asyncio.to_thread(watcher.join, 2)
+    if log := logs.installed():
+        log.flush()  # uvicorn ends a worker by raising the signal again, so nothing runs at exit
+
+
+def _notice_signals(worker: Worker) -> None:
+    """uvicorn goes on serving for `drain_seconds` after a signal, but does not tell the application."""
+    uvicorns = signal.getsignal(signal.SIGTERM)
+    if callable(uvicorns) and threading.current_thread() is threading.main_thread():
+
+        def drain(number: int, frame: object) -> None:
+            worker.draining = True
+            uvicorns(number, None)
+
+        signal.signal(signal.SIGTERM, drain)

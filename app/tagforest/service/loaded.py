@@ -1,10 +1,13 @@
-"""The models that a worker has in memory, as against those that exist in the store."""
+"""The models that a worker has in memory, kept in step with those that exist in the store."""
 
 import functools
 import logging
+import threading
+from typing import NamedTuple
 
-from tagforest.errors import DamagedModelError, UnknownModelError
+from tagforest.errors import DamagedModelError, StoreError, UnknownModelError
 from tagforest.model import Model
+from tagforest.service.metrics import Metrics
 from tagforest.store.store import Store
 from tagforest.store.version import Version
 
@@ -13,55 +16,128 @@ _OLD_VERSIONS_KEPT = 4
 log = logging.getLogger(__name__)
 
 
+class _Refusal(NamedTuple):
+    stamp: object  # it is tried again if its files change
+    cause: str
+
+
 class LoadedModels:
-    """Each name's newest version that loads, and a few older ones that requests have pinned."""
+    """Each name's live version, and a few others that requests have asked for.
 
-    def __init__(self, store: Store, default: str) -> None:
-        self.store, self.default = store, default
+    Only `refresh` changes the tables, and it replaces them whole, so requests read them without a
+    lock. A request holds on to its model, and so finishes on the version that it began with.
+    """
+
+    def __init__(self, store: Store, default: str, metrics: Metrics) -> None:
+        self.store, self.default, self._metrics = store, default, metrics
         self.current: dict[str, Model] = {}
-        self.refused: dict[str, dict[int, str]] = {}  # name: the versions that failed, and why
         self._at_hand: dict[str, Model] = {}  # by every reference that needs no loading
-        self._load_pinned = functools.lru_cache(_OLD_VERSIONS_KEPT)(_load_warm)
-
-    def load_all(self) -> None:
-        for name in self.store.names():
-            for version in reversed(self.store.versions(name)):
-                try:
-                    self.current[name] = self._at_hand[name] = self._at_hand[str(version)] = _load_warm(version)
-                except DamagedModelError as error:
-                    log.error("%s", error)
-                    self.refused.setdefault(name, {})[version.number] = str(error)
-                else:
-                    log.info("serving %s", version)
-                    break
-        if self.default not in self._at_hand:
-            try:
-                self._at_hand[self.default] = self.get(self.default)
-            except (DamagedModelError, UnknownModelError) as error:
-                log.error("not ready, as the default model is missing: %s", error)
+        self._stamps: dict[str, object] = {}  # of the current versions
+        self._refusals: dict[Version, _Refusal] = {}
+        self._complaints: set[str] = set()
+        self._had_store = False
+        self._load_other = functools.lru_cache(_OLD_VERSIONS_KEPT)(self._load)
+        self._loading_other = threading.Lock()  # or a burst of requests would each load the same version
 
     def at_hand(self, reference: str | None) -> Model | None:
         """Return a model if that takes no time."""
         return self._at_hand.get(self.default if reference is None else reference)
 
     def get(self, reference: str | None) -> Model:
-        """Return a model, loading a pinned version if need be."""
+        """Return a model, loading a version that is not the live one if need be."""
         if model := self.at_hand(reference):
             return model
         reference = self.default if reference is None else reference
-        name, pinned, _ = reference.partition("@")
-        if name not in self.current and name not in self.refused:
-            raise UnknownModelError(f"there is no model {name[:100]!r}; the models are: {', '.join(self.current)}")
-        refusals = self.refused.get(name, {})
-        if not pinned:
-            raise DamagedModelError(refusals[max(refusals)])
-        version = self.store.find(reference)
-        if version.number in refusals:
-            raise DamagedModelError(refusals[version.number])
-        return self._load_pinned(version)
+        name, exact, _ = reference.partition("@")
+        if exact:
+            version = self.store.find(reference)
+            with self._loading_other:
+                loaded = self._load_other(version, version.stamp())
+            if isinstance(loaded, str):
+                raise DamagedModelError(loaded)
+            return loaded
+        if refused := self.refused(name):
+            raise DamagedModelError(refused[max(refused)])
+        raise UnknownModelError(f"there is no model {name[:100]!r}; the models are: {', '.join(self.current)}")
 
+    def refused(self, name: str) -> dict[int, str]:
+        return {version.number: refusal.cause for version, refusal in self._refusals.items() if version.name == name}
 
-def _load_warm(version: Version) -> Model:
-    model = version.load()
-    model.warm_up()
-    return model
+    def watch(self, seconds: float, stop: threading.Event) -> None:
+        """Poll, since file events do not cross a network file system."""
+        while not stop.wait(seconds):
+            try:
+                self.refresh()
+            except Exception:
+                log.exception("the store could not be checked for new versions")
+
+    def refresh(self) -> None:
+        complaints = set()
+        try:
+            names = self._names()
+        except StoreError as error:
+            names, complaints = [], {f"{error}; the loaded models keep serving"}
+        for name in names:
+            try:
+                self._refresh_model(name)
+            except StoreError as error:
+                complaints.add(str(error))
+        try:
+            if self.at_hand(None) is None:
+                self._at_hand = {**self._at_hand, self.default: self.get(self.default)}
+        except StoreError as error:
+            complaints.add(f"not ready, as the default model is missing: {error}")
+        for complaint in sorted(complaints - self._complaints):
+            log.error("%s", complaint)
+        self._complaints = complaints
+        self._refusals = {version: why for version, why in self._refusals.items() if version.folder.exists()}
+        self._metrics.set_versions(self.current.values(), self._refusals)
+
+    def _names(self) -> list[str]:
+        has_store = self.store.root.is_dir()
+        if self._had_store and not has_store:  # a lost mount must not bring the shipped models back
+            raise StoreError(f"the model store {self.store.root} is gone")
+        self._had_store = has_store
+        return sorted({*self.store.names(), *self.current})
+
+    def _refresh_model(self, name: str) -> None:
+        """Serve the pinned or the newest version, and if that is refused, the last good one."""
+        versions = self.store.versions(name)
+        if not versions:
+            if name != self.default:
+                self._swap(name, None, None)
+            return
+        wanted = self.store.find(name)
+        for version in reversed(versions[: versions.index(wanted) + 1]):
+            stamp = version.stamp()
+            if stamp == self._stamps.get(name):
+                return
+            if version not in self._refusals or self._refusals[version].stamp != stamp:
+                loaded = self._load(version, stamp)
+                if isinstance(loaded, Model):
+                    self._refusals = {other: why for other, why in self._refusals.items() if other != version}
+                    return self._swap(name, loaded, stamp)
+                self._refusals = {**self._refusals, version: _Refusal(stamp, loaded)}
+            if name in self.current and version.number == self.current[name].version:
+                return  # its files were damaged after it was loaded
+
+    def _swap(self, name: str, model: Model | None, stamp: object) -> None:
+        others = {other: loaded for other, loaded in self.current.items() if other != name}
+        self.current = dict(sorted(({**others, name: model} if model else others).items()))
+        self._stamps[name] = stamp
+        default = {self.default: held} if (held := self.at_hand(None)) else {}
+        self._at_hand = default | self.current | {f"{m.name}@{m.version}": m for m in self.current.values()}
+        if model:
+            log.info("serving %s@%d", name, model.version, extra={"fields": {"model": name, "version": model.version}})
+        else:
+            log.info("%s is no longer in the store, and no longer served", name)
+
+    def _load(self, version: Version, stamp: object) -> Model | str:
+        """Return the model, or why it is refused. `stamp` only tells cached results apart."""
+        try:
+            model = version.load_warm()
+        except DamagedModelError as error:
+            log.error("%s", error, extra={"fields": {"model": version.name, "version": version.number}})
+            return str(error)
+        model.count_words = self._metrics.word_counter(version.name)
+        return model

@@ -7,26 +7,31 @@ import msgspec
 from fastapi import Request, Response
 from starlette.exceptions import HTTPException
 
-from tagforest.errors import DamagedModelError, InputError, TagforestError, UnknownModelError
+from tagforest.errors import InputError, UnknownModelError
 
 MEDIA_TYPE = "application/problem+json"
 
-_STATUSES = {UnknownModelError: 404, InputError: 422, DamagedModelError: 503}
+# What is left is the store's fault, and may pass.
+_STATUSES: dict[type, int] = {UnknownModelError: 404, InputError: 422}
+
+
+def problem_body(status: int, detail: str) -> bytes:
+    detail = detail.encode(errors="replace").decode()
+    title = HTTPStatus(status).phrase
+    return msgspec.json.encode({"type": "about:blank", "title": title, "status": status, "detail": detail})
 
 
 def problem(status: int, detail: str, headers: Mapping[str, str] | None = None) -> Response:
-    detail = detail.encode(errors="replace").decode()
-    body = {"type": "about:blank", "title": HTTPStatus(status).phrase, "status": status, "detail": detail}
-    return Response(msgspec.json.encode(body), status, headers, MEDIA_TYPE)
+    retry = {"retry-after": "1"} if status == 503 else {}
+    return Response(problem_body(status, detail), status, {**retry, **(headers or {})}, MEDIA_TYPE)
 
 
 async def answer_error(request: Request, error: Exception) -> Response:
-    if isinstance(error, HTTPException):
-        details = {
-            404: f"there is no route {request.url.path[:200]}; /docs lists the routes",
-            405: f"{request.url.path[:200]} does not take {request.method}; see the Allow header",
-        }
-        return problem(error.status_code, details.get(error.status_code, error.detail), error.headers)
-    if isinstance(error, TagforestError):
-        return problem(_STATUSES.get(type(error), 500), str(error))
-    return problem(500, "an unexpected error occurred; the server's log has the details")
+    if not isinstance(error, HTTPException):
+        return problem(_STATUSES.get(type(error), 503), str(error))
+    path = request.scope["path"][:200]
+    details = {
+        404: f"there is no route {path}; /docs lists the routes",
+        405: f"{path} does not take {request.method}; see the Allow header",
+    }
+    return problem(error.status_code, details.get(error.status_code, error.detail), error.headers)

@@ -41,7 +41,7 @@ class Alternative(BaseModel):
 
 
 class Reason(BaseModel):
-    """The perceptron and the HMMs add `features`, and the tree engines `trees`."""
+    """The perceptron and the HMMs add `features`, the tree engines `trees`, and a grammar `removed`."""
 
     model_config = ConfigDict(extra="allow")
 
@@ -111,6 +111,7 @@ class ModelDetails(ModelSummary):
     model_config = ConfigDict(extra="allow")
 
     versions: list[int]
+    pinned: int | None = Field(description="The version that an operator has made the live one.")
     refused: dict[int, str] = Field(description="Versions that could not be loaded, and why.")
     tagset: dict[str, Any]
 
@@ -129,6 +130,11 @@ class Problem(BaseModel):
 def problems(descriptions: dict[int, str]) -> dict[int | str, dict[str, Any]]:
     content = {MEDIA_TYPE: {"schema": Problem.model_json_schema()}}
     return {status: {"description": text, "content": content} for status, text in descriptions.items()}
+
+
+GATE_PROBLEMS = problems(
+    {401: "The server has API keys, and none was sent", 503: "The server is busy, or the model is damaged"}
+)
 
 
 def _self_contained(schema: dict[str, Any]) -> dict[str, Any]:

@@ -8,12 +8,15 @@ from starlette.exceptions import HTTPException
 from tagforest.model import Model
 from tagforest.results.styles import ColumnStyle, JsonStyle, with_spans
 from tagforest.results.token import Token, placed
+from tagforest.service.limits import check_text, check_tokens
+from tagforest.service.settings import Settings
 from tagforest.service.tag_request import ConstrainedRequest, TagRequest
 from tagforest.text.formats import OutputFormat
 from tagforest.text.sentence import Sentence, Spans
 from tagforest.writing import write_batch
 
 CONLLU = "text/x-conllu"
+_QUICK_TOKENS = 5000
 
 _encode = msgspec.json.Encoder().encode
 
@@ -23,16 +26,16 @@ def is_detailed(request: TagRequest) -> bool:
     return bool(request.alternatives or request.explain or isinstance(request, ConstrainedRequest))
 
 
-def rough_size(request: TagRequest) -> int:
-    """About how many tokens a request has."""
-    return sum(map(len, request.sentences or ())) + len(request.text or "") // 4
+def is_quick(request: TagRequest) -> bool:
+    """Such a request holds the event loop for some milliseconds, and a thread would make it a fifth slower."""
+    tokens = sum(map(len, request.sentences or ())) + len(request.text or "") // 4
+    return tokens < _QUICK_TOKENS and not is_detailed(request)
 
 
-def reply(model: Model, request: TagRequest) -> bytes:
-    forms = request.sentences or []
+def reply(model: Model, request: TagRequest, settings: Settings) -> bytes:
+    sentences, forms = _within_limits(model, request, settings), request.sentences or []
     spans: list[Spans | None] = [None] * len(forms)
-    if request.text is not None:
-        sentences = model.tokenizer.split(request.text)
+    if sentences is not None:
         forms, spans = [sentence.forms for sentence in sentences], [sentence.spans for sentence in sentences]
 
     if is_detailed(request):
@@ -50,16 +53,29 @@ def reply(model: Model, request: TagRequest) -> bytes:
     return b"],[".join(joined)
 
 
-def conllu_reply(model: Model, request: TagRequest) -> bytes:
+def conllu_reply(model: Model, request: TagRequest, settings: Settings) -> bytes:
     if request.alternatives or request.explain:
         raise HTTPException(406, "CoNLL-U has no place for alternatives or reasons; accept application/json")
-    if request.text is not None:
-        return write_batch(model, model.tokenizer.split(request.text), OutputFormat.CONLLU)
+    if (sentences := _within_limits(model, request, settings)) is not None:
+        return write_batch(model, sentences, OutputFormat.CONLLU)
     has_objects = isinstance(request, ConstrainedRequest)
     sent: list[Any] = request.sentences or []
     return write_batch(
         model, [Sentence(tokens, tokens if has_objects else None) for tokens in sent], OutputFormat.CONLLU
     )
+
+
+def _within_limits(model: Model, request: TagRequest, settings: Settings) -> list[Sentence] | None:
+    """Refuse too many tokens. Return the sentences of `text`, which had to be split to count them."""
+    wants_details = request.alternatives or request.explain
+    limit = min(settings.max_tokens, settings.max_detailed_tokens) if wants_details else settings.max_tokens
+    if request.text is None:
+        check_tokens(request.sentences or (), limit)
+        return None
+    check_text(request.text, limit)
+    sentences = model.tokenizer.split(request.text)
+    check_tokens([sentence.forms for sentence in sentences], limit)
+    return sentences
 
 
 def _wrapped(model: Model, sentences: list[Any]) -> bytes:

@@ -6,12 +6,14 @@ import re
 from typing import Annotated, Any, Literal
 
 import msgspec
+import numpy as np
 from starlette.exceptions import HTTPException
 
 from tagforest.errors import InputError
 
 _SHAPE = '{"sentences": [["Dogs", "bark"], ["Cats", "purr"]]} or {"text": "Dogs bark. Cats purr."}'
 _SURROGATE = re.compile("[\ud800-\udfff]")
+_NOT_STRUCTURE = bytes(set(range(256)) - set(b'"[]{}'))
 _JSON_TYPES = {dict: "an object", list: "a list", str: "a string", bool: "a boolean", type(None): "null"}
 
 
@@ -34,18 +36,28 @@ _decode_plain = msgspec.json.Decoder(TagRequest).decode
 _decode_constrained = msgspec.json.Decoder(ConstrainedRequest).decode
 
 
-def _decode(body: bytes) -> TagRequest:
+def _decode(body: bytes, max_depth: int) -> TagRequest:
     try:
-        return _decode_plain(body)
-    except msgspec.ValidationError:
+        return _decode_plain(body)  # which is never more than three deep
+    except (msgspec.MsgspecError, UnicodeError):
+        if _depth(body) > max_depth:
+            raise HTTPException(422, f"the body is nested too deeply, over {max_depth} levels; send {_SHAPE}") from None
         return _decode_constrained(body)
 
 
-def parse(body: bytes) -> TagRequest:
+def _depth(body: bytes) -> int:
+    """Find how deep the brackets go, without building anything from them."""
+    marks = np.frombuffer(body.replace(b"\\\\", b"").replace(b'\\"', b"").translate(None, _NOT_STRUCTURE), np.uint8)
+    marks = marks[~np.logical_xor.accumulate(marks == ord('"'))]  # those outside strings
+    steps = np.isin(marks, list(b"[{")).view(np.int8) - np.isin(marks, list(b"]}")).view(np.int8)
+    return int(steps.cumsum(dtype=np.int32).max(initial=0))
+
+
+def parse(body: bytes, max_depth: int) -> TagRequest:
     body = body.removeprefix(codecs.BOM_UTF8)
     try:
-        request = _decode(body)
-    except (msgspec.MsgspecError, UnicodeError, RecursionError) as error:
+        request = _decode(body, max_depth)
+    except (msgspec.MsgspecError, UnicodeError) as error:
         raise InputError(_find_fault(_read_leniently(body)) or str(error)) from None
     if (request.sentences is None) == (request.text is None):
         raise InputError(f"give either sentences or text, like {_SHAPE}")
@@ -57,8 +69,6 @@ def _read_leniently(body: bytes) -> object:
         return json.loads(body.decode())
     except UnicodeDecodeError as error:
         raise HTTPException(400, f"the body is not valid UTF-8 at byte {error.start}") from None
-    except RecursionError:
-        raise HTTPException(400, f"the body is nested too deeply; it should look like {_SHAPE}") from None
     except ValueError as error:
         raise HTTPException(400, f"the body is not valid JSON ({error}); it should look like {_SHAPE}") from None
 

@@ -10,14 +10,14 @@ from fastapi import APIRouter, Request, Response
 from fastapi.responses import PlainTextResponse
 from python_multipart.exceptions import FormParserError
 from python_multipart.multipart import MultipartParser, parse_options_header
-from starlette.concurrency import run_in_threadpool
 from starlette.exceptions import HTTPException
 
 from tagforest.errors import InputError, TagforestError
 from tagforest.model import Model
 from tagforest.results.styles import ConlluStyle
+from tagforest.service.limits import check_text, check_tokens, read_body
 from tagforest.service.loaded import LoadedModels
-from tagforest.service.routes import models_of, read_body
+from tagforest.service.worker import Worker, worker_of
 from tagforest.text import conllu
 from tagforest.text.formats import InputFormat, read_sentences
 from tagforest.text.sentence import Sentence
@@ -26,24 +26,29 @@ from tagforest.text.source import Source
 _INPUTS = ("conllu", "horizontal", "vertical")
 _OUTPUTS = ("conllu", "horizontal", "vertical", "plaintext")
 _TOKENIZER_OPTIONS = ("presegmented", "normalized_spaces", "ranges")
-_REFUSAL: dict[int | str, dict[str, Any]] = {400: {"description": "The cause", "content": {"text/plain": {}}}}
+_REFUSAL: dict[int | str, dict[str, Any]] = {
+    status: {"description": "The cause", "content": {"text/plain": {}}} for status in (400, 408, 413, 415)
+}
 
 router = APIRouter(prefix="/udpipe", tags=["UDPipe's API"])
 
 
 async def list_models(request: Request) -> dict[str, Any]:
-    models = models_of(request)
+    models = worker_of(request).models
     return {"models": {name: ["tokenizer", "tagger"] for name in models.current}, "default_model": models.default}
 
 
 async def process(request: Request) -> Response:
     """Takes `data`, `model`, `tokenizer`, `input`, `tagger` and `output`, in the query or as a form."""
+    worker = worker_of(request)
     try:
-        body = await read_body(request)
-        content = await run_in_threadpool(_answer, models_of(request), request, body)
-    except (TagforestError, HTTPException) as error:
-        status, message = (error.status_code, error.detail) if isinstance(error, HTTPException) else (400, str(error))
-        return PlainTextResponse(message + "\n", status)
+        content = await worker.in_thread(_answer, worker, request, await read_body(request, worker))
+    except TagforestError as error:
+        return PlainTextResponse(f"{error}\n", 400)
+    except HTTPException as error:
+        if error.status_code == 503:
+            raise
+        return PlainTextResponse(f"{error.detail}\n", error.status_code, error.headers)
     return Response(content, media_type="application/json")
 
 
@@ -54,15 +59,17 @@ for _method in ("GET", "POST"):
         router.add_api_route(f"{_slashes}process", process, responses=_REFUSAL, **_options)
 
 
-def _answer(models: LoadedModels, request: Request, body: bytes) -> bytes:
+def _answer(worker: Worker, request: Request, body: bytes) -> bytes:
     parameters = _parameters(request.scope["query_string"], request.headers.get("content-type", ""), body)
     if "data" not in parameters:
         raise InputError("the parameter data is required")
     if parameters.get("parser", "none") != "none":
         raise InputError("this server has no parser; leave the parameter parser out")
-    model = _find_model(models, parameters.get("model"))
+    model = _find_model(worker.models, parameters.get("model"))
+    request.scope["log_fields"].update(model=model.name, version=model.version)
     credits = [text for key in ("credit", "licence") if (text := model.manifest.get(key))]
-    return msgspec.json.encode({"model": model.name, "acknowledgements": credits, "result": _result(model, parameters)})
+    result = _result(model, parameters, worker.settings.max_tokens)
+    return msgspec.json.encode({"model": model.name, "acknowledgements": credits, "result": result})
 
 
 def _parameters(query: bytes, content_type: str, body: bytes) -> dict[str, str]:
@@ -101,15 +108,18 @@ def _find_model(models: LoadedModels, name: str | None) -> Model:
     return models.at_hand(name or None) or next(by_language, None) or models.get(name or None)
 
 
-def _result(model: Model, parameters: Mapping[str, str]) -> str:
+def _result(model: Model, parameters: Mapping[str, str], max_tokens: int) -> str:
     data, output = parameters["data"], (parameters.get("output") or "conllu").partition("=")[0]
     if output not in _OUTPUTS:
         raise InputError(f"unknown output {output[:50]!r}; the outputs are {', '.join(_OUTPUTS)}")
     tokenizing = "tokenizer" in parameters
     options = _tokenizer_options(parameters.get("tokenizer", ""))
-    sentences = (
-        _tokenize(model, data, "presegmented" in options) if tokenizing else _read(data, parameters.get("input"))
-    )
+    if tokenizing:
+        check_text(data, max_tokens)
+        sentences = _tokenize(model, data, "presegmented" in options)
+    else:
+        sentences = _read(data, parameters.get("input"))
+    check_tokens([sentence.forms for sentence in sentences], max_tokens)
 
     # Clients match the words of tokenised input by number, so only the tokenizer splits contractions.
     tagged = model.render([sentence.forms for sentence in sentences], ConlluStyle, split=tokenizing)

@@ -12,7 +12,7 @@ from tagforest.errors import DamagedModelError
 from tagforest.state import Values
 
 FILE_NAME = "model.pkl.xz"
-LARGEST_PICKLE = 4 << 30
+_UNPACKED_FREELY, _MOST_COMPRESSION = 256 << 20, 50  # real models shrink three to ten times
 
 _DTYPES = ("|b1", "|i1", "|u1", "<i2", "<u2", "<i4", "<u4", "<i8", "<u8", "<f4", "<f8")
 _OPCODES = frozenset(
@@ -23,24 +23,28 @@ _OPCODES = frozenset(
 
 
 def encode(values: Values) -> bytes:
+    return lzma.compress(pickled(values))
+
+
+def pickled(values: Values) -> bytes:
     """Equal values give equal bytes."""
     buffer = io.BytesIO()
     pickler = pickle.Pickler(buffer, protocol=4)
     pickler.fast = True  # no memo, whose entries would depend on which objects happen to be shared
     pickler.dump(_flatten(values))
-    return lzma.compress(buffer.getvalue())
+    return buffer.getvalue()
 
 
 def decode(data: bytes) -> object:
     try:
         decompressor = lzma.LZMADecompressor(lzma.FORMAT_XZ, memlimit=1 << 28)
-        pickled = decompressor.decompress(data, LARGEST_PICKLE)
+        plain = decompressor.decompress(data, _UNPACKED_FREELY + _MOST_COMPRESSION * len(data))
         if not decompressor.eof:
-            raise DamagedModelError("the model file is cut short or too large")
-        for opcode, _, _ in pickletools.genops(pickled):
+            raise DamagedModelError("the model file is cut short, or unpacks to far more than a model would")
+        for opcode, _, _ in pickletools.genops(plain):
             if opcode.name not in _OPCODES:
                 raise DamagedModelError(f"the model file holds more than plain values (opcode {opcode.name})")
-        return _restore(_PlainUnpickler(io.BytesIO(pickled)).load())
+        return _restore(_PlainUnpickler(io.BytesIO(plain)).load())
     except DamagedModelError:
         raise
     except Exception as error:  # a damaged pickle can raise nearly anything

@@ -1,5 +1,8 @@
 """A folder of models, `NAME/VERSION/`, in front of the ones that ship with the package."""
 
+import contextlib
+import errno
+import logging
 import os
 import re
 import shutil
@@ -17,8 +20,11 @@ SHIPPED_NAMES = ("cs", "de", "el", "en")
 
 _NAME = re.compile(r"[^\W_][\w.-]{0,99}")
 _NUMBER = re.compile(r"[1-9][0-9]{0,8}")
+PIN = "pinned"  # a file beside the versions, with the number of the one that is live
 _STAGING = ".staging-"
 _ABANDONED_SECONDS = 24 * 3600
+
+log = logging.getLogger(__name__)
 
 
 def shipped_folder() -> Path:
@@ -34,7 +40,11 @@ class Store:
             raise StoreError(f"the model store {self.root} is not a folder")
 
     def names(self) -> list[str]:
-        return sorted(name for name in {*_entries(self.root), *SHIPPED_NAMES} if self.versions(name))
+        names = []
+        for name in sorted({*_entries(self.root), *SHIPPED_NAMES}):
+            with contextlib.suppress(StoreError):  # a folder that we may not read
+                names += [name][: len(self.versions(name))]
+        return names
 
     def versions(self, name: str) -> list[Version]:
         """List a model's versions, oldest first. Those in the store hide the shipped ones."""
@@ -43,16 +53,31 @@ class Store:
         own = _versions(self.root, name)
         return own if own or name not in SHIPPED_NAMES else _versions(shipped_folder(), name)
 
+    def pinned(self, name: str) -> int | None:
+        """Return the version that `tagforest pin` or `rollback` made the live one."""
+        path = self.root / name / PIN
+        try:
+            number = path.read_text("ascii", "replace").strip()
+        except (FileNotFoundError, NotADirectoryError):
+            return None
+        except OSError as error:
+            raise StoreError(f"cannot read {path}: {error.strerror}") from None
+        if not _NUMBER.fullmatch(number):
+            raise StoreError(f"{path} holds no version number; run `tagforest pin` or `unpin`")
+        return int(number)
+
     def find(self, reference: str) -> Version:
-        """Resolve `NAME`, the newest version, or `NAME@3`."""
-        name, pinned, number = reference.partition("@")
+        """Resolve `NAME@3`, or `NAME`: the pinned version, or else the newest."""
+        name, exact, number = reference.partition("@")
         versions = self.versions(name)
         if not versions:
             raise UnknownModelError(f"there is no model {name[:100]!r}; the models are: {', '.join(self.names())}")
-        matching = [version for version in versions if not pinned or str(version.number) == number]
+        number = number if exact else str(self.pinned(name) or versions[-1].number)
+        matching = [version for version in versions if str(version.number) == number]
         if not matching:
             numbers = ", ".join(str(version.number) for version in versions)
-            raise UnknownModelError(f"model {name!r} has no version {number[:20]!r}; its versions are: {numbers}")
+            why = "" if exact else ", to which it is pinned"
+            raise UnknownModelError(f"model {name!r} has no version {number[:20]!r}{why}; its versions are: {numbers}")
         return matching[-1]
 
     def load(self, reference: str) -> Model:
@@ -71,7 +96,7 @@ class Store:
     def publish(self, name: str, model: Model, description: Values) -> Version:
         """Add the next version. It appears whole, by one rename, or not at all."""
         self.check_publishable(name)
-        staging = self.root / f"{_STAGING}{uuid.uuid4().hex}"
+        staging = self.staging()
         try:
             staging.mkdir(parents=True)
             write_files(staging, model, description)
@@ -80,9 +105,15 @@ class Store:
             raise StoreError(f"cannot publish {name} to {self.root}: {error.strerror or error}") from None
         finally:
             shutil.rmtree(staging, ignore_errors=True)
-        self._sweep()
+        self.sweep()
+        if (self.root / name / PIN).exists():
+            log.warning("%s is pinned, so the new version goes live only after `tagforest unpin %s`", name, name)
         model.manifest = version.manifest()
         return version
+
+    def staging(self) -> Path:
+        """Return a new path on the store's file system that no reader looks at."""
+        return self.root / f"{_STAGING}{uuid.uuid4().hex}"
 
     def _move_into_place(self, staging: Path, name: str) -> Version:
         folder = self.root / name
@@ -100,7 +131,7 @@ class Store:
             sync_folder(self.root)
             return Version(name, number, target)
 
-    def _sweep(self) -> None:
+    def sweep(self) -> None:
         """Remove what killed jobs left behind."""
         for staging in self.root.glob(f"{_STAGING}*"):
             try:
@@ -118,5 +149,9 @@ def _versions(root: Path, name: str) -> list[Version]:
 def _entries(folder: Path) -> list[str]:
     try:
         return os.listdir(folder)
-    except OSError:
+    except (FileNotFoundError, NotADirectoryError):
         return []
+    except OSError as error:
+        if error.errno == errno.ENAMETOOLONG:
+            return []
+        raise StoreError(f"cannot read {folder}: {error.strerror}") from None

@@ -1,5 +1,6 @@
 """One version's folder: its manifest and its model file."""
 
+import contextlib
 import hashlib
 import json
 import os
@@ -63,14 +64,23 @@ class Version:
         identity = {"name": self.name, "version": self.number}
         return identity | manifest | identity
 
+    def stamp(self) -> tuple[object, ...]:
+        """Return a value that changes when the files do, as they might while someone copies them in."""
+        stamp: list[object] = [self.folder]
+        for file_name in (MANIFEST, artifact.FILE_NAME):
+            with contextlib.suppress(OSError):
+                status = os.stat(self.folder / file_name)
+                stamp += status.st_size, status.st_mtime_ns, status.st_mode
+        return tuple(stamp)
+
     def verify(self) -> Values:
         """Return the manifest, once the model file has matched its checksum."""
-        return self._read_checked()[0]
+        return self.read()[0]
 
     def load(self) -> Model:
-        manifest, data = self._read_checked()
+        manifest, data = self.read()
         try:
-            model = Model.from_state(State(artifact.decode(data)))
+            model = unpack(data)
         except DamagedModelError as error:
             raise self._refusal(str(error)) from None
         except MemoryError:
@@ -78,7 +88,17 @@ class Version:
         model.manifest = manifest
         return model
 
-    def _read_checked(self) -> tuple[Values, bytes]:
+    def load_warm(self) -> Model:
+        """Load a model and make it answer, as a server does before it lets one go live."""
+        model = self.load()
+        try:
+            model.warm_up()
+        except Exception as error:
+            raise self._refusal(f"it fails to tag ({type(error).__name__}: {error})") from error
+        return model
+
+    def read(self) -> tuple[Values, bytes]:
+        """Return the manifest and the model file, which has matched its checksum."""
         manifest = self.manifest()
         data, expected = self._read(artifact.FILE_NAME), manifest["artifact"]
         if hashlib.sha256(data).hexdigest() != expected["sha256"]:
@@ -97,18 +117,29 @@ class Version:
         return DamagedModelError(f"model {self} cannot be loaded: {cause}")
 
 
+def unpack(data: bytes) -> Model:
+    try:
+        return Model.from_state(State(artifact.decode(data)))
+    except RecursionError:
+        raise DamagedModelError("its stages are nested too deeply") from None
+
+
 def write_files(folder: Path, model: Model, description: Values) -> None:
     """Write a version's files and flush them to disk."""
     data = artifact.encode(model.state())
     checksum = {"file": artifact.FILE_NAME, "bytes": len(data), "sha256": hashlib.sha256(data).hexdigest()}
     manifest = {"format_version": FORMAT_VERSION, **description, "artifact": checksum}
     text = json.dumps(manifest, indent=2, ensure_ascii=False) + "\n"
-    for name, content in ((artifact.FILE_NAME, data), (MANIFEST, text.encode(errors="replace"))):
-        with open(folder / name, "wb") as file:
-            file.write(content)
-            file.flush()
-            os.fsync(file.fileno())
+    write_synced(folder / artifact.FILE_NAME, data)
+    write_synced(folder / MANIFEST, text.encode(errors="replace"))
     sync_folder(folder)
+
+
+def write_synced(path: Path, content: bytes) -> None:
+    with open(path, "wb") as file:
+        file.write(content)
+        file.flush()
+        os.fsync(file.fileno())
 
 
 def sync_folder(folder: Path) -> None:

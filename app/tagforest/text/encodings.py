@@ -2,7 +2,7 @@
 
 import codecs
 import re
-from collections.abc import Collection
+from collections.abc import Iterable
 
 from tagforest.errors import SettingsError
 
@@ -41,15 +41,17 @@ def unmarked_encoding(start: bytes) -> str:
     return "utf-8"
 
 
-def code_page(sample: bytes, known_words: Collection[str]) -> str | None:
+def code_page(sample: bytes, known_words: Iterable[str]) -> str | None:
     """Return the code page under which the sample's accented words are known words, if that leaves no doubt.
 
     Bytes alone cannot tell code pages apart, so without known words there is no answer.
     """
     words = {word for word in _HIGH_WORD.findall(sample) if not word.isascii()}
-    if not known_words or any(_is_utf_8(word) and len(word) > 3 for word in words):
+    if any(_is_utf_8(word) and len(word) > 3 for word in words):
         return None  # UTF-8 with a stray byte
     known = {word.lower() for word in known_words}
+    if not known:
+        return None
     alphabet = set("".join(known))
     readings: dict[str, tuple[int, int, str]] = {}
     for encoding in _CODE_PAGES:

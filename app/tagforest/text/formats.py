@@ -11,7 +11,7 @@ from tagforest.errors import InputError
 from tagforest.text import conllu, jsonl, vertical
 from tagforest.text.sentence import GoldSentence, Sentence
 from tagforest.text.source import FilePath, Source
-from tagforest.text.spreadsheet import named_rows, tabulate
+from tagforest.text.spreadsheet import Header, named_rows, tabulate
 
 Splitter = Callable[[str, int], list[Sentence]]  # from a text and its offset
 
@@ -61,13 +61,22 @@ def read_sentences(
         from tagforest.text.tokenizing.tokenizer import Tokenizer  # loads numba
 
         split_text = Tokenizer().split
+    return read_as(source, find_layout(source, format), split_text)
+
+
+def find_layout(source: Source, format: InputFormat | None) -> InputFormat | Header:
+    """Return a table's header, or else the format. A spreadsheet's lines are rewritten to have tabs."""
     header = tabulate(source, is_table=False) if format in (None, InputFormat.CONLLU, InputFormat.VERTICAL) else None
-    if header and "form" in header:
-        return (Sentence(sentence.forms) for sentence in vertical.read_table(source, header))
-    if header:
-        return (sentence for _, row in named_rows(source, header) for sentence in split_text(row.get("text", ""), 0))
-    format = format or detect(source)
-    return _read_text(source, split_text) if format == InputFormat.TEXT else _READERS[format](source)
+    return header or format or detect(source)
+
+
+def read_as(source: Source, layout: InputFormat | Header, split_text: Splitter, shift: int = 0) -> Iterator[Sentence]:
+    """The offsets of raw text count from `shift`."""
+    if isinstance(layout, InputFormat):
+        return _read_text(source, split_text, shift) if layout == InputFormat.TEXT else _READERS[layout](source)
+    if "form" in layout:
+        return (Sentence(sentence.forms) for sentence in vertical.read_table(source, layout))
+    return (sentence for _, row in named_rows(source, layout) for sentence in split_text(row.get("text", ""), 0))
 
 
 def read_corpus(
@@ -101,10 +110,10 @@ def _read_horizontal(source: Source) -> Iterator[Sentence]:
         yield Sentence([token.replace("\u00a0", " ") for token in tokens if token])
 
 
-def _read_text(source: Source, split_text: Splitter) -> Iterator[Sentence]:
+def _read_text(source: Source, split_text: Splitter, shift: int) -> Iterator[Sentence]:
     """Split a paragraph at a time. Of a very long one, hold back the last sentence, which may go on."""
     lines: list[str] = []
-    shift = size = 0
+    size = 0
     limit = _PARAGRAPH_LIMIT
     for line in source.lines():
         lines.append(line + "\n")

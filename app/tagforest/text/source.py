@@ -10,7 +10,7 @@ import os
 import select
 import sys
 import zlib
-from collections.abc import Callable, Collection, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack
 from itertools import chain
 from typing import Any
@@ -38,15 +38,24 @@ class Source:
         self._origin = origin
         self._encoding = encodings.checked_name(encoding) if encoding else None
         self.name = name or ("standard input" if isinstance(origin, io.BufferedIOBase) else os.fspath(origin))
-        self.known_words: Collection[str] = ()  # they make it safe to recognise a legacy code page
+        self.known_words: Iterable[str] = ()  # they make it safe to recognise a legacy code page
         self.before_waiting: Callable[[], None] | None = None  # called when a pipe has run dry
         self._lines: Iterator[str] = chain.from_iterable(self._read())
         self._peeked: list[str] = []
         self._stream: Any = None
         self._lines_read = 0
+        self.bytes_read = 0  # of a file, before it is decompressed
+        self._lines_before = 0
+
+    @classmethod
+    def of_lines(cls, lines: Iterable[str], name: str, first_line: int) -> "Source":
+        """Wrap a stretch of a file that has been decoded already."""
+        source = cls("", name=name)
+        source._lines, source._lines_before = iter(lines), first_line - 1
+        return source
 
     def error(self, line: int, complaint: str) -> InputError:
-        return InputError(f"{self.name}, line {line}: {complaint}")
+        return InputError(f"{self.name}, line {self._lines_before + line}: {complaint}")
 
     def head(self, lines: int = 200) -> list[str]:
         """Return the first lines without using them up. Of a pipe that pauses, return what has come."""
@@ -63,6 +72,10 @@ class Source:
 
     def lines(self) -> Iterator[str]:
         return chain(self._peeked, self._lines)
+
+    def texts(self) -> Iterator[str]:
+        """Yield the text in large pieces of whole lines, for a reader that splits it itself. Call nothing else."""
+        return ("\n".join(lines) + "\n" for lines in self._read())
 
     def rewrite(self, change: Callable[[Iterator[str]], Iterator[str]]) -> None:
         """Let all later reading see changed lines. There must be one for each line of the file."""
@@ -104,6 +117,7 @@ class Source:
 
     def _chunks(self, raw: Any, stream: Any) -> Iterator[bytes]:
         while chunk := stream.read1(_CHUNK_BYTES):
+            self.bytes_read = raw.tell() if raw is not self._origin and raw.seekable() else 0
             yield chunk
             if self.before_waiting and (sys.platform == "win32" or not _has_data(raw, 0)):
                 try:

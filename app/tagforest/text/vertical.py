@@ -11,8 +11,8 @@ from tagforest.text.source import Source
 from tagforest.text.spreadsheet import Header, named_rows
 
 MARKUP = re.compile(r"<[/!?]?[A-Za-z-][^\t]*>")
-_SENTENCE_END = re.compile(r"</(s|p|seg|sentence|text|doc)>", re.IGNORECASE)
-_STOPS = frozenset((".", "!", "?"))
+SENTENCE_END = re.compile(r"</(s|p|seg|sentence|text|doc)>", re.IGNORECASE)
+STOPS = frozenset((".", "!", "?"))
 _LONGEST_SENTENCE = 1000  # past this, a file is taken to have no sentence marks
 _FEW_TAGS = 20
 
@@ -28,12 +28,12 @@ def read(source: Source, treetagger: bool = False) -> Iterator[Sentence]:
         form = line.partition("\t")[0].strip()
         if form[:1] == "<" and MARKUP.fullmatch(line.strip()):
             markup.setdefault(len(forms), []).append(line)
-            ends = bool(_SENTENCE_END.fullmatch(form))
+            ends = bool(SENTENCE_END.fullmatch(form))
         elif form:
             if treetagger and (tags := [cell.split()[0] for cell in line.split("\t")[1:] if cell.strip()]):
                 permitted[len(forms)] = tags
             forms.append(form)
-            ends = form in _STOPS and (treetagger or len(forms) > _LONGEST_SENTENCE)
+            ends = form in STOPS and (treetagger or len(forms) > _LONGEST_SENTENCE)
         else:
             ends = bool(forms)
         if ends:
@@ -55,7 +55,7 @@ def read_gold(source: Source, sentence_tag: str) -> list[GoldSentence]:
     words: dict[str, Word] = {}
     blocks: list[list[str]] = [[]]
     for number, line in enumerate(source.lines(), 1):
-        if not line.strip() or _SENTENCE_END.fullmatch(line):
+        if not line.strip() or SENTENCE_END.fullmatch(line):
             blocks.append([])
         elif line in words or not MARKUP.fullmatch(line.strip()):
             if line not in words:
@@ -69,6 +69,21 @@ def read_gold(source: Source, sentence_tag: str) -> list[GoldSentence]:
     if 2 * sum(resembles(form, lemma) for form, lemma in pairs) < len(pairs):
         words = {line: word._replace(lemma=None) for line, word in words.items()}
     return _sentences(source, ([words[line] for line in lines] for lines in blocks), sentence_tag)
+
+
+def stream_gold(source: Source, sentence_tag: str) -> Iterator[list[Word]]:
+    """Read `word TAB tag` a sentence at a time, without the checks that need the whole corpus."""
+    words: list[Word] = []
+    for number, line in enumerate(source.lines(), 1):
+        ends = not line.strip() or bool(SENTENCE_END.fullmatch(line))
+        if not ends and not MARKUP.fullmatch(line.strip()):
+            words.append(_word(source, number, line))
+            ends = words[-1].xpos == sentence_tag or (words[-1].form in STOPS and len(words) > _LONGEST_SENTENCE)
+        if ends and words:
+            yield words
+            words = []
+    if words:
+        yield words
 
 
 def read_table(source: Source, header: Header, sentence_tag: str = "SENT") -> list[GoldSentence]:
@@ -93,7 +108,7 @@ def _sentences(source: Source, blocks: Iterable[list[Word]], sentence_tag: str) 
     for words in blocks:
         ends = [at for at, word in enumerate(words, 1) if word.xpos == sentence_tag]
         if not ends and len(words) > _LONGEST_SENTENCE:
-            ends = [at for at, word in enumerate(words, 1) if word.form in _STOPS]
+            ends = [at for at, word in enumerate(words, 1) if word.form in STOPS]
             message = "%s: %d words have no blank line and no tag %s among them, so sentences end at . ! and ?"
             log.warning(message, source.name, len(words), sentence_tag)
         sentences += [GoldSentence(words[a:b]) for a, b in zip([0, *ends], [*ends, len(words)], strict=True) if a < b]

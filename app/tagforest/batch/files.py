@@ -1,0 +1,98 @@
+"""Which files a job reads, and where their results go."""
+
+import os
+import re
+import time
+from pathlib import Path
+from typing import NamedTuple
+
+from msgspec.structs import replace
+
+from tagforest.batch.journal import Journal, Mark
+from tagforest.batch.pieces import Piece
+from tagforest.batch.work import Tagged
+from tagforest.errors import InputError, SettingsError
+from tagforest.text.formats import OutputFormat
+
+_SUFFIXES = re.compile(r"(\.(txt|conllu|vert|vrt|vertical|jsonl|tsv|csv))?(\.(gz|bz2|xz))?$", re.IGNORECASE)
+_MARK_SECONDS = 1.0
+
+
+class File(NamedTuple):
+    source: Path
+    target: Path
+    key: str  # its name in the journal
+
+    @property
+    def partial(self) -> Path:
+        return self.target.with_name(f".{self.target.name}.partial")
+
+    def stamp(self) -> list[int]:
+        status = self.source.stat()
+        return [status.st_size, status.st_mtime_ns]
+
+
+def list_files(source: Path, target: Path, output: OutputFormat) -> tuple[list[File], Path]:
+    """Return the files, in order, and the journal's path. Hidden files are left out."""
+    if not source.is_dir() and not source.is_file():
+        raise InputError(f"{source} is not a file or folder; for a pipe, use `tagforest tag`")
+    if target.resolve().is_relative_to(source.resolve()):
+        raise SettingsError(f"the output {target} would overwrite the input {source}, or lie inside it")
+    if target.exists() and not (target.is_dir() or (target.is_file() and source.is_file())):
+        raise SettingsError(f"the output {target} must be a {'folder' if source.is_dir() else 'file or folder'}")
+    if source.is_file():
+        target = target / _renamed(source.name, output) if target.is_dir() else target
+        files, journal = [File(source, target, "")], target.with_name(f".{target.name}.journal")
+    else:
+        found = (path.relative_to(source) for path in sorted(source.rglob("*")) if path.is_file())
+        shown = [path for path in found if not any(part.startswith(".") for part in path.parts)]
+        files = [File(source / p, target / p.with_name(_renamed(p.name, output)), ascii(p.as_posix())) for p in shown]
+        journal = target / ".journal"
+    if not files:
+        raise InputError(f"{source} holds no files")
+    owners = {file.source.resolve(): file.source for file in files}
+    for file in files:
+        if file.target.resolve() in owners:
+            other = owners[file.target.resolve()]
+            raise SettingsError(f"the result of {file.source} would be {file.target}, which belongs to {other}")
+        owners[file.target.resolve()] = file.source
+    return files, journal
+
+
+def _renamed(name: str, output: OutputFormat) -> str:
+    return f"{_SUFFIXES.sub('', name, count=1)}.{output}"
+
+
+class Output:
+    """A file's results. They grow in a hidden file, which gets its name when it is whole."""
+
+    def __init__(self, file: File, mark: Mark, journal: Journal) -> None:
+        self._file, self._mark, self._journal = file, mark, journal
+        file.target.parent.mkdir(parents=True, exist_ok=True)
+        journal.add(mark)  # before the output is cut back to it
+        self._stream = open(file.partial, "ab")  # noqa: SIM115
+        self._stream.truncate(mark.bytes)
+        self._marked = time.monotonic()
+
+    def add(self, piece: Piece, tagged: Tagged) -> None:
+        mark = self._mark
+        size = self._stream.write(tagged.content(mark.sentences))
+        self._mark = Mark(
+            mark.file, mark.pieces + 1, piece.checksum, mark.bytes + size, mark.sentences + tagged.sentences
+        )
+        if time.monotonic() - self._marked > _MARK_SECONDS:
+            self._sync()
+            self._journal.add(self._mark)
+            self._marked = time.monotonic()
+
+    def close(self, stamp: list[int] | None) -> None:
+        """With the input's stamp the file is finished. Without, what there is stays for a later run."""
+        self._sync()
+        self._stream.close()
+        if stamp:
+            self._file.partial.replace(self._file.target)
+        self._journal.add(replace(self._mark, finished=stamp))
+
+    def _sync(self) -> None:
+        self._stream.flush()
+        os.fsync(self._stream.fileno())

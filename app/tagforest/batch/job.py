@@ -1,0 +1,185 @@
+"""The batch job: hand out pieces, and write their results in order."""
+
+import logging
+from collections import deque
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from itertools import chain, islice
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from tagforest.batch import pools
+from tagforest.batch.files import File, Output, list_files
+from tagforest.batch.journal import Journal, Mark, Plan
+from tagforest.batch.pieces import Piece, cut
+from tagforest.batch.work import Task
+from tagforest.errors import InputError, SettingsError
+from tagforest.store.store import Store
+from tagforest.store.version import Version
+from tagforest.text.formats import InputFormat, OutputFormat, find_layout
+from tagforest.text.source import Source
+
+_AHEAD = 3  # pieces handed out per worker: enough to keep all busy, and a bound on memory
+_RECOUNT_EVERY = 16  # pieces; a cluster may grow or shrink
+
+Progress = Callable[[float, int], None]  # the share of the input that has been read, and more tokens
+
+log = logging.getLogger(__name__)
+
+
+class _Started(NamedTuple):
+    file: File
+    mark: Mark
+    errors: list[InputError]  # met while tagging; one stops the reading
+
+
+class _Submitted(NamedTuple):
+    piece: Piece
+    future: Any
+    share: float
+
+
+class _Ended(NamedTuple):
+    stamp: list[int]
+    error: InputError | None  # met while reading
+
+
+@dataclass
+class Summary:
+    model: str
+    files: int
+    failed: int = 0
+    tokens: int = 0
+
+
+@dataclass
+class Batch:
+    store: Store
+    model: str = "en"
+    input: InputFormat | None = None
+    output: OutputFormat = OutputFormat.CONLLU
+    encoding: str | None = None
+    workers: int | None = None
+    scheduler: str | None = None
+
+    def run(self, source: Path, target: Path, restart: bool, progress: Progress) -> Summary:
+        """A file that cannot be read is reported, and the others are still tagged."""
+        files, journal_path = list_files(source, target, self.output)
+        self.store.find(self.model)  # fail before anything is written
+        journal_path.parent.mkdir(parents=True, exist_ok=True)
+        journal, is_done = Journal(journal_path), False
+        try:
+            version, artifact = self._choose_model(journal, restart)
+            summary = Summary(str(version), len(files))
+            with (
+                pools.dask_pool(artifact, self.scheduler)
+                if self.scheduler
+                else pools.local_pool(artifact, self.workers or pools.cores())
+            ) as pool:
+                events = self._hand_out(files, journal, pool, _KnownWords(version))
+                _write(_ahead(events, pool), journal, summary, progress)
+            is_done = not summary.failed
+        finally:
+            journal.close(remove=is_done or journal.plan is None)
+        return summary
+
+    def _choose_model(self, journal: Journal, restart: bool) -> tuple[Version, bytes]:
+        """A resumed job keeps the version that it began with, even if a newer one is live by now."""
+        begun = journal.plan if journal.marks and not restart else None
+        version = self.store.find(begun.model if begun and begun.model.startswith(f"{self.model}@") else self.model)
+        manifest, artifact = version.read()
+        options = {"input": self.input, "output": self.output, "encoding": self.encoding}
+        plan = Plan(str(version), manifest["artifact"]["sha256"], options)
+        if begun is None:
+            journal.start(plan)
+        elif begun != plan:
+            was = "".join(f" --{key} {value}" for key, value in begun.options.items() if value)
+            raise SettingsError(f"an unfinished job there began with --model {begun.model}{was}; or give --restart")
+        else:
+            log.warning("resuming an unfinished job with %s", version)
+        return version, artifact
+
+    def _hand_out(
+        self, files: list[File], journal: Journal, pool: pools.Pool, known_words: "_KnownWords"
+    ) -> Iterator[_Started | _Submitted | _Ended]:
+        stamps = [file.stamp() for file in files]
+        total, done = max(sum(size for size, _ in stamps), 1), 0
+        for file, stamp in zip(files, stamps, strict=True):
+            mark = journal.marks.get(file.key, Mark(file.key))
+            if mark.finished != stamp or not file.target.exists():
+                errors: list[InputError] = []
+                try:
+                    source, mark, tasks = self._open(file, mark, known_words)
+                    yield _Started(file, mark, errors)
+                    for task in tasks:
+                        if errors:
+                            break
+                        yield _Submitted(task.piece, pool.submit(task), (done + source.bytes_read) / total)
+                except InputError as error:
+                    yield _Ended(stamp, error)
+                else:
+                    yield _Ended(stamp, None)
+            done += stamp[0]
+
+    def _open(self, file: File, mark: Mark, known_words: "_KnownWords") -> tuple[Source, Mark, Iterator[Task]]:
+        """Go on after the marked pieces if they still read the same, so a late bad line can be mended."""
+        source = Source(file.source, self.encoding)
+        source.known_words = known_words
+        layout = find_layout(source, self.input)
+        pieces = cut(source, layout if isinstance(layout, InputFormat) else None)
+        if mark.pieces:
+            is_kept = not mark.finished and file.partial.exists() and file.partial.stat().st_size >= mark.bytes
+            last = next(islice(pieces, mark.pieces - 1, None), None) if is_kept else None
+            if last is None or last.checksum != mark.checksum:
+                return self._open(file, Mark(file.key), known_words)
+        return source, mark, (Task(piece, source.name, layout, self.output) for piece in pieces)
+
+
+class _KnownWords:
+    """The model's words tell a legacy code page. Few files need them, so it is loaded here only then."""
+
+    def __init__(self, version: Version) -> None:
+        self._version = version
+        self._forms: list[str] = []
+
+    def __iter__(self) -> Iterator[str]:
+        self._forms = self._forms or self._version.load().lexicon.forms
+        return iter(self._forms)
+
+
+def _ahead(events: Iterator[Any], pool: pools.Pool) -> Iterator[Any]:
+    """Yield the events late, so that the workers have the next pieces while we wait for one."""
+    waiting: deque[Any] = deque()
+    pieces = submitted = room = 0
+    for event in chain(events, [None]):
+        waiting.append(event)
+        if isinstance(event, _Submitted):
+            room = room if submitted % _RECOUNT_EVERY else _AHEAD * pool.size()
+            pieces, submitted = pieces + 1, submitted + 1
+        while waiting and (pieces > room or event is None):
+            pieces -= isinstance(waiting[0], _Submitted)
+            yield waiting.popleft()
+
+
+def _write(events: Iterator[Any], journal: Journal, summary: Summary, progress: Progress) -> None:
+    output: Output | None = None
+    errors: list[InputError] = []
+    for event in events:
+        if isinstance(event, _Started):
+            output, errors = Output(event.file, event.mark, journal), event.errors
+        elif isinstance(event, _Submitted) and output and not errors:
+            try:
+                tagged = event.future.result()
+            except InputError as error:
+                errors.append(error)
+                continue
+            output.add(event.piece, tagged)
+            summary.tokens += tagged.tokens
+            progress(event.share, tagged.tokens)
+        elif isinstance(event, _Ended):
+            if failure := next(iter(errors), event.error):
+                log.error("%s", failure)
+                summary.failed += 1
+            if output:
+                output.close(None if failure else event.stamp)
+            output, errors = None, []

@@ -1,0 +1,94 @@
+"""Where the workers run: in processes on this machine, or on a Dask cluster."""
+
+import gc
+import multiprocessing
+import os
+import signal
+import threading
+from collections.abc import Callable, Iterator
+from concurrent.futures import BrokenExecutor, ProcessPoolExecutor
+from contextlib import contextmanager
+from typing import Any, NamedTuple
+
+from tagforest.batch import work
+from tagforest.errors import SettingsError, TagforestError
+from tagforest.model import Model
+from tagforest.results import cache
+
+_CONNECT_SECONDS = 20
+_RESUME = "run the command again to resume"
+
+_model: Model  # in a local worker
+
+
+class Pool(NamedTuple):
+    submit: Callable[[work.Task], Any]  # returns a future
+    size: Callable[[], int]  # how many tasks can run at once
+
+
+def cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+@contextmanager
+def local_pool(artifact: bytes, workers: int) -> Iterator[Pool]:
+    executor = ProcessPoolExecutor(workers, multiprocessing.get_context("spawn"), _start_worker, (artifact,))
+    try:
+        yield Pool(lambda task: executor.submit(_tag_locally, task), lambda: workers)
+    except BrokenExecutor:
+        raise TagforestError(f"a worker was killed, perhaps for lack of memory; {_RESUME}") from None
+    finally:
+        executor.shutdown(cancel_futures=True)
+
+
+@contextmanager
+def dask_pool(artifact: bytes, scheduler: str) -> Iterator[Pool]:
+    try:
+        import distributed
+    except ImportError:
+        raise SettingsError("--scheduler needs Dask: install tagforest with its extra, as in '.[dask]'") from None
+    try:
+        client = distributed.Client(scheduler, timeout=_CONNECT_SECONDS, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise SettingsError(f"no Dask scheduler answers at {scheduler}: {error}") from None
+    with client:
+        # Scattered data would be lost with the worker that holds it. A task's result is computed again.
+        shared = client.submit(bytes, artifact)
+        try:
+            yield Pool(
+                lambda task: client.submit(_tag_remotely, shared, _Opaque(task), pure=False),
+                lambda: max(sum(client.nthreads().values()), 1),
+            )
+        except (distributed.KilledWorker, distributed.CancelledError, distributed.comm.CommClosedError) as error:
+            raise TagforestError(f"the cluster gave up ({error}); {_RESUME}") from None
+
+
+class _Opaque:
+    """Dask looks for tasks and keys inside the tuples and strings that it is given."""
+
+    def __init__(self, task: work.Task) -> None:
+        self.task = task
+
+
+def _tag_remotely(artifact: bytes, wrapped: _Opaque) -> work.Tagged:
+    return work.tag_piece(work.load(artifact), wrapped.task)
+
+
+def _tag_locally(task: work.Task) -> work.Tagged:
+    return work.tag_piece(_model, task)
+
+
+def _start_worker(artifact: bytes) -> None:
+    global _model
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the parent
+    threading.Thread(target=_follow_parent, daemon=True).start()
+    cache.BUDGET = cache.STREAMING_BUDGET
+    _model = work.load(artifact)
+    gc.freeze()
+
+
+def _follow_parent() -> None:
+    """A pool's workers would wait for ever after their parent was killed."""
+    if parent := multiprocessing.parent_process():
+        parent.join()
+        os._exit(1)

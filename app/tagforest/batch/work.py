@@ -1,0 +1,74 @@
+"""What a worker does with a piece. It needs neither the store nor the files, so it may be on another machine."""
+
+import hashlib
+import threading
+from typing import NamedTuple
+
+from tagforest.batch.pieces import Piece
+from tagforest.errors import InputError
+from tagforest.model import Model
+from tagforest.store.version import unpack
+from tagforest.text.formats import InputFormat, OutputFormat, read_as
+from tagforest.text.sentence import Sentence
+from tagforest.text.source import Source
+from tagforest.text.spreadsheet import Header
+from tagforest.writing import Batcher, write_batch
+
+_SENTENCE_ID = b"\n# sent_id = "
+
+_loaded: dict[bytes, Model] = {}
+_loading = threading.Lock()
+
+
+class Task(NamedTuple):
+    piece: Piece
+    name: str
+    layout: InputFormat | Header
+    output: OutputFormat
+
+
+class Tagged(NamedTuple):
+    """A piece's output. Sentences are numbered through the whole file, so that is left to the one who joins them."""
+
+    parts: list[bytes]  # with a sentence's number missing between any two
+    numbers: list[int]  # those numbers, counted from the piece's start
+    sentences: int
+    tokens: int
+
+    def content(self, sentences_before: int) -> bytes:
+        joined = [b""] * (2 * len(self.parts) - 1)
+        joined[::2] = self.parts
+        joined[1::2] = [b"%b%d\n" % (_SENTENCE_ID, sentences_before + number) for number in self.numbers]
+        return b"".join(joined)[1:]
+
+
+def load(artifact: bytes) -> Model:
+    """A worker keeps the last model that it was sent."""
+    key = hashlib.sha256(artifact).digest()
+    with _loading:
+        if key not in _loaded:
+            _loaded.clear()
+            _loaded[key] = unpack(artifact)
+        return _loaded[key]
+
+
+def tag_piece(model: Model, task: Task) -> Tagged:
+    piece, written = task.piece, [b"\n"]
+    sentences = tokens = 0
+
+    def write(batch: list[Sentence], number: int) -> None:
+        nonlocal sentences, tokens
+        try:
+            written.append(write_batch(model, batch, task.output, number))
+        except InputError as error:
+            raise InputError(f"{task.name}, counting from line {piece.first_line}: {error}") from None
+        sentences += len(batch)
+        tokens += sum(len(sentence.forms) for sentence in batch)
+
+    source = Source.of_lines(piece.text.split("\n") if piece.text else [], task.name, piece.first_line)
+    Batcher(write).feed(read_as(source, task.layout, model.tokenizer.split, piece.shift))
+    if task.output != OutputFormat.CONLLU or task.layout == InputFormat.CONLLU:
+        return Tagged([b"".join(written)], [], sentences, tokens)
+    first, *others = b"".join(written).split(_SENTENCE_ID)
+    split = [other.partition(b"\n") for other in others]
+    return Tagged([first, *(rest for _, _, rest in split)], [int(number) for number, _, _ in split], sentences, tokens)

@@ -1,0 +1,35 @@
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from tagforest.cli.options import DEFAULT_STORE, EncodingOption, InputOption, ModelOption, StoreOption
+from tagforest.cli.terminal import share_counter
+from tagforest.errors import InputError, SettingsError
+from tagforest.text.formats import OutputFormat
+
+
+def batch(
+    source: Annotated[Path, typer.Argument(metavar="IN", help="A file, or a folder of files.")],
+    target: Annotated[Path, typer.Argument(metavar="OUT", help="A file, or a folder.")],
+    model: ModelOption = "en",
+    input_: InputOption = None,
+    output: Annotated[OutputFormat, typer.Option()] = OutputFormat.CONLLU,
+    workers: Annotated[int | None, typer.Option(min=1, help="Processes. Default: one per core.")] = None,
+    scheduler: Annotated[str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask cluster instead.")] = None,
+    restart: Annotated[bool, typer.Option("--restart", help="Do not resume an unfinished job.")] = False,
+    encoding: EncodingOption = None,
+    store: StoreOption = DEFAULT_STORE,
+) -> None:
+    """Tag a folder or a huge file on all cores, in order. After a kill, the same command resumes."""
+    from tagforest.batch.job import Batch
+    from tagforest.store.store import Store
+
+    if workers and scheduler:
+        raise SettingsError("--workers is for this machine; with --scheduler, the cluster's workers are used")
+    job = Batch(Store(store), model, input_, output, encoding, workers, scheduler)
+    with share_counter() as progress:
+        summary = job.run(source, target, restart, progress)
+    if summary.failed:
+        raise InputError(f"{summary.failed} of {summary.files} files failed; mend them, and run the same command again")
+    print(f"Tagged {summary.tokens:,} tokens with {summary.model} into {target}")

@@ -1,0 +1,35 @@
+import tempfile
+from itertools import product
+from pathlib import Path
+
+from tagforest.cli.terminal import step_progress
+from tagforest.errors import SettingsError
+
+
+def compile_kernels() -> None:
+    """Compile every engine's kernels into the cache now, so that no server or job waits for them."""
+    import tagforest
+    from tagforest.engines import ENGINES
+    from tagforest.kernel_cache import cache_folder, is_writable
+
+    if not is_writable(cache_folder()):
+        raise SettingsError("no cache folder is writable; name one in TAGFOREST_CACHE")
+    with tempfile.TemporaryDirectory() as folder, step_progress() as progress:
+        corpus, lexicon = Path(folder, "corpus.conllu"), Path(folder, "lexicon.tsv")
+        corpus.write_text("".join(map(_sentence, product(("cat", "fish", "bird", "fly", "duck"), repeat=2))))
+        lexicon.write_text("cat\tcat\tnoun\nfish\tfish\tverb\n")
+        for done, engine in enumerate(ENGINES):
+            progress("Compiling", done, len(ENGINES))
+            tagforest.train("m", corpus, dev=corpus, engine=engine, lexicon=lexicon, store=folder)
+            tagforest.load("m", folder).warm_up()
+        progress("Compiling", len(ENGINES), len(ENGINES))
+    print(f"The kernels are in {cache_folder()}")
+
+
+def _sentence(forms: tuple[str, ...]) -> str:
+    noun, verb = forms
+    words = [(noun, "NOUN", "Number=Plur", "_"), (verb, "VERB", "_", "SpaceAfter=No"), (".", "PUNCT", "_", "_")]
+    lines = (
+        f"{n}\t{w}\t{w}\t{upos}\t_\t{feats}\t_\t_\t_\t{misc}\n" for n, (w, upos, feats, misc) in enumerate(words, 1)
+    )
+    return "".join(lines) + "\n"

@@ -1,0 +1,31 @@
+"""API keys."""
+
+import base64
+import hashlib
+import hmac
+from collections.abc import Iterable
+
+
+class Keys:
+    def __init__(self, keys: Iterable[str]) -> None:
+        self._digests = [hashlib.sha256(key.encode()).digest() for key in keys]
+
+    def admit(self, headers: dict[bytes, bytes]) -> bool:
+        """Digests are all of one length and all are compared, so the time taken says nothing of a key."""
+        if not self._digests:
+            return True
+        offered = [hashlib.sha256(key).digest() for key in _offered_keys(headers)]
+        return bool(sum(hmac.compare_digest(one, digest) for one in offered for digest in self._digests))
+
+
+def _offered_keys(headers: dict[bytes, bytes]) -> list[bytes]:
+    scheme, _, value = headers.get(b"authorization", b"").partition(b" ")
+    offered = [headers.get(b"x-api-key", b"")]
+    if scheme.lower() == b"bearer":
+        offered.append(value.strip())
+    elif scheme.lower() == b"basic":  # for clients that can only put a password in the URL
+        try:
+            offered.append(base64.b64decode(value).partition(b":")[2])
+        except ValueError:
+            return offered
+    return offered

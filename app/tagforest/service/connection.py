@@ -1,0 +1,83 @@
+"""uvicorn's HTTP connection, with the limits that it lacks."""
+
+import asyncio
+from typing import Any
+
+from uvicorn.protocols.http.httptools_impl import HttpToolsProtocol
+
+from tagforest.service.problems import MEDIA_TYPE, problem_body
+from tagforest.service.settings import read_settings
+
+_MOST_HEAD_BYTES = 1 << 18
+
+
+class Connection(HttpToolsProtocol):
+    """uvicorn waits for ever for a request's headers, keeps any amount of them, and waits for ever for a reader."""
+
+    seconds = read_settings().body_seconds  # uvicorn imports this module in each worker
+    _timer: asyncio.TimerHandle | None = None
+    _head_bytes: int | None = None  # while headers are arriving
+
+    def connection_made(self, transport: Any) -> None:
+        super().connection_made(transport)
+        self._wait(self._give_up)
+
+    def connection_lost(self, error: Exception | None) -> None:
+        self._stop_waiting()
+        super().connection_lost(error)
+
+    def on_message_begin(self) -> None:
+        super().on_message_begin()
+        self._head_bytes = 0
+
+    def on_headers_complete(self) -> None:
+        self._head_bytes = None
+        self._stop_waiting()
+        super().on_headers_complete()
+
+    def data_received(self, data: bytes) -> None:
+        was_in_head = self._head_bytes is not None
+        super().data_received(data)
+        if self._head_bytes is not None:
+            self._head_bytes += len(data) * was_in_head
+            if self._head_bytes > _MOST_HEAD_BYTES:
+                self._refuse(431, f"the headers are over the limit of {_MOST_HEAD_BYTES} bytes")
+        if self._timer is None and (self.cycle is None or self.cycle.response_complete):
+            self._wait(self._give_up)  # for the rest of the headers, or of a body that was refused
+
+    def pause_writing(self) -> None:
+        super().pause_writing()
+        self._watch_reader(None)
+
+    def resume_writing(self) -> None:
+        self._stop_waiting()
+        super().resume_writing()
+
+    def _watch_reader(self, unsent_before: int | None) -> None:
+        unsent = self.transport.get_write_buffer_size()
+        if unsent == unsent_before:
+            self.transport.abort()
+        else:
+            self._wait(self._watch_reader, unsent)
+
+    def _give_up(self) -> None:
+        if self._head_bytes is None:
+            self.transport.close()
+        else:
+            self._refuse(408, f"the headers did not arrive within {self.seconds:g} seconds")
+
+    def _refuse(self, status: int, detail: str) -> None:
+        body = problem_body(status, detail)
+        head = f"HTTP/1.1 {status} \r\ncontent-type: {MEDIA_TYPE}\r\ncontent-length: {len(body)}\r\nconnection: close"
+        if not self.transport.is_closing():
+            self.transport.write(head.encode() + b"\r\n\r\n" + body)
+            self.transport.close()
+
+    def _wait(self, then: Any, *args: Any) -> None:
+        self._stop_waiting()
+        self._timer = self.loop.call_later(self.seconds, then, *args)
+
+    def _stop_waiting(self) -> None:
+        if self._timer is not None:
+            self._timer.cancel()
+            self._timer = None

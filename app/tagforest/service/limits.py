@@ -1,0 +1,76 @@
+"""Reading a body within the limits, and counting its tokens."""
+
+import asyncio
+import zlib
+from collections.abc import Sequence, Sized
+
+from fastapi import Request
+from starlette.exceptions import HTTPException
+
+from tagforest.service.settings import Settings
+from tagforest.service.worker import Worker
+
+_GZIP = 16 + zlib.MAX_WBITS
+
+
+async def read_body(request: Request, worker: Worker) -> bytes:
+    """Its bytes count as in flight until the gate has sent the answer."""
+    settings, headers = worker.settings, dict(request.scope["headers"])
+    encoding = headers.get(b"content-encoding", b"identity").lower()
+    if encoding not in (b"identity", b"gzip"):
+        raise HTTPException(415, "the only Content-Encoding that the server reads is gzip")
+    declared = headers.get(b"content-length", b"")
+    _check_size(int(declared) if declared.isdigit() else 0, settings)
+
+    chunks, more = [], True
+    unpacker = zlib.decompressobj(_GZIP) if encoding == b"gzip" else None
+    size = 0
+    try:
+        async with asyncio.timeout(settings.body_seconds):
+            while more:
+                message = await request.receive()
+                if message["type"] == "http.disconnect":
+                    raise HTTPException(400, "the client left before it had sent the whole body")
+                chunk, more = message.get("body", b""), message.get("more_body", False)
+                if unpacker:
+                    chunk = unpacker.decompress(chunk, settings.max_body_bytes - size + 1)
+                    if unpacker.unused_data or not (more or unpacker.eof or unpacker.unconsumed_tail):
+                        raise zlib.error("it is cut short, or something follows it")
+                chunks.append(chunk)
+                size += len(chunk)
+                _check_size(size, settings)
+                _hold(request, worker, len(chunk))
+    except TimeoutError:
+        detail = f"the body did not arrive within {settings.body_seconds:g} seconds"
+        raise HTTPException(408, detail, {"connection": "close"}) from None
+    except zlib.error as error:
+        raise HTTPException(400, f"the body is not valid gzip ({error})") from None
+    return b"".join(chunks)
+
+
+def _check_size(size: int, settings: Settings) -> None:
+    if size > settings.max_body_bytes:
+        detail = f"the body is over the limit of {settings.max_body_bytes} bytes; send it in several requests"
+        raise HTTPException(413, detail)
+
+
+def _hold(request: Request, worker: Worker, size: int) -> None:
+    own = request.scope["body_bytes"] = request.scope.get("body_bytes", 0) + size
+    worker.load.bytes += size
+    if worker.load.bytes > max(worker.settings.max_bytes_in_flight, own):
+        raise HTTPException(503, "the server is busy with other large requests; try again shortly")
+
+
+def check_text(text: str, limit: int) -> None:
+    """Refuse what is clearly too long, before the tokenizer has spent time and memory on it."""
+    if len(text) > limit and len(text.split(maxsplit=limit)) > limit:
+        raise _too_many_tokens(limit)
+
+
+def check_tokens(sentences: Sequence[Sized], limit: int) -> None:
+    if max(sum(map(len, sentences)), len(sentences)) > limit:
+        raise _too_many_tokens(limit)
+
+
+def _too_many_tokens(limit: int) -> HTTPException:
+    return HTTPException(413, f"the request is over the limit of {limit} tokens; send it in several requests")

@@ -1,0 +1,52 @@
+"""All that one worker process holds."""
+
+import asyncio
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, TypeVar
+
+import anyio
+from fastapi import Request
+
+from tagforest.service.access import Keys
+from tagforest.service.loaded import LoadedModels
+from tagforest.service.metrics import Metrics
+from tagforest.service.settings import Settings
+from tagforest.store.store import Store
+
+Result = TypeVar("Result")
+
+_LONG_REQUESTS_AT_ONCE = 2  # more would only share the core, each with its reply in memory
+
+
+@dataclass
+class Load:
+    """What is in flight. Only the event loop changes it."""
+
+    requests: int = 0
+    bytes: int = 0
+
+
+class Worker:
+    def __init__(self, settings: Settings) -> None:
+        self.settings, self.keys, self.metrics = settings, Keys(settings.all_api_keys()), Metrics()
+        self.models = LoadedModels(Store(settings.store), settings.default_model, self.metrics)
+        self.load, self.draining = Load(), False
+        self._turn = asyncio.Lock()
+        self._threads = anyio.CapacityLimiter(_LONG_REQUESTS_AT_ONCE)
+
+    async def take_turn(self) -> None:
+        """Wait until the event loop may be held for some milliseconds.
+
+        One request gets each round of the loop. So between any two, health checks are answered and
+        new requests are counted or refused, where they would otherwise queue unseen in the sockets.
+        """
+        await self._turn.acquire()
+        asyncio.get_running_loop().call_soon(self._turn.release)
+
+    async def in_thread(self, function: Callable[..., Result], *args: Any) -> Result:
+        return await anyio.to_thread.run_sync(function, *args, limiter=self._threads)
+
+
+def worker_of(request: Request) -> Worker:
+    return request.scope["app"].state.worker

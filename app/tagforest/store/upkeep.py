@@ -1,0 +1,89 @@
+"""Choosing which version is live, and removing old ones. Each change is one rename."""
+
+import os
+import shutil
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from tagforest.errors import DamagedModelError, SettingsError, StoreError
+from tagforest.store.store import PIN, Store
+from tagforest.store.version import Version, sync_folder, write_synced
+
+
+def fault(version: Version) -> str | None:
+    """Say why a server would refuse a version, if it would."""
+    try:
+        version.load_warm()
+    except DamagedModelError as error:
+        return str(error)
+    return None
+
+
+def pin(store: Store, reference: str) -> Version:
+    """Make `NAME@3` the live version, or hold `NAME` at the one that is live now."""
+    version = store.find(reference)
+    if not _is_own(store, version):
+        raise SettingsError(f"{version} ships with tagforest and is not in {store.root}, so it cannot be pinned there")
+    version.load_warm()
+    with _staging(store, f"pin {version}") as staging:
+        write_synced(staging / PIN, b"%d\n" % version.number)
+        (staging / PIN).replace(version.folder.parent / PIN)
+        sync_folder(version.folder.parent)
+    return version
+
+
+def unpin(store: Store, name: str) -> Version:
+    if store.versions(name) and os.path.lexists(store.root / name / PIN):
+        with _staging(store, f"unpin {name}"):
+            (store.root / name / PIN).unlink(missing_ok=True)
+    return store.find(name)
+
+
+def roll_back(store: Store, name: str) -> Version:
+    """Pin the sound version before the one that servers have now."""
+    if "@" in name:
+        raise SettingsError(f"rollback takes a name alone; to choose the version, run `tagforest pin {name}`")
+    newest = store.find(name).number
+    sound = (version for version in reversed(store.versions(name)) if version.number <= newest and not fault(version))
+    serving, earlier = next(sound, None), next(sound, None)
+    if earlier is None:
+        raise StoreError(f"{name} has no sound version before {serving.number if serving else newest} to go back to")
+    return pin(store, str(earlier))
+
+
+def prunable(store: Store, name: str, keep: int) -> list[Version]:
+    """List all but the pinned version and those from the `keep`th newest sound one on. So no number is used twice."""
+    live, kept, old = store.find(name), 0, []
+    for version in reversed(store.versions(name)):
+        if kept < keep:
+            kept += not fault(version)
+        elif version != live and _is_own(store, version):
+            old.append(version)
+    return old[::-1]
+
+
+def remove(store: Store, version: Version) -> None:
+    """It needs no free space, since a full disk is a reason to prune."""
+    hidden = store.staging()
+    try:
+        version.folder.rename(hidden)
+        shutil.rmtree(hidden)
+    except OSError as error:
+        raise StoreError(f"cannot remove {version} from {store.root}: {error.strerror}") from None
+
+
+def _is_own(store: Store, version: Version) -> bool:
+    return version.folder.parent == store.root / version.name
+
+
+@contextmanager
+def _staging(store: Store, action: str) -> Iterator[Path]:
+    staging = store.staging()
+    try:
+        staging.mkdir(parents=True)
+        yield staging
+    except OSError as error:
+        raise StoreError(f"cannot {action} in {store.root}: {error.strerror}") from None
+    finally:
+        shutil.rmtree(staging, ignore_errors=True)

@@ -1,0 +1,69 @@
+apiVersion: apps/v1
+kind: Deployment
+metadata:
+  name: tagforest
+spec:
+  strategy:
+    rollingUpdate: {maxUnavailable: 0, maxSurge: 1}
+  selector:
+    matchLabels: {app: tagforest}
+  template:
+    metadata:
+      labels: {app: tagforest}
+      annotations:
+        prometheus.io/scrape: "true"
+        prometheus.io/port: "8000"
+    spec:
+      automountServiceAccountToken: false
+      enableServiceLinks: false  # or the Service would set TAGFOREST_PORT to a URL
+      terminationGracePeriodSeconds: 40  # above TAGFOREST_DRAIN_SECONDS plus TAGFOREST_SHUTDOWN_SECONDS
+      securityContext:
+        runAsNonRoot: true
+        runAsUser: 10001
+        fsGroup: 10001
+        seccompProfile: {type: RuntimeDefault}
+      containers:
+        - name: serve
+          image: tagforest
+          args: [serve]
+          env:
+            - {name: TAGFOREST_DRAIN_SECONDS, value: "10"}  # time for the endpoints to drop this pod
+            - name: TAGFOREST_API_KEYS
+              valueFrom:
+                secretKeyRef: {name: tagforest, key: api-keys, optional: true}
+          ports:
+            - {name: http, containerPort: 8000}
+          startupProbe:  # on another kind of CPU than the image was built on, the kernels are compiled first
+            httpGet: {path: /health/live, port: http}
+            periodSeconds: 2
+            failureThreshold: 150
+          readinessProbe:
+            httpGet: {path: /health/ready, port: http}
+            periodSeconds: 2
+            timeoutSeconds: 3
+          livenessProbe:
+            httpGet: {path: /health/live, port: http}
+            periodSeconds: 10
+            timeoutSeconds: 5
+            failureThreshold: 6
+          resources:  # one worker uses one core
+            requests: {cpu: "1", memory: 768Mi}
+            limits: {memory: 2Gi}
+          securityContext:
+            readOnlyRootFilesystem: true
+            allowPrivilegeEscalation: false
+            capabilities: {drop: [ALL]}
+          volumeMounts:
+            - {name: store, mountPath: /store, readOnly: true}
+      volumes:
+        - name: store
+          persistentVolumeClaim: {claimName: tagforest-store, readOnly: true}
+---
+apiVersion: v1
+kind: Service
+metadata:
+  name: tagforest
+spec:
+  selector: {app: tagforest}
+  ports:
+    - {name: http, port: 80, targetPort: http}
