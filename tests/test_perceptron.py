@@ -4,6 +4,8 @@ import itertools
 import random
 
 import numba
+from types import SimpleNamespace
+
 import numpy as np
 import pytest
 import toy
@@ -119,9 +121,9 @@ def test_pruning_keeps_the_best_in_their_order(seed):
     assert sorted(scores[kept]) == sorted(scores)[-len(kept) :]
 
 
-def training_data(corpus, dev_accuracy=None):
+def training_data(corpus, dev=None):
     prepared = prepare([GoldSentence(words) for words in corpus], "upos+feats", JobSettings(), [], Supplement.empty())
-    return TrainingData(prepared.tagset, prepared.lexicon, prepared.corpus, dev_accuracy, lambda *step: None)
+    return TrainingData(prepared.tagset, prepared.lexicon, prepared.corpus, dev, lambda *step: None)
 
 
 def test_the_stored_weights_are_the_average_over_all_sentences(monkeypatch):
@@ -141,7 +143,8 @@ def test_the_stored_weights_are_the_average_over_all_sentences(monkeypatch):
 
 def test_the_best_pass_on_dev_is_kept():
     accuracies = iter([70, 90, 80, 85])
-    trained = training.train(training_data(toy.sentences(20), lambda _: next(accuracies)), training.Settings(passes=6))
+    dev = SimpleNamespace(accuracy=lambda _: next(accuracies))
+    trained = training.train(training_data(toy.sentences(20), dev), training.Settings(passes=6))
     assert trained.chosen == {"passes": 4}
 
 

@@ -19,7 +19,7 @@ from tagforest.errors import (
 )
 
 if TYPE_CHECKING:
-    from tagforest.api import compare, cross_validate, evaluate, load, train
+    from tagforest.api import add_rules, check_rules, compare, cross_validate, evaluate, load, train
     from tagforest.model import Model
     from tagforest.results.token import Token
 
@@ -34,6 +34,8 @@ __all__ = [
     "TagforestError",
     "Token",
     "UnknownModelError",
+    "add_rules",
+    "check_rules",
     "compare",
     "cross_validate",
     "evaluate",
@@ -43,7 +45,7 @@ __all__ = [
 
 # Imported on first use, so that `tagforest --help` does not wait for numba.
 _HOMES = {
-    **dict.fromkeys(("compare", "cross_validate", "evaluate", "load", "train"), "api"),
+    **dict.fromkeys(("add_rules", "check_rules", "compare", "cross_validate", "evaluate", "load", "train"), "api"),
     "Model": "model",
     "Token": "results.token",
 }

@@ -2,9 +2,10 @@
 
 from collections.abc import Callable, Mapping, Sequence
 
-from tagforest.evaluation import significance
+from tagforest.evaluation import rule_check, significance
 from tagforest.evaluation.report import count_all, report
 from tagforest.model import Model
+from tagforest.rules.parsing import read_grammar
 from tagforest.state import Values
 from tagforest.store.store import Store
 from tagforest.text.formats import read_corpus
@@ -12,7 +13,7 @@ from tagforest.text.source import FilePath
 
 
 def load(name: str = "en", store: FilePath | None = None) -> Model:
-    """Load the newest version of a model, or the one pinned as in `de@3`."""
+    """Load a model's live version, or the one named as in `de@3`."""
     return Store(store).load(name)
 
 
@@ -24,7 +25,9 @@ def train(
     engine: str | None = None,
     lexicon: FilePath | None = None,
     open_classes: FilePath | None = None,
+    grammar: FilePath | None = None,
     raw: FilePath | Sequence[FilePath] | None = None,
+    teacher: str | None = None,
     settings: Mapping[str, object] | None = None,
     recipe: FilePath | None = None,
     encoding: str | None = None,
@@ -34,10 +37,9 @@ def train(
     from tagforest.training.job import train_and_publish
     from tagforest.training.recipe import make_recipe
 
-    given = {"train": train, "dev": dev, "engine": engine, "lexicon": lexicon, "raw": raw, "encoding": encoding}
-    return train_and_publish(
-        name, make_recipe(recipe, {**given, "settings": settings, "open_classes": open_classes}), Store(store)
-    )
+    given: Values = {"train": train, "dev": dev, "engine": engine, "lexicon": lexicon, "raw": raw, "encoding": encoding}
+    given |= {"settings": settings, "open_classes": open_classes, "grammar": grammar, "teacher": teacher}
+    return train_and_publish(name, make_recipe(recipe, given), Store(store))
 
 
 def evaluate(
@@ -83,6 +85,42 @@ def cross_validate(
         if engine in (None, manifest["engine"]):
             given |= {"engine": manifest["engine"], "settings": {**manifest.get("settings", {}), **(settings or {})}}
     return cross_validation.cross_validate(make_recipe(None, given), folds, progress)
+
+
+def check_rules(
+    grammar: FilePath,
+    gold: FilePath,
+    model: Model | str = "en",
+    *,
+    sections: int | None = None,
+    store: FilePath | None = None,
+    encoding: str | None = None,
+) -> Values:
+    """Say what each rule removes of a model's candidates, and where it removes the right one."""
+    from tagforest.training.grammar import rule_stage
+
+    rules, loaded = read_grammar(grammar, encoding), _loaded(model, store)
+    corpus = read_corpus(gold, encoding, known_words=loaded.lexicon.forms)
+    return rule_check.check_rules(loaded, rule_stage(rules, sections, loaded.tagset), corpus)
+
+
+def add_rules(
+    grammar: FilePath,
+    model: Model | str,
+    *,
+    name: str | None = None,
+    sections: int | None = None,
+    dev: FilePath | None = None,
+    store: FilePath | None = None,
+    encoding: str | None = None,
+) -> Model:
+    """Publish a model with a grammar before its tagger, as the next version of `name` or of its own."""
+    from tagforest.training.grammar import with_grammar
+
+    rules, loaded = read_grammar(grammar, encoding), _loaded(model, store)
+    new, description = with_grammar(loaded, rules, sections, read_corpus(dev, encoding) if dev else [])
+    Store(store).publish(name or loaded.name, new, description)
+    return new
 
 
 def _loaded(model: Model | str, store: FilePath | None) -> Model:

@@ -1,7 +1,7 @@
 """A model: an analyser opens a lattice, stages narrow it, and the lemmatiser completes the result."""
 
 import functools
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import pairwise
 from typing import Any, NamedTuple
 
@@ -12,7 +12,7 @@ from tagforest.errors import InputError
 from tagforest.morphology.analyser import Analyser
 from tagforest.morphology.calibration import Calibration
 from tagforest.morphology.constraints import Constraints, Permitted, constrain
-from tagforest.morphology.inspection import Decoded, Weighs
+from tagforest.morphology.inspection import Decoded, Removes, Weighs
 from tagforest.morphology.lattice import Lattice, Notes, Stage
 from tagforest.morphology.lemmatiser import Lemmatiser
 from tagforest.morphology.lexicon import Lexicon
@@ -62,8 +62,9 @@ class Model:
         self.calibration = calibration or Calibration.none()
         self.tokenizer = tokenizer or Tokenizer()
         self.manifest: Values = {}  # filled by the store
+        self.count_words: Callable[[int, int], None] | None = None  # told each batch's words, and the unknown ones
         self._maker = Maker(tagset, lexicon, lemmatiser)
-        self._cache = Cache(functools.partial(WordTable, lexicon, analyser, self.stages))
+        self._cache = Cache(functools.partial(WordTable, lexicon, analyser, self.stages, lemmatiser))
         self._constraints = functools.cache(functools.partial(Constraints, tagset, lexicon))
 
     @property
@@ -128,6 +129,8 @@ class Model:
         """Open and narrow the lattices, a batch at a time."""
         for flat, constraints in batches(sentences, self._constraints, first_number):
             cache, tokens, lattice, notes = self._cache.open(flat, split)
+            if self.count_words:
+                self.count_words(len(tokens.words), tokens.unknown)
             # A contraction's constraint is for its first word. A blank token has none.
             starts = tokens.positions
             constrained = {int(starts[t]): allowed for t, allowed in constraints.items() if starts[t] < starts[t + 1]}
@@ -146,7 +149,11 @@ class Model:
         forms = [table.normal_forms[word] for word in lattice.words.tolist()]
         words = table.look_up(lattice.words)
         decoded = Decoded(self.tagset, self.analyser, lattice, run.notes, chosen, forms, words, run.constrained)
-        return Details(decoded, self.stages[-1] if self.stages else None, self.lexicon, self.calibration)
+        details = Details(decoded, self.stages[-1] if self.stages else None, self.lexicon, self.calibration)
+        for stage, before in zip(self.stages, run.lattices, strict=False):
+            for position, removal in stage.removals(before, run.notes) if isinstance(stage, Removes) else ():
+                details.removed.setdefault(position, []).append(removal)
+        return details
 
     def warm_up(self) -> None:
         """Compile or load every kernel that tagging can need, so that no later call waits for one."""

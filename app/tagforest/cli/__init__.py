@@ -9,19 +9,38 @@ from typing import Annotated
 import typer
 
 from tagforest import __version__
-from tagforest.cli import compare, evaluate, explain, inspect, models, serve, tag, train
+from tagforest.cli import (
+    batch,
+    compare,
+    compile,
+    evaluate,
+    explain,
+    inspect,
+    models,
+    rules,
+    serve,
+    tag,
+    train,
+    versions,
+)
 from tagforest.cli.terminal import WarningHandler
 from tagforest.errors import SettingsError, TagforestError
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
 app.command(cls=train.ManyFilesCommand)(train.train)
 app.command()(tag.tag)
+app.command()(batch.batch)
 app.command("eval")(evaluate.evaluate)
 app.command()(compare.compare)
 app.command()(explain.explain)
 app.command()(inspect.inspect)
 app.command()(models.models)
+for _command in (rules.rules, rules.readings, rules.check_rules, rules.add_rules):
+    app.command(rich_help_panel="Grammars")(_command)
+for _upkeep in (versions.pin, versions.unpin, versions.rollback, versions.prune, versions.verify):
+    app.command(rich_help_panel="Versions")(_upkeep)
 app.command()(serve.serve)
+app.command("compile")(compile.compile_kernels)
 
 
 @app.callback(invoke_without_command=True)

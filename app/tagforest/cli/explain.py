@@ -50,6 +50,7 @@ def _lines(word: dict[str, Any]) -> list[str]:
     reason = word["reason"]
     lines = [word["form"], *(f"  {option['probability']:6.1%}  {_spelled(option)}" for option in word["alternatives"])]
     lines.append(f"  Why: {reason['summary']}")
+    lines += [f"    {one['rule']}, line {one['line']}, removed {one['tag']}" for one in reason.get("removed", ())]
     if reason["engine"] == "perceptron":
         lines += [f"    {feature['weight']:+5}  {feature['feature']}" for feature in reason["features"]]
     for tree in reason.get("trees", ()):

@@ -7,6 +7,8 @@ from typer.core import TyperCommand
 from tagforest.cli.evaluate import print_scores
 from tagforest.cli.options import DEFAULT_STORE, EncodingOption, SetOption, StoreOption, parse_settings
 from tagforest.cli.terminal import step_progress
+from tagforest.engine_names import ENGINES
+from tagforest.state import Values
 
 
 class ManyFilesCommand(TyperCommand):
@@ -26,13 +28,21 @@ def train(
     train: Annotated[list[Path] | None, typer.Option(metavar="FILE…", help="CoNLL-U or vertical corpora.")] = None,
     dev: Annotated[Path | None, typer.Option(metavar="FILE", help="Score on this. Default: a held-out tenth.")] = None,
     engine: Annotated[
-        str | None, typer.Option(metavar="NAME", help="perceptron (the default), tree-hmm, forest, tnt or frequent.")
+        str | None, typer.Option(metavar="NAME", help=f"The first is the default: {', '.join(ENGINES)}.")
     ] = None,
     lexicon: Annotated[Path | None, typer.Option(metavar="FILE", help="Forms, lemmas and tags in any tagset.")] = None,
     open_classes: Annotated[
         Path | None, typer.Option(metavar="FILE", help="The tags that unknown words may get.")
     ] = None,
-    raw: Annotated[list[Path] | None, typer.Option(metavar="FILE…", hidden=True)] = None,
+    grammar: Annotated[
+        str | None, typer.Option(metavar="FILE", help="Constraint Grammar rules, or a shipped grammar: cs, de or el.")
+    ] = None,
+    raw: Annotated[
+        list[Path] | None, typer.Option(metavar="FILE…", help="Raw or machine-tagged text to learn from.")
+    ] = None,
+    teacher: Annotated[
+        str | None, typer.Option(metavar="NAME", help="Tags --raw: ensemble (the default), a model, or hf:ENCODER.")
+    ] = None,
     set_: SetOption = None,
     recipe: Annotated[Path | None, typer.Option(metavar="FILE.toml", help="Other options override it.")] = None,
     encoding: EncodingOption = None,
@@ -43,8 +53,9 @@ def train(
     from tagforest.training.job import train_and_publish
     from tagforest.training.recipe import make_recipe
 
-    given = {"train": train, "dev": dev, "engine": engine, "lexicon": lexicon, "raw": raw, "encoding": encoding}
-    plan = make_recipe(recipe, {**given, "settings": parse_settings(set_), "open_classes": open_classes})
+    given: Values = {"train": train, "dev": dev, "engine": engine, "lexicon": lexicon, "raw": raw, "encoding": encoding}
+    given |= {"settings": parse_settings(set_), "open_classes": open_classes, "grammar": grammar, "teacher": teacher}
+    plan = make_recipe(recipe, given)
     with step_progress() as progress:
         model = train_and_publish(name, plan, Store(store), progress)
     print(f"Published {model.name}@{model.version} to {store / model.name / str(model.version)}")

@@ -7,6 +7,7 @@
 from importlib import import_module
 from types import ModuleType
 
+from tagforest.engine_names import ENGINES
 from tagforest.errors import DamagedModelError, SettingsError
 from tagforest.morphology.analyser import Analyser, CountAnalyser
 from tagforest.morphology.lattice import Stage
@@ -14,7 +15,8 @@ from tagforest.morphology.lexicon import Lexicon
 from tagforest.morphology.tagset import Tagset
 from tagforest.state import State
 
-ENGINES = ("perceptron", "tree-hmm", "forest", "tnt", "frequent")
+__all__ = ["DEFAULT_ENGINE", "ENGINES", "load_analyser", "load_stage", "trainer"]
+
 DEFAULT_ENGINE = ENGINES[0]
 
 
@@ -36,7 +38,9 @@ def load_stage(state: State, tagset: Tagset, lexicon: Lexicon) -> Stage:
 
 def _load(function: str, state: State, tagset: Tagset, lexicon: Lexicon) -> object:
     kind = state.text("kind")
-    load = getattr(_module(kind, "tagger"), function, None) if kind in ENGINES else None
+    engine = kind.partition(":")[0]  # an engine may have several kinds of stage
+    home = _module(engine, "tagger") if engine in ENGINES else None
+    load = getattr(import_module("tagforest.rules.stage") if kind == "rules" else home, function, None)
     if load is None:
         raise DamagedModelError(f"it needs the engine {kind!r}, which this release lacks; upgrade tagforest")
     return load(state, tagset, lexicon)

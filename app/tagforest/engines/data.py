@@ -1,17 +1,18 @@
 """What an engine is given to train on, and what it gives back."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 import numpy as np
 from pydantic import BaseModel, ConfigDict
 
 from tagforest.kernels import Array
 from tagforest.morphology.analyser import Analyser
-from tagforest.morphology.lattice import Stage
+from tagforest.morphology.lattice import Lattice, Notes, Stage
 from tagforest.morphology.lexicon import Lexicon
 from tagforest.morphology.tagset import Tagset
+from tagforest.rules.syntax import Grammar
 from tagforest.state import Values
 
 Progress = Callable[[str, int, int], None]  # a step's name, how much of it is done, and its size
@@ -25,6 +26,12 @@ class Corpus(NamedTuple):
     sentences: Array  # int64 (sentences + 1,): each sentence's first position
     words: Array  # int32 (positions,) into the lexicon's forms
     tags: Array  # int32 (positions,)
+    is_mirrored: bool = False
+
+    def mirrored(self) -> "Corpus":
+        """Return it from its last word to its first."""
+        sentences = self.sentences[-1] - self.sentences[::-1]
+        return Corpus(sentences, self.words[::-1].copy(), self.tags[::-1].copy(), not self.is_mirrored)
 
     def initial(self) -> Array:
         initial = np.zeros(len(self.words), np.bool_)
@@ -51,10 +58,20 @@ class Trained:
     chosen: Values = field(default_factory=dict)  # settings that were picked on the dev set
 
 
+class HeldOut(Protocol):
+    """The dev set, on which an engine may try what it has trained."""
+
+    def accuracy(self, trained: Trained) -> float: ...
+
+    def lattices(self, trained: Trained) -> Iterator[tuple[Lattice, Notes, Array]]:
+        """Yield each batch as the last stage gets it, and which of its candidates are right."""
+
+
 @dataclass
 class TrainingData:
     tagset: Tagset
     lexicon: Lexicon
     corpus: Corpus
-    dev_accuracy: Callable[[Trained], float] | None
+    dev: HeldOut | None
     progress: Progress
+    grammar: Grammar | None = None  # only an ensemble decides for itself where its rules go

@@ -19,5 +19,5 @@ def fit_calibration(model: Model, dev: Sequence[GoldSentence]) -> Calibration:
             (np.diff(details.decoded.lattice.offsets), details.scores, details.groups, details.decoded.lattice.tags)
         )
     sizes, scores, groups, candidates = map(np.concatenate, zip(*columns, strict=True))
-    offsets, tags = offsets_of(sizes), GoldTags(model, dev)
+    offsets, tags = offsets_of(sizes), GoldTags(model.tagset, dev)
     return Calibration.fit(offsets, scores, groups, tags.of_tags[candidates] == tags.of_words(dev)[owners_of(offsets)])

@@ -2,9 +2,8 @@
 
 from collections.abc import Callable, Sequence
 
-from tagforest.evaluation.tally import UNKNOWN, GoldTags, Outcome, Tally, count_outcomes
+from tagforest.evaluation.tally import UNKNOWN, Outcome, Tally, count_outcomes
 from tagforest.model import Model
-from tagforest.results.styles import WordStyle
 from tagforest.state import Values
 from tagforest.text.sentence import GoldSentence, Word, split_feats
 
@@ -21,17 +20,6 @@ def percent(part: float, whole: float) -> float | None:
 
 def score(model: Model, gold: Sequence[GoldSentence]) -> Values:
     return headline(count_outcomes(model, gold))
-
-
-def tag_accuracy(model: Model, gold: Sequence[GoldSentence]) -> float:
-    """Only the share of right whole tags, quickly."""
-    tags, tagged = GoldTags(model, gold), model.render([sentence.forms for sentence in gold], WordStyle, split=False)
-    pairs = [
-        pair
-        for sentence, results in zip(gold, tagged, strict=True)
-        for pair in zip(sentence.words, results, strict=True)
-    ]
-    return sum(tags.of(word) == tags.of(guess) for word, (guess,) in pairs) / len(pairs)
 
 
 def headline(tally: Tally) -> Values:

@@ -13,7 +13,7 @@ from tagforest.morphology import notation
 from tagforest.morphology.lexicon import KNOWN, KNOWN_LOWER
 from tagforest.morphology.notation import Notation, Structure
 from tagforest.morphology.spelling import is_blank, normalise
-from tagforest.morphology.tagset import Label
+from tagforest.morphology.tagset import Label, Tagset
 from tagforest.results.styles import WordStyle
 from tagforest.tables import owners_of
 from tagforest.text.sentence import GoldSentence, Word
@@ -42,10 +42,10 @@ class Tally:
 class GoldTags:
     """Spells a gold word's tag as a model spells its own."""
 
-    def __init__(self, model: Model, gold: Sequence[GoldSentence]) -> None:
-        self._label = model.tagset.label(0)
+    def __init__(self, tagset: Tagset, gold: Sequence[GoldSentence]) -> None:
+        self._label = tagset.label(0)
         self._has_upos = any(word.upos for sentence in gold for word in sentence.words)
-        self.of_tags = np.array([self._of_label(model.tagset.label(tag)) for tag in range(len(model.tagset))], object)
+        self.of_tags = np.array([self._of_label(tagset.label(tag)) for tag in range(len(tagset))], object)
 
     def of(self, word: Word) -> str:
         if self._label.upos and self._has_upos:
@@ -61,7 +61,7 @@ class GoldTags:
 
 
 def count_outcomes(model: Model, gold: Sequence[GoldSentence], tally: Tally | None = None) -> Tally:
-    tally, tags = tally or Tally(), GoldTags(model, gold)
+    tally, tags = tally or Tally(), GoldTags(model.tagset, gold)
     tagged = model.render([sentence.forms for sentence in gold], WordStyle, split=False)
     pairs: Counter[tuple[Word, Word, bool]] = Counter()
     for sentence, results in zip(gold, tagged, strict=True):
@@ -90,7 +90,7 @@ def count_outcomes(model: Model, gold: Sequence[GoldSentence], tally: Tally | No
 
 def count_lattices(model: Model, gold: Sequence[GoldSentence], tally: Tally) -> None:
     """Count each lattice's candidates and the right ones among them, and note the last stage's confidence."""
-    tags = GoldTags(model, gold)
+    tags = GoldTags(model.tagset, gold)
     wanted, done = tags.of_words(gold), 0
     for run in model.run([sentence.forms for sentence in gold], split=False):
         own, done = wanted[done : done + len(run.tokens.words)], done + len(run.tokens.words)

@@ -30,9 +30,7 @@ class Decoded(NamedTuple):
         return range(self.lattice.sentences[sentence - 1], self.lattice.sentences[sentence])
 
     def word(self, position: int) -> Words:
-        one = slice(position, position + 1)
-        offsets, letters, keys, either_case, found = self.words
-        return Words(offsets[position : position + 2], letters, keys[one], either_case[one], found[one])
+        return self.words.part(position, position + 1)
 
     def tag_name(self, tag: int) -> str:
         return str(self.tagset.label(tag).whole) if tag < len(self.tagset) else "(none)"
@@ -50,6 +48,11 @@ class Weighs(Protocol):
     kind: ClassVar[str]
 
     def weigh(self, decoded: Decoded) -> Weighing: ...
+
+
+@runtime_checkable
+class Removes(Protocol):
+    def removals(self, lattice: Lattice, notes: Notes) -> Iterator[tuple[int, dict[str, Any]]]: ...
 
 
 class ShownNode(NamedTuple):

@@ -1,6 +1,7 @@
 """The lattice: the candidate tags of a batch of sentences, which each stage narrows."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
 from typing import ClassVar, NamedTuple, Protocol
 
 import numpy as np
@@ -9,7 +10,7 @@ from tagforest.kernels import Array, kernel
 from tagforest.lanes import prefetch
 from tagforest.morphology.lexicon import Words
 from tagforest.state import Values
-from tagforest.tables import Rows, offsets_of
+from tagforest.tables import Rows, offsets_of, owners_of, spread
 
 
 class Lattice(NamedTuple):
@@ -37,6 +38,17 @@ class Lattice(NamedTuple):
         narrowed = Rows(self.offsets, self.tags, self.scores).keep(kept | np.repeat(emptied, np.diff(self.offsets)))
         return Lattice(self.sentences, self.words, *narrowed)
 
+    def mirrored(self) -> tuple["Lattice", Array]:
+        """Return the batch from its last word to its first, and where each of its candidates came from."""
+        _, sources = spread(self.offsets, np.arange(len(self.words))[::-1])
+        sentences, offsets = (ends[-1] - ends[::-1] for ends in (self.sentences, self.offsets))
+        return Lattice(sentences, self.words[::-1].copy(), offsets, self.tags[sources], self.scores[sources]), sources
+
+    def holds(self, narrower: "Lattice") -> Array:
+        """Tell for each candidate whether a narrower lattice still has it."""
+        own, other = (owners_of(one.offsets).astype(np.int64) << 32 | one.tags for one in (self, narrower))
+        return np.isin(own, other)
+
     def first_tags(self) -> Array:
         return self.tags if len(self.tags) == len(self.words) else self.tags[self.offsets[:-1]]
 
@@ -55,7 +67,16 @@ class Stage(Protocol):
     def state(self) -> Values: ...
 
 
-Notes = Mapping[Stage, Array]
+@dataclass(slots=True)
+class Notes:
+    """What stages can learn about the word types of a lattice."""
+
+    rows: Mapping[Stage, Array]
+    look_up: Callable[[Array], Words]  # some types
+    lemmas: Callable[[Array, Array], list[str]]  # of some types, each under a tag
+
+    def __getitem__(self, stage: Stage) -> Array:
+        return self.rows[stage]
 
 
 @kernel

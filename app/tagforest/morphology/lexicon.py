@@ -29,6 +29,12 @@ class Words(NamedTuple):
     either_case: Array  # uint8 (words,): FIRST or CASELESS where a capital may mean nothing, else 0
     found: Array  # int32 (words, 4), -1 where not found
 
+    def part(self, start: int, end: int) -> "Words":
+        some = slice(start, end)
+        return Words(
+            self.offsets[start : end + 1], self.letters, self.keys[some], self.either_case[some], self.found[some]
+        )
+
 
 class Lexicon:
     """Each normalised form of the corpus with its tags. A (form, tag) pair is an *entry*."""

@@ -11,6 +11,7 @@ from tagforest.morphology.analyser import Analyser
 from tagforest.morphology.casing import FIRST, INSIDE
 from tagforest.morphology.kinds import hold_to_kinds
 from tagforest.morphology.lattice import Lattice, Notes, Stage
+from tagforest.morphology.lemmatiser import Lemmatiser
 from tagforest.morphology.lexicon import Lexicon, Words
 from tagforest.morphology.numbering import Flat, Numbering
 from tagforest.morphology.spelling import normalise
@@ -28,6 +29,7 @@ class Tokens(NamedTuple):
     positions: Array  # int64 (tokens + 1,): each token's first position in the lattice
     words: Array  # int32 (positions,): the lattice's word types
     are_words: bool  # each token is one word
+    unknown: int  # how many words neither the corpus nor the user's lexicon has
 
 
 class WordTable:
@@ -37,12 +39,16 @@ class WordTable:
     grows, so a lattice stays valid while other threads add words. Adding needs the caller's lock.
     """
 
-    def __init__(self, lexicon: Lexicon, analyser: Analyser, stages: Sequence[Stage]) -> None:
+    def __init__(
+        self, lexicon: Lexicon, analyser: Analyser, stages: Sequence[Stage], lemmatiser: Lemmatiser | None
+    ) -> None:
         self._lexicon, self._analyser, self._stages = lexicon, analyser, stages
+        self._lemmatiser = lemmatiser
         self._numbering = Numbering()
         self.forms: list[str] = []  # as sent
         self.normal_forms: list[str] = []
         self._either_case = Growing(np.uint8)
+        self._unknown = Growing(np.bool_)
         self.weight = 0  # a measure of the memory in use
         self._word_spans = Growing(np.int32, 2)  # the types of the words that each type stands for
         self._offsets, self._tags, self._scores = Growing(np.int64), Growing(np.int32), Growing(np.float32)
@@ -58,18 +64,24 @@ class WordTable:
             [self.normal_forms[type_] for type_ in types.tolist()], self._either_case.array[types]
         )
 
+    def lemmas(self, types: Array, tags: Array) -> list[str]:
+        """Where there is no lemma, the form stands in."""
+        found = self._lemmatiser.lemmatise(self.look_up(types), tags) if self._lemmatiser else [None] * len(types)
+        return [lemma or self.normal_forms[type_] for lemma, type_ in zip(found, types.tolist(), strict=True)]
+
     def open(self, flat: Flat, split: bool) -> tuple[Tokens, Lattice, Notes]:
         """Build the lattice of some sentences. With `split`, contractions become their words."""
         types, new, settings = self._numbering.number(flat, self.size)
         if len(new):
             self._add([flat.forms[token] for token in new.tolist()], settings)
 
-        positions, word_starts, words, are_words = _split(types, flat.offsets, self._word_spans.array, split)
+        spans, is_unknown = self._word_spans.array, self._unknown.array
+        positions, word_starts, words, are_words, unknown = _split(types, flat.offsets, spans, is_unknown, split)
         lattice = Lattice.open(word_starts, words, Rows(self._offsets.array, self._tags.array, self._scores.array))
         return (
-            Tokens(flat.starts, types, positions, words, are_words),
+            Tokens(flat.starts, types, positions, words, are_words, unknown),
             lattice,
-            {stage: rows.array for stage, rows in self._notes.items()},
+            Notes({stage: rows.array for stage, rows in self._notes.items()}, self.look_up, self.lemmas),
         )
 
     def _add(self, forms: list[str], settings: Array) -> None:
@@ -105,6 +117,7 @@ class WordTable:
                     self._notes[stage] = Growing(rows.dtype, *rows.shape[1:])
                 self._notes[stage].extend(rows)
         self._word_spans.extend(spans)
+        self._unknown.extend(_are_unknown(words.found))
         self._either_case.extend(words.either_case)
         self.forms += forms
         self.normal_forms += normal
@@ -120,7 +133,9 @@ def _as_sent(pieces: list[str], token: str, normal: str) -> list[str]:
 
 
 @kernel
-def _split(types: Array, sentences: Array, spans: Array, split: bool) -> tuple[Array, Array, Array, bool]:
+def _split(
+    types: Array, sentences: Array, spans: Array, is_unknown: Array, split: bool
+) -> tuple[Array, Array, Array, bool, int]:
     are_words = True
     positions = np.zeros(len(types) + 1, np.int64)
     for token, type_ in enumerate(types):
@@ -135,4 +150,16 @@ def _split(types: Array, sentences: Array, spans: Array, split: bool) -> tuple[A
     word_starts = np.empty_like(sentences)
     for sentence, token in enumerate(sentences):
         word_starts[sentence] = positions[token]
-    return positions, word_starts, words, are_words
+    unknown = 0
+    for word in words:
+        unknown += is_unknown[word]
+    return positions, word_starts, words, are_words, unknown
+
+
+@kernel
+def _are_unknown(found: Array) -> Array:
+    unknown = np.ones(len(found), np.bool_)
+    for word in range(len(found)):
+        for entry in found[word]:
+            unknown[word] &= entry < 0
+    return unknown

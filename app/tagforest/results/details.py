@@ -22,7 +22,7 @@ class Details:
         if not isinstance(stage, Weighs):
             raise InputError("this model does not end with a tagger, so it has no alternatives or reasons")
         self.decoded, self._weighing = decoded, stage.weigh(decoded)
-        self._engine = stage.kind
+        self._engine = getattr(stage, "stage", stage).kind.partition(":")[0]  # a member gives its tagger's reasons
         lattice, owners = decoded.lattice, owners_of(decoded.lattice.offsets)
         # Where the beam lost a path that scores higher, the answer given still ranks first.
         self.scores = np.minimum(self._weighing.scores, self._weighing.scores[decoded.chosen][owners])
@@ -37,6 +37,7 @@ class Details:
             for candidate in range(lattice.offsets[position], lattice.offsets[position + 1]):
                 if self.labels[candidate] not in permitted[lattice.tags[candidate]]:
                     self.labels[candidate] = permitted[lattice.tags[candidate]][0]
+        self.removed: dict[int, list[dict[str, Any]]] = {}  # by position: what rules took away before
         self._fields: dict[int, dict[str, Any]] = {}
 
     def of(self, position: int, alternatives: int, explain: bool) -> dict[str, Any]:
@@ -63,6 +64,10 @@ class Details:
             reason = {"engine": self._engine, "runner_up": runner_up, **self._weighing.reason(position, rival)}
             if position in self.decoded.constrained:
                 reason["summary"] = f"within the token's constraint, {reason['summary']}"
+            if removed := self.removed.get(position):
+                reason["removed"] = removed
+                rules = dict.fromkeys(f"{one['rule']} ({one['grammar']}, line {one['line']})" for one in removed)
+                reason["summary"] = f"after {' and '.join(rules)} removed {len(removed)}, {reason['summary']}"
             fields["reason"] = reason
         return fields
 

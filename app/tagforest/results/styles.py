@@ -163,8 +163,12 @@ def restyle(token: Token, style: type[Style[Result]]) -> Result:
     """Give a token in another style, slowly."""
     if "words" in token:
         return style([]).contraction(token["form"], [restyle(word, style) for word in token["words"]])
+    return style([label_of(token)]).words([token["form"]], [token["lemma"]], [0])[0]
+
+
+def label_of(token: Token) -> Label:
     feats = None if token["feats"] is None else "|".join(map("=".join, token["feats"].items())) or "_"
-    return style([Label(token["upos"], token["xpos"], feats)]).words([token["form"]], [token["lemma"]], [0])[0]
+    return Label(token["upos"], token["xpos"], feats)
 
 
 def with_spans(fragments: Sequence[bytes], spans: Spans | None) -> Sequence[bytes]:

@@ -9,16 +9,19 @@ from tagforest import engines
 from tagforest.engines.data import EngineSettings, Progress, Trained, TrainingData
 from tagforest.errors import InputError, SettingsError
 from tagforest.evaluation.calibrating import fit_calibration
-from tagforest.evaluation.scores import score, tag_accuracy
+from tagforest.evaluation.scores import score
 from tagforest.model import Model
 from tagforest.morphology.spelling import is_blank
 from tagforest.morphology.supplement import Supplement
+from tagforest.rules.parsing import read_grammar
 from tagforest.state import Values
 from tagforest.store.store import Store
 from tagforest.text.formats import read_corpus
 from tagforest.text.lexicon_file import read_lexicon
 from tagforest.text.sentence import GoldSentence, Word
 from tagforest.text.source import Source
+from tagforest.training.dev_set import DevSet
+from tagforest.training.grammar import describe_grammar, rule_stage
 from tagforest.training.preparing import prepare
 from tagforest.training.recipe import Recipe
 from tagforest.training.supplement import pack
@@ -42,6 +45,7 @@ class Job:
         self.settings, self.engine_settings = recipe.split_settings()
         if recipe.raw:
             raise SettingsError(f"engine {recipe.engine} cannot learn from raw text; leave out --raw")
+        self._grammar = read_grammar(recipe.grammar, recipe.encoding) if recipe.grammar else None
 
         progress("Reading the corpus", 0, 1)
         corpora = [(path, read_corpus(path, recipe.encoding, self.settings.sentence_tag)) for path in recipe.train]
@@ -103,11 +107,11 @@ class Job:
         )
         self._progress("Counting words and tags", 1, 1)
 
-        def dev_accuracy(trained: Trained) -> float:
-            return tag_accuracy(Model(tagset, lexicon, trained.analyser, trained.stages), dev)
-
-        data = TrainingData(tagset, lexicon, corpus, dev_accuracy if dev else None, self._progress)
+        held_out = DevSet(dev, tagset, lexicon, lemmatiser) if dev else None
+        data = TrainingData(tagset, lexicon, corpus, held_out, self._progress, self._grammar)
         trained: Trained = engines.trainer(self.recipe.engine).train(data, settings)
+        if self._grammar and self.recipe.engine != "ensemble":
+            trained.stages.insert(0, rule_stage(self._grammar, None, tagset))
         model = Model(tagset, lexicon, trained.analyser, trained.stages, lemmatiser, tokenizer=train_tokenizer(train))
         if dev:
             model.calibration = fit_calibration(model, dev)
@@ -153,6 +157,7 @@ class Job:
             "scored_on": scored_on,
             "settings": {"tags": self.columns, "notation": model.tagset.notation, **settings.model_dump(mode="json")},
             "refine": [refinement.model_dump(exclude_defaults=True) for refinement in recipe.refine],
+            **({"grammars": [describe_grammar(self._grammar, None)]} if self._grammar else {}),
             "sentences": len(train),
             "words": sum(len(sentence.words) for sentence in train),
             "data": [{"role": role, **_fingerprint(path)} for role, paths in files.items() for path in paths if path],

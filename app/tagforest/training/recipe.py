@@ -5,18 +5,19 @@ import os
 import re
 import tomllib
 from pathlib import Path
-from typing import Annotated, Any, Literal, TypeVar
+from typing import Annotated, Any, Literal
 
-from pydantic import BaseModel, ConfigDict, Field, ValidationError, field_validator, model_validator
+from pydantic import BaseModel, ConfigDict, Field, field_validator, model_validator
 
 from tagforest import engines
 from tagforest.engines.data import EngineSettings
 from tagforest.errors import SettingsError
 from tagforest.morphology.notation import Notation
+from tagforest.rules.parsing import SHIPPED_GRAMMARS
 from tagforest.state import Values
 from tagforest.text.source import FilePath, Source
+from tagforest.validation import checked
 
-Checked = TypeVar("Checked", bound=BaseModel)
 _FILE_KEYS = ("train", "dev", "lexicon", "raw", "open_classes")
 
 
@@ -59,7 +60,9 @@ class Recipe(BaseModel):
     dev: Path | None = None
     lexicon: Path | None = None
     open_classes: Path | None = None
+    grammar: str | Path | None = None  # a file, or the name of a shipped one
     raw: list[Path] = []
+    teacher: str | None = None
     encoding: str | None = None
     engine: str = engines.DEFAULT_ENGINE
     settings: dict[str, Any] = {}
@@ -81,7 +84,7 @@ class Recipe(BaseModel):
                 raise SettingsError(f"engine {self.engine} has no setting {name!r}; {hint}it takes {', '.join(names)}")
         shared = {name: value for name, value in self.settings.items() if name in JobSettings.model_fields}
         own = {name: value for name, value in self.settings.items() if name not in shared}
-        return _checked(JobSettings, shared, "setting"), _checked(engine_settings, own, "setting")
+        return checked(JobSettings, shared, "setting"), checked(engine_settings, own, "setting")
 
 
 def make_recipe(path: FilePath | None, given: Values) -> Recipe:
@@ -92,7 +95,7 @@ def make_recipe(path: FilePath | None, given: Values) -> Recipe:
     values |= {key: value for key, value in given.items() if value}
     if "train" not in values:
         raise SettingsError("there is nothing to train on: give --train FILE, or a --recipe that names one")
-    return _checked(Recipe, values, f"{path}:" if path else "option")
+    return checked(Recipe, values, f"{path}:" if path else "option")
 
 
 def _read(path: Path) -> Values:
@@ -111,16 +114,8 @@ def _read(path: Path) -> Values:
         expanded = os.path.expanduser(os.path.expandvars(value))
         return Path(expanded) if value.startswith("$") else path.parent / expanded
 
-    return {key: locate(value) if key in _FILE_KEYS else value for key, value in values.items()}
-
-
-def _checked(kind: type[Checked], values: Values, place: str) -> Checked:
-    try:
-        return kind.model_validate(values)
-    except ValidationError as error:
-        first = error.errors()[0]
-        name = ".".join(map(str, first["loc"]))
-        if first["type"] == "extra_forbidden":
-            raise SettingsError(f"{place} unknown key {name!r}") from None
-        given = "" if isinstance(first["input"], dict) else f", not {first['input']!r}"
-        raise SettingsError(f"{place} {name}: {first['msg']}{given}") from None
+    if "stages" in values and isinstance(values.setdefault("settings", {}), dict):
+        values["settings"]["stages"] = values.pop("stages")
+        values.setdefault("engine", "ensemble")
+    files = _FILE_KEYS if values.get("grammar") in SHIPPED_GRAMMARS else (*_FILE_KEYS, "grammar")
+    return {key: locate(value) if key in files else value for key, value in values.items()}

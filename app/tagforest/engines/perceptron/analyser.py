@@ -7,8 +7,8 @@ import numpy as np
 from tagforest.engines.perceptron.evidence import Evidence, Relatives, gather_evidence, index_relatives
 from tagforest.engines.perceptron.scoring import Layout, WordWeights, prefetch_row, score_all_tags, shortlist
 from tagforest.engines.perceptron.traits import word_traits
-from tagforest.engines.perceptron.weights import pack_rows, small_integers, unpack_rows
 from tagforest.engines.perceptron.word_features import HINT_KINDS, word_features
+from tagforest.engines.weights import pack_rows, small_integers, unpack_rows
 from tagforest.holding import Held
 from tagforest.kernels import Array, kernel
 from tagforest.lanes import prefetch

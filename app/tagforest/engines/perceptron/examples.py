@@ -44,7 +44,10 @@ def build_examples(
 ) -> tuple[Examples, Features]:
     corpus, lexicon, tagset = data.corpus, data.lexicon, data.tagset
     offsets, forms, tags, sentence_folds = _with_caseless_copies(data, caseless)
-    settings, folds = find_settings(forms), sentence_folds[owners_of(offsets)]
+    settings = (
+        find_settings([words[::-1] for words in forms[::-1]])[::-1] if corpus.is_mirrored else find_settings(forms)
+    )
+    folds = sentence_folds[owners_of(offsets)]
     numbered: dict[str, int] = {}
     spelled = 4 * np.array([numbered.setdefault(form, len(numbered)) for form in chain(*forms)]) + settings
     spellings, types = list(numbered), np.empty(len(spelled), np.int32)

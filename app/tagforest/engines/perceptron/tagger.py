@@ -13,7 +13,7 @@ from tagforest.engines.perceptron.scoring import Layout, prefetch_row, sum_of_pa
 from tagforest.engines.perceptron.search import keep_best, longest_span, scratch, search
 from tagforest.engines.perceptron.traits import TRAITS, word_traits
 from tagforest.engines.perceptron.transitions import Transitions, pair_table
-from tagforest.engines.perceptron.weights import pack_rows, unpack_rows
+from tagforest.engines.weights import pack_rows, unpack_rows
 from tagforest.holding import Held
 from tagforest.kernels import Array, kernel
 from tagforest.morphology.inspection import Decoded, Weighing

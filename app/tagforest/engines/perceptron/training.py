@@ -29,6 +29,7 @@ class Settings(EngineSettings):
     margin: float = Field(100.0, ge=1, le=1000)
     dropout: float = Field(0.18, ge=0, le=0.9)
     caseless: float = Field(0.5, ge=0, le=1)
+    features: float = Field(1.0, gt=0, le=1)
     seed: int = Field(0, ge=0)
     verbs: str | None = None
     candidates: int = Field(14, ge=1, le=MOST_CANDIDATES)
@@ -42,9 +43,9 @@ def train(data: TrainingData, settings: Settings) -> Trained:
     best, best_accuracy = None, -1.0
     for number in range(1, settings.passes + 1):
         trainer.run_pass(number)
-        if data.dev_accuracy and 2 * number >= settings.passes:
+        if data.dev and 2 * number >= settings.passes:
             trained = trainer.averaged(number)
-            if (accuracy := data.dev_accuracy(trained)) >= best_accuracy:
+            if (accuracy := data.dev.accuracy(trained)) >= best_accuracy:
                 best, best_accuracy = trained, accuracy
     return best or trainer.averaged(settings.passes)
 
@@ -55,6 +56,9 @@ class Trainer:
         self.frequent = max(_FREQUENT_SHARE * len(data.corpus.tags), 2.0)
         self.background = Background.of(data.tagset, data.lexicon, _verbs(data.tagset, settings.verbs))
         self.examples, self.features = build_examples(data, self.background, self.frequent, settings.caseless)
+        random = np.random.default_rng(settings.seed)
+        for columns in (self.examples.word_features[:, 1:], self.examples.context_features):
+            columns[:, random.random(columns.shape[1]) >= settings.features] = -1
         self.projections = choose_projections(data.tagset, data.corpus)
         self.weights, self.stamped = self._zero_weights(), self._zero_weights()
         self.time = 0

@@ -1,0 +1,108 @@
+"""The commands for grammar writers."""
+
+import sys
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from tagforest.cli.evaluate import print_scores
+from tagforest.cli.options import DEFAULT_STORE, EncodingOption, InputOption, JsonOption, ModelOption, StoreOption
+from tagforest.cli.tag import feed, open_source
+from tagforest.cli.terminal import print_json, print_table
+from tagforest.text.sentence import Sentence
+
+GrammarArgument = Annotated[str, typer.Argument(metavar="GRAMMAR", help="A file, or a shipped grammar: cs, de or el.")]
+FilesArgument = Annotated[list[Path] | None, typer.Argument(help="Default, or -: standard input.")]
+SectionsOption = Annotated[
+    int | None, typer.Option(min=1, metavar="N", help="Run only the first N. 1: the safe rules.")
+]
+
+
+def rules(
+    grammar: GrammarArgument,
+    files: FilesArgument = None,
+    sections: SectionsOption = None,
+    trace: Annotated[bool, typer.Option("--trace", help="Keep removed readings, with a ; and the rule.")] = False,
+    encoding: EncodingOption = None,
+    store: StoreOption = DEFAULT_STORE,
+) -> None:
+    """Filter a Constraint Grammar stream."""
+    from tagforest.rules.applying import Rules
+    from tagforest.rules.parsing import read_grammar
+    from tagforest.rules.stream import Filter
+
+    def write(data: bytes) -> None:
+        sys.stdout.buffer.write(data)
+        sys.stdout.buffer.flush()
+
+    stream = Filter(Rules(read_grammar(grammar, encoding).up_to(sections)), trace, write)
+    for path in files or [Path("-")]:
+        stream.run(open_source(path, encoding))
+
+
+def readings(
+    files: FilesArgument = None,
+    model: ModelOption = "en",
+    input_: InputOption = None,
+    encoding: EncodingOption = None,
+    store: StoreOption = DEFAULT_STORE,
+) -> None:
+    """Write a model's candidates as a Constraint Grammar stream, just as its rules would see them."""
+    from tagforest.store.store import Store
+    from tagforest.writing import write_readings
+
+    loaded = Store(store).load(model)
+
+    def write(batch: list[Sentence], number: int) -> None:
+        sys.stdout.buffer.write(write_readings(loaded, batch, number))
+        sys.stdout.buffer.flush()
+
+    feed(loaded, [(open_source(path, encoding), input_) for path in files or [Path("-")]], write)
+
+
+def check_rules(
+    grammar: GrammarArgument,
+    gold: Annotated[Path, typer.Argument(help="A corpus that the model was not trained on.")],
+    model: ModelOption = "en",
+    sections: SectionsOption = None,
+    mistakes: Annotated[int, typer.Option(min=0, metavar="N", help="How many to show for each rule.")] = 3,
+    as_json: JsonOption = False,
+    encoding: EncodingOption = None,
+    store: StoreOption = DEFAULT_STORE,
+) -> None:
+    """List how often each rule fires on a model's candidates, and where it removes the right one."""
+    from tagforest import api
+
+    report = api.check_rules(grammar, gold, model, sections=sections, store=store, encoding=encoding)
+    if as_json:
+        print_json(report)
+        return
+    rows = [(*map(row.get, ("line", "rule", "fired", "removed")), len(row["mistakes"])) for row in report["rules"]]
+    print_table(("Line", "Rule", "Words", "Readings removed", "Right ones"), rows)
+    for row in report["rules"]:
+        for number, one in enumerate(row["mistakes"][:mistakes]):
+            print(f"\n{row['rule']}, line {row['line']}, removed the right reading:\n" * (number == 0), end="")
+            print(f"  sentence {one['sentence']}, word {one['word']}: {one['context']}  {one['tag']}")
+    totals = [(when.capitalize(), *report[when].values()) for when in ("before", "after")]
+    removed, lost = report["wrong_removed"] or 0, report["recall_lost"]
+    title = f"\nIt removes {removed}% of the wrong readings, and loses {lost} points of recall"
+    print_table(("", "Readings", "Precision", "Recall", "F"), totals, title)
+
+
+def add_rules(
+    grammar: GrammarArgument,
+    model: Annotated[str, typer.Option("--model", "-m", metavar="NAME", help="NAME or NAME@VERSION.")],
+    name: Annotated[str | None, typer.Option("--as", metavar="NAME", help="Publish under another name.")] = None,
+    sections: SectionsOption = None,
+    dev: Annotated[Path | None, typer.Option(metavar="FILE", help="Score the new version on this.")] = None,
+    encoding: EncodingOption = None,
+    store: StoreOption = DEFAULT_STORE,
+) -> None:
+    """Publish a new version of a model with a grammar before its tagger. Nothing is trained."""
+    from tagforest import api
+
+    new = api.add_rules(grammar, model, name=name, sections=sections, dev=dev, store=store, encoding=encoding)
+    print(f"Published {new.name}@{new.version} to {store / new.name / str(new.version)}")
+    if dev:
+        print_scores(new.manifest["scores"], "Scored on dev")

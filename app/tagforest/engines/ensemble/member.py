@@ -1,0 +1,86 @@
+"""A whole tagger as one stage of another model."""
+
+from typing import ClassVar
+
+import numpy as np
+
+from tagforest import engines
+from tagforest.kernels import Array
+from tagforest.morphology.analyser import Analyser
+from tagforest.morphology.inspection import Decoded, Weighing, Weighs
+from tagforest.morphology.lattice import Lattice, Notes, Stage
+from tagforest.morphology.lexicon import Lexicon, Words
+from tagforest.morphology.tagset import Tagset
+from tagforest.state import State, Values
+from tagforest.tables import owners_of
+
+_TYPES_AT_ONCE = 1024  # each gets a score for every tag
+
+
+class Member:
+    """It scores the lattice's candidates with its own analyser, if that is not the model's."""
+
+    kind: ClassVar[str] = "ensemble:member"
+
+    def __init__(self, name: str, stage: Stage, analyser: Analyser | None = None, mirrored: bool = False) -> None:
+        self.name, self.stage, self.analyser, self.mirrored = name, stage, analyser, mirrored
+
+    def describe(self, words: Words) -> None:
+        return None  # a model has many members, so their notes are made for each batch and not kept
+
+    def narrow(self, lattice: Lattice, notes: Notes) -> Lattice:
+        own, own_notes, sources = self.view(lattice, notes)
+        kept = np.empty(len(sources), np.bool_)
+        kept[sources] = own.holds(self.stage.narrow(own, own_notes))
+        return lattice.keep(kept)
+
+    def weigh(self, decoded: Decoded) -> Weighing:
+        own, notes, _ = self.view(decoded.lattice, decoded.notes)
+        assert isinstance(self.stage, Weighs) and not self.mirrored  # checked when training and loading
+        return self.stage.weigh(decoded._replace(analyser=self.analyser or decoded.analyser, lattice=own, notes=notes))
+
+    def opinions(self, lattice: Lattice, notes: Notes, tagset: Tagset) -> Array:
+        """Score each candidate: roughly its log probability, with 0 for the best. Rules give -1 to the removed."""
+        own, own_notes, sources = self.view(lattice, notes)
+        is_kept, owners = own.holds(self.stage.narrow(own, own_notes)), owners_of(own.offsets)
+        scores = is_kept.astype(np.float64)
+        if isinstance(self.stage, Weighs):
+            decoded = Decoded(tagset, self.analyser, own, own_notes, np.flatnonzero(is_kept), [], None, {})  # type: ignore[arg-type]
+            scores = self.stage.weigh(decoded).scores
+        opinions = np.empty(len(sources))
+        opinions[sources] = scores - np.maximum.reduceat(scores, own.offsets[:-1])[owners]
+        return opinions
+
+    def view(self, lattice: Lattice, notes: Notes) -> tuple[Lattice, Notes, Array]:
+        """Return the lattice and notes as the tagger knows them, and where each of its candidates came from."""
+        types, numbers = np.unique(lattice.words, return_inverse=True)
+        words, own = notes.look_up(types), lattice._replace(words=numbers.astype(np.int32))
+        if self.analyser:
+            scores, candidate_types = np.empty_like(own.scores), own.words[owners_of(own.offsets)]
+            for first in range(0, len(types), _TYPES_AT_ONCE):
+                inside = np.flatnonzero(candidate_types // _TYPES_AT_ONCE == first // _TYPES_AT_ONCE)
+                all_scores = self.analyser.score_tags(words.part(first, first + _TYPES_AT_ONCE))
+                scores[inside] = all_scores[candidate_types[inside] - first, own.tags[inside]]
+            own = own._replace(scores=scores)
+        rows = self.stage.describe(words)
+        own_notes = Notes(
+            {} if rows is None else {self.stage: rows},
+            lambda some: notes.look_up(types[some]),
+            lambda some, tags: notes.lemmas(types[some], tags),
+        )
+        own, sources = own.mirrored() if self.mirrored else (own, np.arange(len(own.tags)))
+        return own, own_notes, sources
+
+    def state(self) -> Values:
+        return {
+            "name": self.name,
+            "stage": {"kind": self.stage.kind, **self.stage.state()},
+            "analyser": {"kind": self.analyser.kind, **self.analyser.state()} if self.analyser else None,
+            "mirrored": self.mirrored,
+        }
+
+    @classmethod
+    def from_state(cls, state: State, tagset: Tagset, lexicon: Lexicon) -> "Member":
+        analyser = engines.load_analyser(state.part("analyser"), tagset, lexicon) if state.has("analyser") else None
+        stage = engines.load_stage(state.part("stage"), tagset, lexicon)
+        return cls(state.text("name"), stage, analyser, state.flag("mirrored"))

@@ -1,0 +1,67 @@
+"""A recipe's list of stages, such as `["union loglinear + perceptron", "rules all", "hmm"]`."""
+
+from typing import NamedTuple
+
+from tagforest import engines
+from tagforest.engines.data import EngineSettings
+from tagforest.errors import SettingsError
+from tagforest.validation import checked
+
+JOINERS = ("category", "union", "vote")
+_SECTIONS = {"safe": 1, "all": None}
+
+
+class Tagger(NamedTuple):
+    name: str
+    engine: str
+    settings: EngineSettings
+    mirrored: bool
+
+
+class Grammar(NamedTuple):
+    name: str
+    sections: int | None
+
+
+class Step(NamedTuple):
+    joiner: str | None
+    members: list[Tagger | Grammar]
+
+
+def read_plan(stages: list[str], has_grammar: bool) -> list[Step]:
+    steps = []
+    for number, stage in enumerate(stages, 1):
+        first, _, rest = stage.strip().partition(" ")
+        joiner, text = (first, rest) if first in JOINERS else (None, stage)
+        try:
+            steps.append(Step(joiner, [_member(part.split(), has_grammar) for part in text.split(" + ")]))
+            _check(steps[-1], is_last=number == len(stages))
+        except SettingsError as error:
+            raise SettingsError(f"stage {number} ({stage}): {error}") from None
+    return steps
+
+
+def _check(step: Step, is_last: bool) -> None:
+    taggers = [member for member in step.members if isinstance(member, Tagger)]
+    if len(step.members) > 1 and step.joiner not in ("union", "vote"):
+        raise SettingsError("only `union` and `vote` take several members")
+    if step.joiner and not taggers:
+        raise SettingsError(f"`{step.joiner}` needs a tagger")
+    if not step.joiner and any(tagger.mirrored for tagger in taggers):
+        raise SettingsError("a mirrored tagger can only be a member of `category`, `union` or `vote`")
+    if is_last != (step.joiner == "vote" or bool(taggers and not step.joiner)):
+        raise SettingsError("the last stage, and no other, must be a tagger or a vote")
+
+
+def _member(words: list[str], has_grammar: bool) -> Tagger | Grammar:
+    name, (engine, *options) = " ".join(words), words or [""]
+    if engine == "rules":
+        if not has_grammar:
+            raise SettingsError("rules need a grammar; give --grammar")
+        if len(options) > 1 or not set(options) <= set(_SECTIONS):
+            raise SettingsError("write `rules safe` or `rules all`")
+        return Grammar(name, _SECTIONS[options[0] if options else "all"])
+    if engine == "ensemble":
+        raise SettingsError("an ensemble cannot be a member of another")
+    given = {key: value for key, _, value in (option.partition("=") for option in options if option != "mirrored")}
+    return Tagger(name, engine, checked(engines.trainer(engine).Settings, given, "setting"), "mirrored" in options)

@@ -1,0 +1,75 @@
+"""The stages that join taggers."""
+
+from typing import ClassVar
+
+import numpy as np
+
+from tagforest.engines.ensemble.member import Member
+from tagforest.engines.ensemble.vote import Vote
+from tagforest.errors import DamagedModelError
+from tagforest.kernels import Array
+from tagforest.morphology.inspection import Weighs
+from tagforest.morphology.lattice import Lattice, Notes, Stage
+from tagforest.morphology.lexicon import Lexicon, Words
+from tagforest.morphology.tagset import Tagset
+from tagforest.state import State, Values
+from tagforest.tables import owners_of
+
+
+class Union:
+    """Keeps what any member keeps (section 3.3)."""
+
+    kind: ClassVar[str] = "ensemble:union"
+
+    def __init__(self, members: list[Member]) -> None:
+        self.members = members
+
+    def describe(self, words: Words) -> None:
+        return None
+
+    def narrow(self, lattice: Lattice, notes: Notes) -> Lattice:
+        return lattice.keep(np.logical_or.reduce([lattice.holds(one.narrow(lattice, notes)) for one in self.members]))
+
+    def state(self) -> Values:
+        return {"members": [member.state() for member in self.members]}
+
+
+class Category:
+    """Keeps all candidates of the category that a member chooses (section 3.2)."""
+
+    kind: ClassVar[str] = "ensemble:category"
+
+    def __init__(self, member: Member, tagset: Tagset) -> None:
+        self.member, self._categories = member, _detailed_categories(tagset)
+
+    def describe(self, words: Words) -> None:
+        return None
+
+    def narrow(self, lattice: Lattice, notes: Notes) -> Lattice:
+        chosen = self._categories[self.member.narrow(lattice, notes).first_tags()]
+        return lattice.keep(self._categories[lattice.tags] == chosen[owners_of(lattice.offsets)])
+
+    def state(self) -> Values:
+        return {"members": [self.member.state()]}
+
+
+def _detailed_categories(tagset: Tagset) -> Array:
+    """In Prague's notation the paper's SUBPOS is part of the category."""
+    if "SubPOS" not in tagset.attribute_names:
+        return tagset.categories
+    return tagset.categories * (len(tagset.part_names) + 1) + tagset.values[:, tagset.attribute_names.index("SubPOS")]
+
+
+def load_stage(state: State, tagset: Tagset, lexicon: Lexicon) -> Stage:
+    kind = state.text("kind")
+    if kind == Member.kind:
+        member = Member.from_state(state, tagset, lexicon)
+        state.require(isinstance(member.stage, Weighs) and not member.mirrored, "stage", "cannot have the last word")
+        return member
+    members = [Member.from_state(part, tagset, lexicon) for part in state.parts("members")]
+    state.require(members, "members", "is empty")
+    if kind == Vote.kind:
+        return Vote(members, state.floats("weights", 2, len(members)), tagset)
+    if kind not in (Union.kind, Category.kind):
+        raise DamagedModelError(f"it needs the stage {kind!r}, which this release lacks; upgrade tagforest")
+    return Union(members) if kind == Union.kind else Category(members[0], tagset)

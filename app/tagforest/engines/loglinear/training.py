@@ -1,0 +1,93 @@
+"""Weights from counts: how much more often a value came in a context than the model so far expected.
+
+One pass is the paper's maximum-likelihood approximation, which takes the features to be independent.
+More passes correct for what they share, and approach the weights of maximum entropy.
+"""
+
+from collections.abc import Iterator
+
+import numpy as np
+from pydantic import Field
+
+from tagforest.engines.data import Trained, TrainingData
+from tagforest.engines.loglinear.features import TEMPLATES, spell_out
+from tagforest.engines.loglinear.tagger import NATS_PER_WEIGHT, Batch, LoglinearTagger, find_slots, slot_room
+from tagforest.engines.suffix_analyser import SuffixSettings, train_analyser
+from tagforest.kernels import Array, kernel
+from tagforest.morphology.casing import FIRST
+from tagforest.morphology.lattice import Lattice
+from tagforest.morphology.lexicon import Lexicon
+from tagforest.tables import Rows, offsets_of, owners_of, spread
+
+_FOLDS = 10
+_STEP = 0.12  # all features move at once, so each may go only part of the way
+_LEAST_WEIGHT = 1.5
+
+
+class Settings(SuffixSettings):
+    passes: int = Field(12, ge=1, le=1000)
+    smoothing: float = Field(1.5, gt=0, le=1000)
+
+
+def train(data: TrainingData, settings: Settings) -> Trained:
+    size = 1 << min(max((64 * len(data.corpus.tags)).bit_length(), 14), 23)
+    tagger = LoglinearTagger(data.tagset, data.lexicon, TEMPLATES, np.zeros(size, np.int8))
+    folds, weights = list(_held_out_folds(data, settings, tagger)), np.zeros(size, np.float32)
+    for number in range(settings.passes):
+        observed, expected = np.full((2, size), settings.smoothing, np.float32)
+        for batch, gold in folds:
+            _count(batch, gold, weights, observed, expected)
+        weights += _STEP * np.log(observed / expected)
+        data.progress("Learning", number + 1, settings.passes)
+    scaled = weights / NATS_PER_WEIGHT
+    tagger.weights = np.where(abs(scaled) >= _LEAST_WEIGHT, scaled.round().clip(-127, 127), 0).astype(np.int8)
+    return Trained(train_analyser(data.tagset, data.lexicon, settings), [tagger])
+
+
+def _held_out_folds(data: TrainingData, settings: Settings, tagger: LoglinearTagger) -> Iterator[tuple[Batch, Array]]:
+    """Analyse each tenth with the other nine, so that training meets unknown words."""
+    corpus, lexicon = data.corpus, data.lexicon
+    sentence_count = len(corpus.sentences) - 1
+    initial = corpus.mirrored().initial()[::-1] if corpus.is_mirrored else corpus.initial()
+    folds, types = owners_of(corpus.sentences) % _FOLDS, 2 * corpus.words + initial
+    for fold in range(min(_FOLDS, sentence_count)):
+        others = (folds != fold) | (sentence_count == 1)
+        entries = Rows.summed(corpus.words[others], corpus.tags[others], len(lexicon.forms))
+        rest = Lexicon(lexicon.forms, entries, np.zeros(len(entries.ids), np.int32), lexicon.supplement)
+        sentences = np.arange(fold, sentence_count, _FOLDS)
+        _, positions = spread(corpus.sentences, sentences)
+        distinct, numbers = np.unique(types[positions], return_inverse=True)
+        words = rest.look_up(
+            [lexicon.forms[form] for form in (distinct // 2).tolist()], (FIRST * (distinct % 2)).astype(np.uint8)
+        )
+        analyses = train_analyser(data.tagset, rest, settings).analyse(words)
+        lattice = Lattice.open(offsets_of(np.diff(corpus.sentences)[sentences]), numbers.astype(np.int32), analyses)
+        yield tagger.batch(lattice, spell_out(words)), corpus.tags[positions]
+
+
+@kernel
+def _count(batch: Batch, gold: Array, weights: Array, observed: Array, expected: Array) -> None:
+    """A word whose tag is not among its candidates teaches nothing."""
+    lattice, slots = batch.lattice, slot_room(batch)
+    odds = np.empty(len(slots))
+    for sentence in range(len(lattice.sentences) - 1):
+        span = lattice.sentences[sentence], lattice.sentences[sentence + 1]
+        for position in range(span[0], span[1]):
+            first, end, right = lattice.offsets[position], lattice.offsets[position + 1], -1
+            for candidate in range(first, end):
+                right = candidate - first if lattice.tags[candidate] == gold[position] else right
+            if right < 0:
+                continue
+            count, best, total = find_slots(batch, gold, position, span, len(weights), slots), -np.inf, 0.0
+            for candidate in range(end - first):
+                odds[candidate] = batch.lexical[first + candidate]
+                for slot in slots[candidate, :count]:
+                    odds[candidate] += weights[slot]
+                best = max(best, odds[candidate])
+            for candidate in range(end - first):
+                odds[candidate] = np.exp(odds[candidate] - best)
+                total += odds[candidate]
+            for candidate in range(end - first):
+                for slot in slots[candidate, :count]:
+                    expected[slot] += odds[candidate] / total
+                    observed[slot] += candidate == right

@@ -1,0 +1,113 @@
+"""From a reading's form, lemma and tags to the sets that it is in."""
+
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from tagforest.kernels import Array, helper, kernel
+from tagforest.rules.lexing import pattern_of
+from tagforest.rules.program import ANY_ATOM, ATOM, BOTH, EITHER, END_ATOM, START_ATOM, Program
+from tagforest.rules.syntax import Tag
+from tagforest.tables import SEED, find, insert, mix
+
+START_KIND = 0  # of the reading before a sentence's first word
+_ONE = np.uint64(1)
+
+
+class Atoms:
+    """Finds which of a grammar's tags some strings match."""
+
+    def __init__(self, tags: list[Tag]) -> None:
+        self.tags, self.width = tags, len(tags) // 64 + 1
+        self._exact = {tag.text: 1 << n for n, tag in enumerate(tags) if not tag.is_regex and not tag.ignores_case}
+        self._folded: dict[str, int] = {}
+        self._patterns = [(pattern, 1 << n) for n, tag in enumerate(tags) if (pattern := pattern_of(tag))]
+        for number, tag in enumerate(tags):
+            if tag.ignores_case and not tag.is_regex:
+                self._folded[tag.text.casefold()] = self._folded.get(tag.text.casefold(), 0) | 1 << number
+
+    def rows(self, described: Iterable[Sequence[str]]) -> Array:
+        """Return uint64 (rows, width): for each list of strings, a bit for each tag that one of them matches."""
+        exact, folded, size, rows = self._exact.get, self._folded.get, 8 * self.width, []
+        for strings in described:
+            bits = 0
+            for string in strings:
+                bits |= exact(string, 0) | folded(string.casefold(), 0)
+                for pattern, bit in self._patterns:
+                    bits |= bit if pattern.search(string) else 0
+            rows.append(bits.to_bytes(size, "little"))
+        return np.frombuffer(bytearray().join(rows), "<u8").reshape(-1, self.width)
+
+
+class Described(NamedTuple):
+    """Each word or reading names a row of atoms."""
+
+    rows: Array  # int32
+    atoms: Array  # uint64 (rows, width)
+
+
+class Kinds(NamedTuple):
+    """Readings with the same atoms are of one kind, and rules cannot tell them apart."""
+
+    of_readings: Array  # int32 (readings,)
+    sets: Array  # uint64 (kinds, sets / 64): a bit for each set that the kind can be in
+    members: Array  # uint64 (kinds, variables): a bit for each member of the unified set that it is in
+
+
+@helper
+def has_bit(rows: Array, row: int, bit: int) -> bool:
+    return rows[row, bit >> 6] >> np.uint64(bit & 63) & _ONE != 0
+
+
+@kernel
+def sort_readings(
+    program: Program, offsets: Array, is_last: Array, forms: Described, lemmas: Described, tags: Described
+) -> Kinds:
+    width = forms.atoms.shape[1]
+    kinds, atoms = np.empty(offsets[-1], np.int32), np.empty((offsets[-1] + 1, width), np.uint64)
+    atoms[START_KIND] = 0
+    atoms[START_KIND, 0] = 1 << ANY_ATOM | 1 << START_ATOM
+    index, keys, count = np.zeros(1 << 10, np.uint64), np.empty(len(atoms), np.uint64), 1
+    for word in range(len(offsets) - 1):
+        for reading in range(offsets[word], offsets[word + 1]):
+            key = SEED
+            for at in range(width):
+                bits = forms.atoms[forms.rows[word], at] | lemmas.atoms[lemmas.rows[reading], at]
+                bits |= tags.atoms[tags.rows[reading], at]
+                bits |= np.uint64((1 << ANY_ATOM | is_last[word] << END_ATOM) * (at == 0))
+                atoms[count, at], key = bits, mix(mix(key, bits), 0)
+            kinds[reading] = find(index, key)
+            if kinds[reading] < 0:
+                kinds[reading], keys[count] = count, key
+                count += 1
+                is_full = 2 * count > len(index)
+                if is_full:
+                    index = np.zeros(4 * len(index), np.uint64)
+                for kind in range(1 if is_full else count - 1, count):
+                    insert(index, keys[kind], kind)
+
+    # Work the nodes out for 64 kinds at once, a bit for each.
+    sets = np.zeros((count, len(program.set_nodes) // 64 + 1), np.uint64)
+    members = np.zeros((count, len(program.member_offsets) - 1), np.uint64)
+    values = np.empty(len(program.nodes), np.uint64)
+    for first in range(0, count, 64):
+        for node in range(len(values)):
+            operation, left, right = program.nodes[node]
+            if operation == ATOM:
+                values[node] = 0
+                for kind in range(first, min(first + 64, count)):
+                    values[node] |= np.uint64(has_bit(atoms, kind, left)) << np.uint64(kind - first)
+            elif operation == EITHER:
+                values[node] = values[left] | values[right]
+            else:
+                values[node] = values[left] & (values[right] if operation == BOTH else ~values[right])
+        for kind in range(first, min(first + 64, count)):
+            lane = np.uint64(kind - first)
+            for bit, node in enumerate(program.set_nodes):
+                sets[kind, bit >> 6] |= (values[node] >> lane & _ONE) << np.uint64(bit & 63)
+            for variable in range(members.shape[1]):
+                start = program.member_offsets[variable]
+                for bit, node in enumerate(program.member_nodes[start : program.member_offsets[variable + 1]]):
+                    members[kind, variable] |= (values[node] >> lane & _ONE) << np.uint64(bit)
+    return Kinds(kinds, sets, members)
