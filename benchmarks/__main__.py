@@ -8,7 +8,7 @@ for _threads in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "BLIS_NUM_THREADS"):
 
 
 def main() -> None:
-    from benchmarks import batch, durability, library, operations, quality, service
+    from benchmarks import batch, durability, hybrid, library, operations, quality, service, teaching
     from benchmarks.workbench import Workbench
 
     suites = {
@@ -16,6 +16,12 @@ def main() -> None:
         "corpora": library.corpora,
         "lexicons": library.lexicons,
         "hmm": library.hmm,
+        "hybrid": hybrid.tables,
+        "ensemble": hybrid.best_combination,
+        "rules": hybrid.rules,
+        "teaching": teaching.by_the_ensemble,
+        "chunks": teaching.chunks,
+        "neural": teaching.by_an_encoder,
         "inspection": quality.inspection,
         "text": quality.raw_text,
         "http": service.over_http,

@@ -12,6 +12,8 @@ from tagforest.text.tokenizing.tokenizer import Tokenizer
 
 CORPORA = ("en_ewt", "el_gdt", "cs_mix", "de_gsd", "ru_taiga", "tr_imst", "sk_snk")
 LEXICONS = {"en_ewt": "en_languagetool", "el_gdt": "el_unimorph", "cs_mix": "cs_apertium", "de_gsd": "de_morphy"}
+SHIPPED = {"en": "en_ewt", "de": "de_gsd", "cs": "cs_mix", "el": "el_gud"}
+_RAW_BY_PREFERENCE = ("ntrex", "xquad", "commonvoice", "eltec", "libreoffice")
 
 Sentences = list[list[str]]
 
@@ -30,6 +32,12 @@ def lexicon(corpus: str) -> Path:
 
 def gold_words(corpus: str, *parts: str) -> Sentences:
     return distinct(sentence.forms for part in parts for sentence in read_corpus(split(corpus, part)))
+
+
+def teaching_text(corpus: str) -> list[Path]:
+    """The raw files, with modern prose first."""
+    paths = (root() / "raw" / f"{corpus[:2]}_{name}.txt.xz" for name in _RAW_BY_PREFERENCE)
+    return [path for path in paths if path.exists()]
 
 
 def raw_lines(language: str) -> list[str]:

@@ -19,8 +19,6 @@ from tagforest.text.formats import OutputFormat, read_corpus
 from tagforest.text.sentence import GoldSentence
 from tagforest.writing import write_batch
 
-SHIPPED = {"en": "en_ewt", "de": "de_gsd", "cs": "cs_mix", "el": "el_gud"}
-
 
 def inspection(bench: Workbench) -> None:
     """The forest under cross-validation, and the calibration of probabilities."""
@@ -73,7 +71,7 @@ def raw_text(bench: Workbench) -> None:
 
 
 def _respelled() -> Iterator[tuple[object, ...]]:
-    for name, corpus in SHIPPED.items():
+    for name, corpus in data.SHIPPED.items():
         with tempfile.TemporaryDirectory() as empty:
             model, gold = tagforest.load(name, empty), read_corpus(data.split(corpus, "test"))
         changes: list[Callable[[str], str]] = [

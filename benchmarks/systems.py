@@ -31,15 +31,15 @@ def whole_tag(word: Word) -> str:
 
 
 class Tagforest:
-    def __init__(self, engine: str, lexicon: bool = False, **settings: object) -> None:
-        self.engine, self.lexicon, self.settings = engine, lexicon, settings
+    def __init__(self, engine: str, lexicon: bool, options: dict[str, Any], settings: dict[str, object]) -> None:
+        self.engine, self.lexicon, self.options, self.settings = engine, lexicon, options, settings
 
     def train(self, corpus: str, path: Path) -> None:
         import tagforest
 
         files = {"dev": data.split(corpus, "dev"), "lexicon": data.lexicon(corpus) if self.lexicon else None}
         train = data.split(corpus, "train")
-        tagforest.train("m", train, engine=self.engine, settings=self.settings, store=path, **files)
+        tagforest.train("m", train, engine=self.engine, settings=self.settings, store=path, **files, **self.options)
 
     def load(self, path: Path) -> Tagger:
         import tagforest

@@ -14,6 +14,8 @@ from benchmarks import data
 from benchmarks.data import Sentences
 from benchmarks.measuring import isolated, megabytes_on_disk, peak_megabytes
 from benchmarks.systems import PEERS, System, Tagforest, whole_tag
+from tagforest.model import Model
+from tagforest.store.store import Store
 from tagforest.text.formats import read_corpus
 
 BATCH_SENTENCES = 200
@@ -30,6 +32,9 @@ class Built(NamedTuple):
     @property
     def size(self) -> float:
         return megabytes_on_disk(self.path)
+
+    def model(self) -> Model:
+        return Store(self.path).load("m")
 
 
 class Accuracy(NamedTuple):
@@ -50,9 +55,20 @@ class Workbench:
         self.folder = folder
         folder.mkdir(parents=True, exist_ok=True)
 
-    def ours(self, corpus: str, engine: str = "perceptron", lexicon: bool = False, **settings: object) -> Built:
-        name = f"{engine}-{corpus}-{'lexicon' * lexicon}-{settings or ''}"
-        return self._build(name, Tagforest(engine, lexicon, **settings), corpus)
+    def ours(
+        self,
+        corpus: str,
+        engine: str = "perceptron",
+        lexicon: bool = False,
+        grammar: str | None = None,
+        teacher: str | None = None,
+        **settings: object,
+    ) -> Built:
+        name = f"{engine}-{corpus}-{'lexicon' * lexicon}-{grammar or ''}-{teacher or ''}-{settings or ''}"
+        options: dict[str, object] = {"grammar": grammar}
+        if teacher:
+            options |= {"teacher": teacher, "raw": data.teaching_text(corpus), "exclude": data.split(corpus, "test")}
+        return self._build(name, Tagforest(engine, lexicon, options, settings), corpus)
 
     def peer(self, corpus: str, name: str) -> Built:
         given = data.root() / "peers" / f"{corpus}.udpipe"

@@ -2,10 +2,9 @@
 
 import itertools
 import random
-
-import numba
 from types import SimpleNamespace
 
+import numba
 import numpy as np
 import pytest
 import toy

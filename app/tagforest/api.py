@@ -1,14 +1,20 @@
 """The Python API."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from pathlib import Path
 
+from tagforest.errors import SettingsError
 from tagforest.evaluation import rule_check, significance
-from tagforest.evaluation.report import count_all, report
+from tagforest.evaluation.page import report_page
+from tagforest.evaluation.report import count_all, summarise
+from tagforest.evaluation.tally import Tally
 from tagforest.model import Model
 from tagforest.rules.parsing import read_grammar
 from tagforest.state import Values
 from tagforest.store.store import Store
 from tagforest.text.formats import read_corpus
+from tagforest.text.output import whole_file
 from tagforest.text.source import FilePath
 
 
@@ -28,6 +34,7 @@ def train(
     grammar: FilePath | None = None,
     raw: FilePath | Sequence[FilePath] | None = None,
     teacher: str | None = None,
+    exclude: FilePath | Sequence[FilePath] | None = None,
     settings: Mapping[str, object] | None = None,
     recipe: FilePath | None = None,
     encoding: str | None = None,
@@ -39,15 +46,22 @@ def train(
 
     given: Values = {"train": train, "dev": dev, "engine": engine, "lexicon": lexicon, "raw": raw, "encoding": encoding}
     given |= {"settings": settings, "open_classes": open_classes, "grammar": grammar, "teacher": teacher}
+    given |= {"exclude": exclude}
     return train_and_publish(name, make_recipe(recipe, given), Store(store))
 
 
 def evaluate(
-    gold: FilePath, model: Model | str = "en", *, store: FilePath | None = None, encoding: str | None = None
+    gold: FilePath,
+    model: Model | str = "en",
+    *,
+    report: FilePath | None = None,
+    store: FilePath | None = None,
+    encoding: str | None = None,
 ) -> Values:
-    """Score a model on a gold corpus, in percent, and say where it fails."""
+    """Score a model on a gold corpus, in percent, and say where it fails. `report` is an HTML file to write."""
     loaded = _loaded(model, store)
-    return report(count_all(loaded, read_corpus(gold, encoding, known_words=loaded.lexicon.forms)))
+    with _reporting(report, gold, f"{loaded.name}@{loaded.version}") as finish:
+        return finish(count_all(loaded, read_corpus(gold, encoding, known_words=loaded.lexicon.forms)))
 
 
 def compare(
@@ -70,6 +84,7 @@ def cross_validate(
     engine: str | None = None,
     lexicon: FilePath | None = None,
     settings: Mapping[str, object] | None = None,
+    report: FilePath | None = None,
     store: FilePath | None = None,
     encoding: str | None = None,
     progress: Callable[[str, int, int], None] = lambda step, done, total: None,
@@ -84,7 +99,10 @@ def cross_validate(
         given["refine"] = manifest.get("refine")
         if engine in (None, manifest["engine"]):
             given |= {"engine": manifest["engine"], "settings": {**manifest.get("settings", {}), **(settings or {})}}
-    return cross_validation.cross_validate(make_recipe(None, given), folds, progress)
+    recipe = make_recipe(None, given)
+    with _reporting(report, gold, f"{recipe.engine} in {folds} folds") as finish:
+        tally, of_folds = cross_validation.cross_validate(recipe, folds, progress)
+        return finish(tally) | of_folds
 
 
 def check_rules(
@@ -121,6 +139,23 @@ def add_rules(
     new, description = with_grammar(loaded, rules, sections, read_corpus(dev, encoding) if dev else [])
     Store(store).publish(name or loaded.name, new, description)
     return new
+
+
+@contextmanager
+def _reporting(page: FilePath | None, gold: FilePath, subject: str) -> Iterator[Callable[[Tally], Values]]:
+    """The page is opened first, so that a wrong path fails before the work."""
+    if page is None:
+        yield summarise
+        return
+    if Path(page).resolve() == Path(gold).resolve():
+        raise SettingsError(f"the report would overwrite the corpus {gold}; name another file")
+    with whole_file(Path(page)) as file:
+
+        def finish(tally: Tally) -> Values:
+            file.write(report_page(f"{subject} on {Path(gold).name}", tally).encode(errors="replace"))
+            return summarise(tally)
+
+        yield finish
 
 
 def _loaded(model: Model | str, store: FilePath | None) -> Model:

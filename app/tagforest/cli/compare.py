@@ -3,7 +3,6 @@ from typing import Annotated
 
 import typer
 
-from tagforest.cli.evaluate import MEASURES
 from tagforest.cli.options import DEFAULT_STORE, EncodingOption, JsonOption, StoreOption
 from tagforest.cli.terminal import print_json, print_table
 from tagforest.errors import SettingsError
@@ -21,6 +20,7 @@ def compare(
 ) -> None:
     """Set two models side by side, and test whether they really differ."""
     from tagforest import api
+    from tagforest.evaluation.report import MEASURES
 
     names = [*(model or []), *(names or [])]
     if len(names) != 2:

@@ -18,9 +18,11 @@ def compile_kernels() -> None:
         corpus, lexicon = Path(folder, "corpus.conllu"), Path(folder, "lexicon.tsv")
         corpus.write_text("".join(map(_sentence, product(("cat", "fish", "bird", "fly", "duck"), repeat=2))))
         lexicon.write_text("cat\tcat\tnoun\nfish\tfish\tverb\n")
+        grammar = Path(folder, "grammar.cg3")
+        grammar.write_text('REMOVE (VERB) IF (-1 (>>>)) (NOT 0 ("fly")) ;\n')
         for done, engine in enumerate(ENGINES):
             progress("Compiling", done, len(ENGINES))
-            tagforest.train("m", corpus, dev=corpus, engine=engine, lexicon=lexicon, store=folder)
+            tagforest.train("m", corpus, dev=corpus, engine=engine, lexicon=lexicon, grammar=grammar, store=folder)
             tagforest.load("m", folder).warm_up()
         progress("Compiling", len(ENGINES), len(ENGINES))
     print(f"The kernels are in {cache_folder()}")

@@ -15,17 +15,6 @@ from tagforest.cli.options import (
 from tagforest.cli.terminal import print_json, print_table, step_progress
 from tagforest.errors import SettingsError
 
-MEASURES = {
-    "tags": "Whole tags",
-    "upos": "UPOS",
-    "xpos": "XPOS",
-    "feats": "FEATS (universal)",
-    "all_tags": "UPOS, XPOS and FEATS",
-    "lemmas": "Lemmas",
-    "known_tags": "Whole tags of known words",
-    "unknown_tags": "Whole tags of unknown words",
-    "unknown_share": "Share of unknown words",
-}
 _ROWS = 10
 
 
@@ -40,6 +29,9 @@ def evaluate(
     engine: Annotated[str | None, typer.Option(metavar="NAME", help="With --folds.")] = None,
     lexicon: Annotated[Path | None, typer.Option(metavar="FILE", help="With --folds.")] = None,
     set_: SetOption = None,
+    page: Annotated[
+        Path | None, typer.Option("--report", metavar="FILE.html", help="Also write a page with plots and errors.")
+    ] = None,
     as_json: JsonOption = False,
     encoding: EncodingOption = None,
     store: StoreOption = DEFAULT_STORE,
@@ -51,12 +43,14 @@ def evaluate(
         if engine or lexicon or set_:
             raise SettingsError("--engine, --lexicon and --set are for cross-validation; add --folds 10")
         loaded = api.load(model or default_model(), store)
-        report, title = api.evaluate(gold, loaded, encoding=encoding), f"{loaded.name}@{loaded.version} on {gold}"
+        report = api.evaluate(gold, loaded, report=page, encoding=encoding)
+        title = f"{loaded.name}@{loaded.version} on {gold}"
     else:
         options: dict[str, Any] = {
             "engine": engine,
             "lexicon": lexicon,
             "settings": parse_settings(set_),
+            "report": page,
             "encoding": encoding,
         }
         with step_progress() as progress:
@@ -70,6 +64,8 @@ def evaluate(
 
 
 def print_scores(scores: dict[str, Any], title: str) -> None:
+    from tagforest.evaluation.report import MEASURES
+
     rows = [(name, scores[key]) for key, name in MEASURES.items() if scores.get(key) is not None]
     print_table((f"{scores['words']:,} words", "%"), rows, title)
 

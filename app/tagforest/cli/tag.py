@@ -1,10 +1,8 @@
 import io
-import os
 import sys
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, BinaryIO, cast
+from typing import TYPE_CHECKING, Annotated, cast
 
 import typer
 
@@ -12,6 +10,7 @@ from tagforest.cli.options import DEFAULT_STORE, EncodingOption, InputOption, Mo
 from tagforest.cli.terminal import token_counter
 from tagforest.errors import SettingsError
 from tagforest.text.formats import InputFormat, OutputFormat, read_sentences
+from tagforest.text.output import whole_file
 from tagforest.text.sentence import Sentence
 from tagforest.text.source import Source
 
@@ -41,7 +40,7 @@ def tag(
         raise SettingsError(f"{output} has no place for alternatives or reasons; use --output jsonl")
     cache.BUDGET = cache.STREAMING_BUDGET
     loaded = Store(store).load(model)
-    with _opened(output_file) as file, token_counter(output_file is not None) as count:
+    with whole_file(output_file) as file, token_counter(output_file is not None) as count:
 
         def write(batch: list[Sentence], number: int) -> None:
             if alternatives or explain:
@@ -67,27 +66,3 @@ def feed(
     for source, format in sources:
         source.known_words, source.before_waiting = model.lexicon.forms, batcher.flush
         batcher.feed(read_sentences(source, format, model.tokenizer.split))
-
-
-@contextmanager
-def _opened(path: Path | None) -> Iterator[BinaryIO]:
-    if path is None or str(path) == "-":
-        yield sys.stdout.buffer
-        return
-    if path.exists() and not path.is_file():  # a device or a pipe must not be replaced
-        with open(path, "wb") as file:
-            yield file
-        return
-    path = path.resolve()
-    partial = path.with_name(f".{path.name}.{os.getpid()}.partial")
-    try:
-        with open(partial, "xb") as file:
-            yield file
-            os.fsync(file.fileno())
-        if path.exists():
-            partial.chmod(path.stat().st_mode)
-        partial.replace(path)
-    except OSError as error:
-        raise OSError(f"cannot write {path}: {error.strerror}") from None
-    finally:
-        partial.unlink(missing_ok=True)

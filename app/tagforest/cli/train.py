@@ -17,7 +17,7 @@ class ManyFilesCommand(TyperCommand):
     def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
         spread: list[str] = []
         for arg in args:
-            if not arg.startswith("-") and spread[-2:-1] in (["--train"], ["--raw"]):
+            if not arg.startswith("-") and spread[-2:-1] in (["--train"], ["--raw"], ["--exclude"]):
                 spread.append(spread[-2])
             spread.append(arg)
         return super().parse_args(ctx, spread)
@@ -43,6 +43,9 @@ def train(
     teacher: Annotated[
         str | None, typer.Option(metavar="NAME", help="Tags --raw: ensemble (the default), a model, or hf:ENCODER.")
     ] = None,
+    exclude: Annotated[
+        list[Path] | None, typer.Option(metavar="FILE…", help="Drop these sentences from --raw, as those of --dev are.")
+    ] = None,
     set_: SetOption = None,
     recipe: Annotated[Path | None, typer.Option(metavar="FILE.toml", help="Other options override it.")] = None,
     encoding: EncodingOption = None,
@@ -55,6 +58,7 @@ def train(
 
     given: Values = {"train": train, "dev": dev, "engine": engine, "lexicon": lexicon, "raw": raw, "encoding": encoding}
     given |= {"settings": parse_settings(set_), "open_classes": open_classes, "grammar": grammar, "teacher": teacher}
+    given |= {"exclude": exclude}
     plan = make_recipe(recipe, given)
     with step_progress() as progress:
         model = train_and_publish(name, plan, Store(store), progress)

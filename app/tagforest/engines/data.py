@@ -67,6 +67,28 @@ class HeldOut(Protocol):
         """Yield each batch as the last stage gets it, and which of its candidates are right."""
 
 
+class Labelled(NamedTuple):
+    forms: list[list[str]]
+    tags: Array  # int32, of all words
+
+
+class Lesson(NamedTuple):
+    """What one pass learns from, in this order."""
+
+    gold: Array  # sentences of the corpus
+    sampled: Array  # likewise, but model-labelled
+    streamed: Iterator[Labelled]  # model-labelled text that is not in the corpus
+    streamed_words: int
+
+
+class Taught(Protocol):
+    """Model-labelled text. The corpus holds a sample of it, after the gold sentences."""
+
+    gold_sentences: int
+
+    def lesson(self, number: int, passes: int) -> Lesson: ...
+
+
 @dataclass
 class TrainingData:
     tagset: Tagset
@@ -75,3 +97,13 @@ class TrainingData:
     dev: HeldOut | None
     progress: Progress
     grammar: Grammar | None = None  # only an ensemble decides for itself where its rules go
+    taught: Taught | None = None
+
+    @property
+    def gold(self) -> Corpus:
+        """The corpus without its model-labelled part."""
+        corpus = self.corpus
+        sentences = corpus.sentences[: self.taught.gold_sentences + 1] if self.taught else corpus.sentences
+        return corpus._replace(
+            sentences=sentences, words=corpus.words[: sentences[-1]], tags=corpus.tags[: sentences[-1]]
+        )

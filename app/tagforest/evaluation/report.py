@@ -11,6 +11,17 @@ from tagforest.model import Model
 from tagforest.state import Values
 from tagforest.text.sentence import GoldSentence
 
+MEASURES = {
+    "tags": "Whole tags",
+    "upos": "UPOS",
+    "xpos": "XPOS",
+    "feats": "FEATS (universal)",
+    "all_tags": "UPOS, XPOS and FEATS",
+    "lemmas": "Lemmas",
+    "known_tags": "Whole tags of known words",
+    "unknown_tags": "Whole tags of unknown words",
+    "unknown_share": "Share of unknown words",
+}
 _CONFUSIONS = 20
 _BINS = 10
 
@@ -21,11 +32,11 @@ def count_all(model: Model, gold: Sequence[GoldSentence], tally: Tally | None = 
     return tally
 
 
-def report(tally: Tally) -> Values:
+def summarise(tally: Tally) -> Values:
     return {
         **headline(tally),
         "attributes": _by_attribute(tally),
-        "confusions": _confusions(tally),
+        "confusions": confusions(tally, _CONFUSIONS),
         "schemes": _by_scheme(tally),
         "lattices": [
             {
@@ -45,10 +56,7 @@ def _by_attribute(tally: Tally) -> list[Values]:
     """A word counts for an attribute if its gold tag or its guessed tag has it."""
     words, errors = Counter[str](), Counter[str]()
     for outcome, count in tally.outcomes.items():
-        gold, guess = (
-            {"category": tally.structures[tag].category, **tally.structures[tag].attributes}
-            for tag in (outcome.gold_tag, outcome.guessed_tag)
-        )
+        gold, guess = tally.parts(outcome.gold_tag), tally.parts(outcome.guessed_tag)
         for name in gold | guess:
             words[name] += count
             errors[name] += count * (gold.get(name) != guess.get(name))
@@ -58,14 +66,14 @@ def _by_attribute(tally: Tally) -> list[Values]:
     ]
 
 
-def _confusions(tally: Tally) -> list[Values]:
+def confusions(tally: Tally, most: int) -> list[Values]:
     forms: dict[tuple[str, str], Counter[str]] = defaultdict(Counter)
     for outcome, count in tally.outcomes.items():
         if outcome.gold_tag != outcome.guessed_tag:
             forms[outcome.gold_tag, outcome.guessed_tag][outcome.gold.form] += count
     return [
         {"gold": gold, "predicted": guess, "count": own.total(), "examples": [form for form, _ in own.most_common(3)]}
-        for (gold, guess), own in sorted(forms.items(), key=lambda item: -item[1].total())[:_CONFUSIONS]
+        for (gold, guess), own in sorted(forms.items(), key=lambda item: -item[1].total())[:most]
     ]
 
 

@@ -1,7 +1,8 @@
 """Tagging a gold corpus and counting what happened. Tallies add up, as cross-validation needs."""
 
+import itertools
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -19,6 +20,7 @@ from tagforest.tables import owners_of
 from tagforest.text.sentence import GoldSentence, Word
 
 UNKNOWN = "unknown"
+_EXAMPLES, _CONTEXT_WORDS = 8, 20
 
 
 class Outcome(NamedTuple):
@@ -30,6 +32,15 @@ class Outcome(NamedTuple):
     commonest: str  # the commonest category of that scheme in the training corpus
 
 
+class Example(NamedTuple):
+    """A wrongly tagged word in its sentence."""
+
+    sentence: int
+    before: str
+    form: str
+    after: str
+
+
 @dataclass
 class Tally:
     outcomes: Counter[Outcome] = field(default_factory=Counter)
@@ -37,6 +48,20 @@ class Tally:
     sentence_errors: list[int] = field(default_factory=list)
     lattices: dict[str, Counter[str]] = field(default_factory=lambda: defaultdict(Counter))
     confidence: list[tuple[float, bool]] = field(default_factory=list)  # per word: the probability, and if it was right
+    examples: dict[tuple[str, str], list[Example]] = field(default_factory=lambda: defaultdict(list))  # by confusion
+    sentence_numbers: Iterator[int] = field(default_factory=lambda: itertools.count(1))
+
+    def parts(self, tag: str) -> dict[str, str]:
+        return {"category": self.structures[tag].category, **self.structures[tag].attributes}
+
+    def note_errors(self, forms: list[str], errors: dict[int, tuple[str, str]]) -> None:
+        """`errors` has the gold and the guessed tag by position."""
+        number = next(self.sentence_numbers)
+        self.sentence_errors.append(len(errors))
+        for at, confusion in errors.items():
+            if len(self.examples[confusion]) < _EXAMPLES:
+                before, after = forms[max(at - _CONTEXT_WORDS, 0) : at], forms[at + 1 : at + 1 + _CONTEXT_WORDS]
+                self.examples[confusion].append(Example(number, " ".join(before), forms[at], " ".join(after)))
 
 
 class GoldTags:
@@ -69,9 +94,8 @@ def count_outcomes(model: Model, gold: Sequence[GoldSentence], tally: Tally | No
             (word, guess, not place) for place, (word, (guess,)) in enumerate(zip(sentence.words, results, strict=True))
         ]
         pairs.update(triples)
-        tally.sentence_errors.append(
-            sum(word[2:] != guess[2:] and tags.of(word) != tags.of(guess) for word, guess, _ in triples)
-        )
+        unlike = {at: (tags.of(a), tags.of(b)) for at, (a, b, _) in enumerate(triples) if a[2:] != b[2:]}
+        tally.note_errors(sentence.forms, {at: pair for at, pair in unlike.items() if pair[0] != pair[1]})
 
     # A capital at the start of a sentence does not make a word unknown.
     found = model.lexicon.look_up(normalise([word.form for word, _, _ in pairs])).found

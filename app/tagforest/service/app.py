@@ -13,7 +13,7 @@ from starlette.exceptions import HTTPException
 from starlette.middleware.cors import CORSMiddleware
 
 from tagforest.errors import TagforestError
-from tagforest.service import logs, routes, schemas, udpipe
+from tagforest.service import logs, pages, routes, schemas, udpipe
 from tagforest.service.gate import Gate
 from tagforest.service.problems import answer_error
 from tagforest.service.settings import Settings, read_settings
@@ -27,11 +27,13 @@ def create_app(settings: Settings | None = None) -> FastAPI:
         version=version("tagforest"),
         summary="Part of speech, morphology and lemma for every word.",
         lifespan=_lifespan,
+        docs_url=None,  # FastAPI's pages load their scripts from another host
         redoc_url=None,
         redirect_slashes=False,  # the redirect would repeat the user's query in a header
     )
     app.state.worker = worker
     app.include_router(routes.health)
+    app.include_router(pages.router)
     for router in (routes.router, udpipe.router):
         app.include_router(router, responses=schemas.GATE_PROBLEMS)
     for kind in (TagforestError, HTTPException):

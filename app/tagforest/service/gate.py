@@ -10,7 +10,7 @@ from starlette.exceptions import HTTPException
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from tagforest.errors import TagforestError
-from tagforest.service import logs
+from tagforest.service import logs, pages
 from tagforest.service.problems import answer_error, problem
 from tagforest.service.routes import tag
 from tagforest.service.worker import Worker
@@ -62,6 +62,8 @@ class Gate:
     ) -> None:
         worker, load = self._worker, self._worker.load
         if route not in _HEALTH and not worker.keys.admit(headers):
+            if route in pages.PAGES and b"text/html" in headers.get(b"accept", b""):
+                return await pages.page(route, has_key=False)(scope, receive, send)
             return await problem(401, _NO_KEY, {"www-authenticate": "Bearer"})(scope, receive, send)
         if route in _NEVER_REFUSED:
             return await self._app(scope, receive, send)

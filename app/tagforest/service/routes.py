@@ -3,7 +3,6 @@
 from typing import Any
 
 from fastapi import APIRouter, Request, Response
-from fastapi.responses import RedirectResponse
 from starlette.exceptions import HTTPException
 
 from tagforest.service import metrics, schemas
@@ -96,8 +95,3 @@ async def ready(request: Request) -> schemas.Health:
     if worker.models.at_hand(None) is None:
         raise HTTPException(503, f"the default model {worker.models.default!r} is not loaded; the log says why")
     return schemas.Health(status="ok")
-
-
-@router.get("/", include_in_schema=False)
-async def home() -> Response:
-    return RedirectResponse("docs")

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from tagforest import engines
-from tagforest.engines.data import EngineSettings, Progress, Trained, TrainingData
+from tagforest.engines.data import EngineSettings, Labelled, Progress, Trained, TrainingData
 from tagforest.errors import InputError, SettingsError
 from tagforest.evaluation.calibrating import fit_calibration
 from tagforest.evaluation.scores import score
@@ -22,10 +22,14 @@ from tagforest.text.sentence import GoldSentence, Word
 from tagforest.text.source import Source
 from tagforest.training.dev_set import DevSet
 from tagforest.training.grammar import describe_grammar, rule_stage
-from tagforest.training.preparing import prepare
+from tagforest.training.preparing import Prepared, prepare
 from tagforest.training.recipe import Recipe
 from tagforest.training.supplement import pack
 from tagforest.training.tags import choose_columns
+from tagforest.training.teaching.course import Course
+from tagforest.training.teaching.lessons import Lessons
+from tagforest.training.teaching.spool import Spool
+from tagforest.training.teaching.teachers import ENSEMBLE
 from tagforest.training.tokenizer import train_tokenizer
 
 HELD_OUT_EVERY = 10
@@ -40,11 +44,13 @@ def no_progress(step: str, done: int, total: int) -> None:
 class Job:
     """A recipe with its files read and checked."""
 
-    def __init__(self, recipe: Recipe, progress: Progress = no_progress) -> None:
+    def __init__(self, recipe: Recipe, progress: Progress = no_progress, store: Store | None = None) -> None:
         self.recipe, self._progress = recipe, progress
         self.settings, self.engine_settings = recipe.split_settings()
-        if recipe.raw:
-            raise SettingsError(f"engine {recipe.engine} cannot learn from raw text; leave out --raw")
+        if recipe.teacher and not recipe.raw:
+            raise SettingsError("a teacher needs text to label; give --raw FILE")
+        self._course = Course(recipe, self.settings, store or Store(), progress) if recipe.raw else None
+        self._spool: Spool | None = None
         self._grammar = read_grammar(recipe.grammar, recipe.encoding) if recipe.grammar else None
 
         progress("Reading the corpus", 0, 1)
@@ -75,6 +81,9 @@ class Job:
             dev = train[HELD_OUT_EVERY - 1 :: HELD_OUT_EVERY]
             train = [sentence for number, sentence in enumerate(train, 1) if number % HELD_OUT_EVERY]
             scored_on = "a held-out tenth"
+        if self._course:
+            ensemble = self._identity(train, dev), lambda: self._fit_ensemble(train, dev)
+            self._spool = self._course.label(self._prepare(train), train, dev, ensemble)
         model, settings = self.fit(train, dev, self.engine_settings)
         scores = score(model, dev) if dev else {}
         if not dev:
@@ -87,35 +96,51 @@ class Job:
             del model  # or the two would be in memory together
             model, settings = self.fit(train, [], settings)
             model.calibration = calibration
+        if self._spool:
+            self._spool.close()
         if self.recipe.lexicon and not len(model.lexicon.supplement.mapping.ids):
             raise InputError(f"{self.recipe.lexicon} shares no word with the corpus, so its tags cannot be mapped")
         return model, self._describe(model, settings, train, scores, scored_on if dev else None)
 
     def fit(
-        self, train: Sequence[GoldSentence], dev: Sequence[GoldSentence], settings: EngineSettings
+        self, train: Sequence[GoldSentence], dev: Sequence[GoldSentence], settings: EngineSettings, engine: str = ""
     ) -> tuple[Model, EngineSettings]:
         """Train one model. Return it and the settings, with those that were chosen on `dev` filled in."""
+        engine = engine or self.recipe.engine
         self._progress("Counting words and tags", 0, 1)
-        tagset, lexicon, lemmatiser, corpus = prepare(
-            train,
-            self.columns,
-            self.settings,
-            self.recipe.refine,
-            self._supplement,
-            self.recipe.contractions,
-            self._open_classes,
-        )
+        lessons = Lessons(self._spool, self._prepare(train), self.settings) if self._spool else None
+        tagset, lexicon, lemmatiser, corpus = self._prepare(train, lessons.sample if lessons else None)
         self._progress("Counting words and tags", 1, 1)
 
         held_out = DevSet(dev, tagset, lexicon, lemmatiser) if dev else None
-        data = TrainingData(tagset, lexicon, corpus, held_out, self._progress, self._grammar)
-        trained: Trained = engines.trainer(self.recipe.engine).train(data, settings)
-        if self._grammar and self.recipe.engine != "ensemble":
+        data = TrainingData(tagset, lexicon, corpus, held_out, self._progress, self._grammar, lessons)
+        trained: Trained = engines.trainer(engine).train(data, settings)
+        if self._grammar and engine != ENSEMBLE:
             trained.stages.insert(0, rule_stage(self._grammar, None, tagset))
         model = Model(tagset, lexicon, trained.analyser, trained.stages, lemmatiser, tokenizer=train_tokenizer(train))
         if dev:
             model.calibration = fit_calibration(model, dev)
         return model, settings.model_copy(update=trained.chosen)
+
+    def _prepare(self, train: Sequence[GoldSentence], taught: Labelled | None = None) -> Prepared:
+        recipe, classes = self.recipe, self._open_classes
+        return prepare(
+            train, self.columns, self.settings, recipe.refine, self._supplement, recipe.contractions, classes, taught
+        )
+
+    def _fit_ensemble(self, train: Sequence[GoldSentence], dev: Sequence[GoldSentence]) -> Model:
+        return self.fit(train, dev, engines.trainer(ENSEMBLE).Settings(), ENSEMBLE)[0]
+
+    def _identity(self, train: Sequence[GoldSentence], dev: Sequence[GoldSentence]) -> list[object]:
+        """All that an ensemble trained on these depends on."""
+        recipe = self.recipe
+        return [
+            engines.trainer(ENSEMBLE).DEFAULT_STAGES,
+            [[sentence.words for sentence in part] for part in (train, dev)],
+            [self.columns, self.settings.notation, [one.model_dump() for one in recipe.refine]],
+            [_fingerprint(path)["sha256"] for path in (recipe.lexicon, recipe.open_classes) if path],
+            describe_grammar(self._grammar, None) if self._grammar else None,
+        ]
 
     def _usable(self, path: Path, corpus: list[GoldSentence]) -> list[GoldSentence]:
         """Leave out, with a warning, the sentences in which a word has no tag or no visible form."""
@@ -149,6 +174,8 @@ class Job:
             "dev": [recipe.dev],
             "lexicon": [recipe.lexicon],
             "open_classes": [recipe.open_classes],
+            "raw, model-labelled": recipe.raw,
+            "exclude": recipe.exclude,
         }
         return {
             "engine": recipe.engine,
@@ -158,6 +185,7 @@ class Job:
             "settings": {"tags": self.columns, "notation": model.tagset.notation, **settings.model_dump(mode="json")},
             "refine": [refinement.model_dump(exclude_defaults=True) for refinement in recipe.refine],
             **({"grammars": [describe_grammar(self._grammar, None)]} if self._grammar else {}),
+            **({"teaching": self._course.description} if self._course else {}),
             "sentences": len(train),
             "words": sum(len(sentence.words) for sentence in train),
             "data": [{"role": role, **_fingerprint(path)} for role, paths in files.items() for path in paths if path],
@@ -166,7 +194,7 @@ class Job:
 
 def train_and_publish(name: str, recipe: Recipe, store: Store, progress: Progress = no_progress) -> Model:
     store.check_publishable(name)
-    model, description = Job(recipe, progress).run()
+    model, description = Job(recipe, progress, store).run()
     progress("Publishing", 0, 1)
     store.publish(name, model, description)
     progress("Publishing", 1, 1)

@@ -4,11 +4,12 @@ import unicodedata
 from collections import Counter
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
 
-from tagforest.engines.data import Corpus
+from tagforest.engines.data import Corpus, Labelled
 from tagforest.errors import InputError
 from tagforest.morphology.edits import find_edit
 from tagforest.morphology.kinds import Kinds
@@ -41,24 +42,41 @@ def prepare(
     supplement: Supplement,
     recipe_contractions: Mapping[str, list[str]] | None = None,
     open_classes: Collection[str] = (),
+    taught: Labelled | None = None,
 ) -> Prepared:
-    """Every word of `sentences` must have a tag and a form that is not blank."""
+    """Every word of `sentences` must have a tag and a form that is not blank.
+
+    `taught` follows them in the corpus and joins the lexicon. Tags, labels and lemmas come from `sentences` alone.
+    """
+    taught = taught or Labelled([], np.empty(0, np.int32))
     counts = Counter(word for sentence in sentences for word in sentence.words)
     tagging = build_tagset(counts, columns, settings, refinements)
     normal = dict(zip(counts, normalise([word.form for word in counts]), strict=True))
-    forms = sorted(set(normal.values()))
+    forms = sorted({*normal.values(), *chain.from_iterable(taught.forms)})
     numbers = {form: number for number, form in enumerate(forms)}
     entry_of = {word: (numbers[form], tagging.tags[word]) for word, form in normal.items()}
 
     pairs = np.array([entry_of[word] for sentence in sentences for word in sentence.words], np.int32)
-    corpus = Corpus(offsets_of([len(sentence.words) for sentence in sentences]), pairs[:, 0].copy(), pairs[:, 1].copy())
+    corpus = Corpus(
+        offsets_of([*(len(sentence.words) for sentence in sentences), *map(len, taught.forms)]),
+        np.append(pairs[:, 0], np.fromiter(map(numbers.get, chain.from_iterable(taught.forms)), np.int32)),
+        np.append(pairs[:, 1], taught.tags),
+    )
     entries = Rows.summed(corpus.words, corpus.tags, len(forms))
     listed = list(zip(owners_of(entries.offsets).tolist(), entries.ids.tolist(), strict=True))
+    # A look-up stops at the first spelling that has the tag, so a taught entry must speak for its lower case.
+    gold, lowered = set(entry_of.values()), [numbers.get(form, -1) for form in lower(forms)]
+    listed = [entry if entry in gold else (lowered[entry[0]], entry[1]) for entry in listed]
     seen = commonest((entry_of[word], label, counts[word]) for word, label in tagging.labels.items())
     labels = np.array([seen.get(entry, tagging.tagset.usual_labels[entry[1]]) for entry in listed], np.int32)
 
     contractions = learn_contractions(sentences, recipe_contractions or {})
-    kinds = Kinds.learn(tagging.tagset, forms, entries, _open_tags(tagging.tagset, open_classes))
+    kinds = Kinds.learn(
+        tagging.tagset,
+        forms,
+        Rows.summed(pairs[:, 0], pairs[:, 1], len(forms)),
+        _open_tags(tagging.tagset, open_classes),
+    )
     supplement = replace(supplement, mapping=map_tags(supplement, forms, entries, tagging.tagset))
     lexicon = Lexicon(forms, entries, labels, supplement, contractions, kinds)
 

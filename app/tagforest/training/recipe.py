@@ -18,7 +18,7 @@ from tagforest.state import Values
 from tagforest.text.source import FilePath, Source
 from tagforest.validation import checked
 
-_FILE_KEYS = ("train", "dev", "lexicon", "raw", "open_classes")
+_FILE_KEYS = ("train", "dev", "lexicon", "raw", "exclude", "open_classes")
 
 
 class Refinement(BaseModel):
@@ -52,6 +52,16 @@ class JobSettings(BaseModel):
     credit: str | None = None
     description: str | None = None
 
+    # For learning from raw text.
+    raw_words: int | None = Field(None, ge=1)
+    sample_words: int = Field(600_000, ge=0)
+    chunk_words: int | None = Field(None, ge=1)
+    chunk_order: Literal["shuffled", "sequential", "replacement"] = "shuffled"
+    gold_passes: Literal["every", "once", "never"] = "every"
+    teacher_layers: int | None = Field(None, ge=1)
+    teacher_passes: int = Field(5, ge=1)
+    teacher_int8: bool = False
+
 
 class Recipe(BaseModel):
     model_config = ConfigDict(extra="forbid")
@@ -63,13 +73,14 @@ class Recipe(BaseModel):
     grammar: str | Path | None = None  # a file, or the name of a shipped one
     raw: list[Path] = []
     teacher: str | None = None
+    exclude: list[Path] = []  # test sets, whose sentences the raw text must not teach
     encoding: str | None = None
     engine: str = engines.DEFAULT_ENGINE
     settings: dict[str, Any] = {}
     refine: list[Refinement] = []
     contractions: dict[str, Annotated[list[Annotated[str, Field(pattern=r"\S")]], Field(min_length=1)]] = {}
 
-    @field_validator("train", "raw", mode="before")
+    @field_validator("train", "raw", "exclude", mode="before")
     @classmethod
     def _one_or_many(cls, value: object) -> object:
         return [value] if isinstance(value, str | os.PathLike) else value

@@ -15,10 +15,13 @@ from tagforest.morphology.lattice import Stage
 from tagforest.rules.stage import RuleStage
 from tagforest.tables import offsets_of
 
-# The best combination found on the development sets.
-_VOTERS = "perceptron + perceptron seed=1 features=0.7 mirrored + hmm + loglinear + tree-hmm"
+# The best combination found on the development sets. The first member is slower than the default, to lose no tag.
+DEFAULT_STAGES = (
+    "vote perceptron candidates=32 beam=16 width=2.5 passes=16 caseless=0"
+    " + perceptron seed=1 candidates=24 width=2 dropout=0.35 passes=24 caseless=0.2 mirrored + hmm + tree-hmm"
+)
 _VOTING_RULES = " + rules safe + rules all"
-_USUAL_WEIGHTS = {"perceptron": 0.6, "others": 0.3, "rules": 0.5}  # each is shared among the members of its kind
+_USUAL_WEIGHTS = {"perceptron": 0.35, "others": 0.2, "rules": 1.0}  # each is shared among the members of its kind
 
 
 class Settings(EngineSettings):
@@ -33,7 +36,7 @@ class Settings(EngineSettings):
 
 def train(data: TrainingData, settings: Settings) -> Trained:
     """The first perceptron's analyser, or else the first tagger's, opens the lattice for all."""
-    stages = settings.stages or [f"vote {_VOTERS}{_VOTING_RULES if data.grammar else ''}"]
+    stages = settings.stages or [f"{DEFAULT_STAGES}{_VOTING_RULES if data.grammar else ''}"]
     steps = read_plan(stages, data.grammar is not None)
     if data.grammar and not any(isinstance(member, Grammar) for step in steps for member in step.members):
         raise SettingsError("a grammar is given, but no stage has `rules`")

@@ -5,20 +5,23 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tagforest.engines.data import TrainingData
+from tagforest.engines.data import Labelled, TrainingData
 from tagforest.engines.perceptron.analyser import Background
 from tagforest.engines.perceptron.context_features import TEMPLATES, UNUSED, context_keys, find_places
 from tagforest.engines.perceptron.evidence import gather_evidence
 from tagforest.engines.perceptron.traits import word_traits
-from tagforest.engines.perceptron.word_features import WHOLE_TAG_FEATURES, WORD_FEATURES, word_features
+from tagforest.engines.perceptron.word_features import WHOLE_TAG_FEATURES, WORD_FEATURES, WordFeatures, word_features
 from tagforest.kernels import Array
 from tagforest.morphology.casing import without_accents
+from tagforest.morphology.lexicon import Lexicon
 from tagforest.morphology.numbering import find_settings
 from tagforest.morphology.tag_mapping import map_tags
 from tagforest.tables import Rows, offsets_of, owners_of, spread
 
 _FOLDS = 10
 _MOST_CASELESS_WORDS = 60_000
+_TAUGHT_CASELESS = 0.2  # model-labelled text is plentiful, so some of it is recased and not copied
+_TAUGHT_WORTH = 0.25  # towards a feature's least count; this keeps a taught model small
 _DENSE_FROM = 10  # a feature that may need weights for a tenth of all tags gets a dense row
 
 
@@ -39,46 +42,47 @@ class Features(NamedTuple):
     context_keys: Array
 
 
+class _Types(NamedTuple):
+    """Some sentences' word types, as one lexicon sees them."""
+
+    numbers: Array  # each position's type
+    traits: Array
+    features: WordFeatures
+
+
 def build_examples(
     data: TrainingData, background: Background, frequent: float, caseless: float
 ) -> tuple[Examples, Features]:
     corpus, lexicon, tagset = data.corpus, data.lexicon, data.tagset
     offsets, forms, tags, sentence_folds = _with_caseless_copies(data, caseless)
-    settings = (
-        find_settings([words[::-1] for words in forms[::-1]])[::-1] if corpus.is_mirrored else find_settings(forms)
-    )
-    folds = sentence_folds[owners_of(offsets)]
-    numbered: dict[str, int] = {}
-    spelled = 4 * np.array([numbered.setdefault(form, len(numbered)) for form in chain(*forms)]) + settings
-    spellings, types = list(numbered), np.empty(len(spelled), np.int32)
+    spellings, spelled = _spell(forms, corpus.is_mirrored)
+    folds, types = sentence_folds[owners_of(offsets)], np.empty(len(spelled), np.int32)
     traits: list[Array] = []
     keys, hint_counts, hints = [], [], []
     for fold in range(folds.max() + 1):
         inside, others = folds == fold, folds[: len(corpus.words)] != fold
         entries = Rows.summed(corpus.words[others], corpus.tags[others], len(lexicon.forms))
         mapping = map_tags(lexicon.supplement, lexicon.forms, entries, tagset)
-        evidence = gather_evidence(tagset, lexicon, entries, mapping, background.evidence.verbs)
-        distinct, numbers = np.unique(spelled[inside], return_inverse=True)
-        types[inside] = numbers + sum(map(len, traits))
-        own_settings = (distinct % 4).astype(np.uint8)
-        respelled = lexicon.respell(
-            [spellings[form] for form in (distinct // 4).tolist()], own_settings, evidence.counts
+        seen = background._replace(
+            evidence=gather_evidence(tagset, lexicon, entries, mapping, background.evidence.verbs)
         )
-        words = lexicon.look_up(respelled, own_settings)
-        traits.append(word_traits(words, evidence, frequent * (1 - 1 / _FOLDS)))
-        found = word_features(words, traits[-1], evidence, background.relatives)
-        keys.append(found.keys)
-        hint_counts.append(np.diff(found.hint_offsets))
-        hints.append(found.hints.copy())  # frees the unused rest of its buffer
+        found = _describe(spellings, spelled[inside], lexicon, seen, frequent * (1 - 1 / _FOLDS))
+        types[inside] = found.numbers + sum(map(len, traits))
+        traits.append(found.traits)
+        keys.append(found.features.keys)
+        hint_counts.append(np.diff(found.features.hint_offsets))
+        hints.append(found.features.hints.copy())  # frees the unused rest of its buffer
         data.progress("Finding features", fold + 1, folds.max() + 1)
 
     # A combination of words that occurs once costs much memory and teaches little.
     all_traits = np.concatenate(traits)
     in_context = context_keys(TEMPLATES, find_places(offsets, types, all_traits), all_traits)
-    context, context_names = _number(in_context, np.where(TEMPLATES[:, 1, 0] == UNUSED, 1, 2))
+    worth = np.ones(len(types))
+    worth[len(data.gold.tags) : len(corpus.tags)] = _TAUGHT_WORTH
+    context, context_names = _number(in_context, worth, np.where(TEMPLATES[:, 1, 0] == UNUSED, 1, 2))
 
-    own, names = _number(np.concatenate(keys), np.ones(WORD_FEATURES))
-    room = _whole_tag_room(own, np.bincount(types), len(names))
+    own, names = _number(np.concatenate(keys), np.bincount(types, worth), np.ones(WORD_FEATURES))
+    room = _whole_tag_room(own, np.bincount(types, worth), len(names))
     order = np.argsort(-room, kind="stable")
     own = np.where(own >= 0, np.argsort(order)[own], -1).astype(np.int32)
     common = int((room * _DENSE_FROM >= max(len(tagset), 1000)).sum())
@@ -90,27 +94,66 @@ def build_examples(
     return examples, Features(names[order], common, room, context_names)
 
 
+def streamed_examples(
+    text: Labelled, lexicon: Lexicon, background: Background, frequent: float, features: Features
+) -> Examples:
+    """Text that is not in the corpus sees the whole lexicon, and adds no features."""
+    offsets = offsets_of(list(map(len, text.forms)))
+    types, traits, own = _describe(*_spell(text.forms, False), lexicon, background, frequent)
+    in_context = context_keys(TEMPLATES, find_places(offsets, types, traits), traits)
+    word, context = _look_up(own.keys, features.word_keys), _look_up(in_context, features.context_keys)
+    return Examples(offsets, text.tags, types, word, own.hint_offsets, own.hints, context)
+
+
+def _spell(forms: list[list[str]], is_mirrored: bool) -> tuple[list[str], Array]:
+    """Return the distinct forms, and for each position 4 × its form's number + its setting."""
+    settings = find_settings([words[::-1] for words in forms[::-1]])[::-1] if is_mirrored else find_settings(forms)
+    numbered: dict[str, int] = {}
+    spelled = 4 * np.array([numbered.setdefault(form, len(numbered)) for form in chain(*forms)]) + settings
+    return list(numbered), spelled
+
+
+def _describe(spellings: list[str], spelled: Array, lexicon: Lexicon, seen: Background, frequent: float) -> _Types:
+    distinct, numbers = np.unique(spelled, return_inverse=True)
+    forms, settings = [spellings[form] for form in (distinct // 4).tolist()], (distinct % 4).astype(np.uint8)
+    words = lexicon.look_up(lexicon.respell(forms, settings, seen.evidence.counts), settings)
+    traits = word_traits(words, seen.evidence, frequent)
+    return _Types(numbers.astype(np.int32), traits, word_features(words, traits, seen.evidence, seen.relatives))
+
+
+def _look_up(keys: Array, known: Array) -> Array:
+    order = np.argsort(known)
+    numbers = order[np.searchsorted(known, keys, sorter=order).clip(max=len(known) - 1)]
+    return np.where(known[numbers] == keys, numbers, -1).astype(np.int32)
+
+
 def _with_caseless_copies(data: TrainingData, share: float) -> tuple[Array, list[list[str]], Array, Array]:
     """Return the offsets, forms, tags and folds of the sentences, and after them of copies in one case."""
     corpus, names = data.corpus, data.lexicon.forms
     forms = [[names[word] for word in corpus.words[start:end].tolist()] for start, end in pairwise(corpus.sentences)]
-    share = min(share, _MOST_CASELESS_WORDS / len(corpus.words))
-    copied = np.flatnonzero(np.random.default_rng(0).random(len(forms)) < share)
-    for number, sentence in enumerate(copied.tolist()):
-        recase = (str.lower, str.upper, str.lower, lambda form: without_accents(form.upper()))[number % 4]
-        forms.append([recase(form) or form for form in forms[sentence]])
+    draws, gold = np.random.default_rng(0).random(len(forms)), data.gold
+    is_gold = np.arange(len(forms)) < len(gold.sentences) - 1
+    copied = np.flatnonzero(is_gold & (draws < min(share, _MOST_CASELESS_WORDS / len(gold.words))))
+    forms += [_recased(forms[sentence], number) for number, sentence in enumerate(copied.tolist())]
+    for number, sentence in enumerate(np.flatnonzero(~is_gold & (draws < share * _TAUGHT_CASELESS)).tolist()):
+        forms[sentence] = _recased(forms[sentence], number)
     tags = np.concatenate([corpus.tags, corpus.tags[spread(corpus.sentences, copied)[1]]])
     folds = np.concatenate([np.arange(len(corpus.sentences) - 1), copied]) % _FOLDS
     return offsets_of(list(map(len, forms))), forms, tags, folds
 
 
-def _number(keys: Array, least_counts: Array) -> tuple[Array, Array]:
+def _recased(forms: list[str], number: int) -> list[str]:
+    recase = (str.lower, str.upper, str.lower, lambda form: without_accents(form.upper()))[number % 4]
+    return [recase(form) or form for form in forms]
+
+
+def _number(keys: Array, weights: Array, least_counts: Array) -> tuple[Array, Array]:
     """Number the keys that are frequent enough in their column, and return the numbers and those keys."""
     numbers, kept_keys = np.empty(keys.shape, np.int32), []
     total = 0
     for column, least in enumerate(least_counts):
-        distinct, kinds, counts = np.unique(keys[:, column], return_inverse=True, return_counts=True)
-        kept = (counts >= least) & (distinct != 0)
+        distinct, kinds = np.unique(keys[:, column], return_inverse=True)
+        kept = (np.bincount(kinds, weights) >= least) & (distinct != 0)
         numbers[:, column] = np.where(kept, total + np.cumsum(kept) - 1, -1)[kinds]
         kept_keys.append(distinct[kept])
         total += len(kept_keys[-1])

@@ -1,6 +1,7 @@
 """The features that weighed most for a chosen tag against the runner-up."""
 
 from collections import Counter
+from functools import cached_property
 from typing import Any, Protocol
 
 import numpy as np
@@ -34,7 +35,10 @@ class PerceptronWeighing:
         path_scores, self._rows = best_path_scores(decoded.lattice, notes, tagger.held)
         self.scores = _NATS_PER_WEIGHT * path_scores
         self._places = find_places(decoded.lattice.sentences, decoded.lattice.words, notes)
-        self._forms = dict(zip(decoded.lattice.words.tolist(), decoded.forms, strict=True))
+
+    @cached_property
+    def _forms(self) -> dict[int, str]:
+        return dict(zip(self._decoded.lattice.words.tolist(), self._decoded.forms, strict=True))
 
     def reason(self, position: int, rival: int | None) -> dict[str, Any]:
         """`margin` is the sum over all features, with the other words' tags as chosen."""

@@ -1,10 +1,13 @@
+from collections.abc import Iterator
+from itertools import chain
+
 import numpy as np
 from pydantic import Field
 
 from tagforest.engines.data import EngineSettings, Trained, TrainingData
 from tagforest.engines.perceptron.analyser import Background, PerceptronAnalyser, Shortlist
 from tagforest.engines.perceptron.context_features import TEMPLATES
-from tagforest.engines.perceptron.examples import build_examples
+from tagforest.engines.perceptron.examples import Examples, build_examples, streamed_examples
 from tagforest.engines.perceptron.learning import Rules, Weights, learn
 from tagforest.engines.perceptron.projections import choose_projections
 from tagforest.engines.perceptron.scoring import WordWeights
@@ -59,21 +62,40 @@ class Trainer:
         random = np.random.default_rng(settings.seed)
         for columns in (self.examples.word_features[:, 1:], self.examples.context_features):
             columns[:, random.random(columns.shape[1]) >= settings.features] = -1
-        self.projections = choose_projections(data.tagset, data.corpus)
+        self.projections = choose_projections(data.tagset, data.gold)
         self.weights, self.stamped = self._zero_weights(), self._zero_weights()
         self.time = 0
 
     def run_pass(self, number: int) -> None:
-        settings, sentences = self.settings, len(self.examples.sentences) - 1
+        settings, learned = self.settings, 0
         slack = settings.width * settings.margin
         rules = Rules(settings.margin, settings.dropout, slack, settings.candidates, settings.beam, 2 * settings.beam)
         random = np.random.default_rng([settings.seed, number])
-        order, noise = random.permutation(sentences), np.uint64(random.integers(1 << 62))
-        for start in range(0, sentences, _SENTENCES_PER_CALL):
-            batch = order[start : start + _SENTENCES_PER_CALL]
-            learn(self.examples, batch, noise, self.time, self.background.layout, rules, self.weights, self.stamped)
-            self.time += len(batch)
-            self.data.progress("Learning", self.time, sentences * settings.passes)
+        parts, words = self._lesson(number)
+        for examples, sentences in parts:
+            order, noise = random.permutation(sentences), np.uint64(random.integers(1 << 62))
+            for start in range(0, len(order), _SENTENCES_PER_CALL):
+                batch = order[start : start + _SENTENCES_PER_CALL]
+                learn(examples, batch, noise, self.time, self.background.layout, rules, self.weights, self.stamped)
+                self.time += len(batch)
+                learned += _words_in(examples, batch)
+                self.data.progress("Learning", (number - 1) * words + learned, settings.passes * words)
+
+    def _lesson(self, number: int) -> tuple[Iterator[tuple[Examples, Array]], int]:
+        """Return what a pass learns from, in its order, and the number of words."""
+        data, examples = self.data, self.examples
+        sentences = np.arange(len(examples.sentences) - 1)
+        if not data.taught:
+            return iter([(examples, sentences)]), len(examples.tags)
+        gold, sampled, streamed, streamed_words = data.taught.lesson(number, self.settings.passes)
+        if len(gold):
+            gold = np.append(gold, sentences[len(data.corpus.sentences) - 1 :])  # its caseless copies
+        found = (
+            streamed_examples(text, data.lexicon, self.background, self.frequent, self.features) for text in streamed
+        )
+        rest = ((own, np.arange(len(own.sentences) - 1)) for own in found)
+        words = _words_in(examples, gold) + _words_in(examples, sampled) + streamed_words
+        return chain([(examples, gold), (examples, sampled)], rest), words
 
     def averaged(self, passes: int) -> Trained:
         limits = Shortlist(self.settings.beam, self.settings.width * _STORED_MARGIN)
@@ -118,6 +140,10 @@ class Trainer:
         slots = 1 << min(max((16 * len(self.examples.tags)).bit_length(), 16), 22)
         transitions = Transitions.of(*self.projections, np.zeros(slots, np.float32))
         return Weights(words, np.zeros((len(features.context_keys), layout.part_width), np.float32), transitions)
+
+
+def _words_in(examples: Examples, sentences: Array) -> int:
+    return int((examples.sentences[sentences + 1] - examples.sentences[sentences]).sum())
 
 
 def _verbs(tagset: Tagset, named: str | None) -> Array:

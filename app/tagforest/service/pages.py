@@ -1,0 +1,36 @@
+"""The pages for people: one to try the service on, and the API's reference."""
+
+import functools
+
+from fastapi import APIRouter
+from fastapi.responses import HTMLResponse
+
+from tagforest import web
+
+PAGES = {"/": ("tagforest", "try", "words.js"), "/docs": ("tagforest API", "reference")}
+
+router = APIRouter(include_in_schema=False)
+
+
+def page(route: str, has_key: bool = True) -> HTMLResponse:
+    """A page holds nothing of the server's, so it is also the body of the refusal: it then asks for a key."""
+    headers = {"content-security-policy": "frame-ancestors 'self'"} | (
+        {} if has_key else {"www-authenticate": "Bearer"}
+    )
+    return HTMLResponse(_document(*PAGES[route]), 200 if has_key else 401, headers)
+
+
+@functools.cache
+def _document(title: str, name: str, *scripts: str) -> str:
+    body = web.read(f"{name}.html").replace("<!-- access -->", web.read("access.html"))
+    return web.document(title, body, web.read("base.css", f"{name}.css"), web.read("common.js", *scripts, f"{name}.js"))
+
+
+@router.get("/")
+async def home() -> HTMLResponse:
+    return page("/")
+
+
+@router.get("/docs")
+async def reference() -> HTMLResponse:
+    return page("/docs")

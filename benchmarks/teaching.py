@@ -1,0 +1,48 @@
+"""Learning from raw text. The teachers' output is kept in tagforest's cache folder, so a second run is quicker."""
+
+import tempfile
+
+import tagforest
+from benchmarks import data
+from benchmarks.hybrid import COMPARISON, compared
+from benchmarks.measuring import print_table
+from benchmarks.workbench import Built, Workbench
+
+_HEADINGS = ("", "Raw words", "Supervised", "Taught", *COMPARISON)
+_RAW_WORDS = 250_000
+
+
+def _row(name: str, corpus: str, bench: Workbench, taught: tagforest.Model) -> tuple[object, ...]:
+    return name, taught.manifest["teaching"]["words"], *compared(corpus, bench.ours(corpus).model(), taught)
+
+
+def _by_the_ensemble(bench: Workbench, corpus: str, **settings: object) -> Built:
+    return bench.ours(corpus, teacher="ensemble", raw_words=_RAW_WORDS, **settings)
+
+
+def by_the_ensemble(bench: Workbench) -> None:
+    """The perceptron taught by the ensemble."""
+    corpora = ("de_gsd", "el_gdt", "cs_mix", "en_ewt")
+    print_table("Whole tags", _HEADINGS, (_row(c, c, bench, _by_the_ensemble(bench, c).model()) for c in corpora))
+
+
+def chunks(bench: Workbench) -> None:
+    """Tables 5 and 6 of Spoustová et al. 2009, on el_gdt's dev set."""
+
+    def dev_accuracy(order: str, gold: str) -> float:
+        built = _by_the_ensemble(bench, "el_gdt", chunk_words=50_000, chunk_order=order, gold_passes=gold)
+        return built.model().manifest["scores"]["tags"]
+
+    orders = ((f"`{order}`", dev_accuracy(order, "every")) for order in ("sequential", "shuffled", "replacement"))
+    print_table("Table 5: choosing the chunks", ("`chunk_order`", "Whole tags"), orders)
+    golds = ((f"`{gold}`", dev_accuracy("shuffled", gold)) for gold in ("never", "once", "every"))
+    print_table("Table 6: taking the gold corpus", ("`gold_passes`", "Whole tags"), golds)
+
+
+def by_an_encoder(bench: Workbench) -> None:
+    """The shipped models, and el_gdt taught by XLM-R. This needs the extra `neural`."""
+    with tempfile.TemporaryDirectory() as empty:
+        rows = [_row(f"`{name}`", corpus, bench, tagforest.load(name, empty)) for name, corpus in data.SHIPPED.items()]
+    settings = {"teacher_layers": 8, "teacher_passes": 3, "raw_words": 330_000}
+    taught = bench.ours("el_gdt", teacher="FacebookAI/xlm-roberta-base", **settings)
+    print_table("Whole tags", _HEADINGS, [*rows, _row("el_gdt", "el_gdt", bench, taught.model())])
