@@ -25,13 +25,13 @@ def test_the_python_examples_hold(tmp_path, monkeypatch):
 
 def test_the_example_recipe_and_the_shipped_ones_are_valid(write, monkeypatch):
     monkeypatch.setenv("TAGFOREST_DATA", "data")
-    for path in [write(*blocks("toml")), *ROOT.glob("recipes/*.toml")]:
+    for path in [*(write(block, f"{n}.toml") for n, block in enumerate(blocks("toml"))), *ROOT.glob("recipes/*.toml")]:
         assert make_recipe(path, {}).split_settings()
 
 
 @pytest.mark.parametrize("engine", engines.ENGINES)
 def test_every_setting_is_documented(engine):
-    page = (ROOT / "docs/training.md").read_text("utf-8")
+    page = "".join((ROOT / f"docs/{name}.md").read_text("utf-8") for name in ("training", "engines", "raw-text"))
     names = [*engines.trainer(engine).Settings.model_fields, *JobSettings.model_fields]
     assert [name for name in names if f"`{name}`" not in page] == []
 
