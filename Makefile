@@ -9,7 +9,7 @@ serve: $(VENV)/.serve
 	$(BIN)/tagforest serve --port $(PORT)
 
 test: $(VENV)/.dev
-	$(BIN)/pytest
+	$(BIN)/pytest --numprocesses 2 --dist loadgroup
 
 lint: $(VENV)/.dev
 	$(BIN)/ruff check .
@@ -18,10 +18,10 @@ lint: $(VENV)/.dev
 	$(BIN)/lint-imports
 
 # These two need TAGFOREST_DATA: see docs/benchmarks.md.
-models: $(VENV)/.serve
+models: $(VENV)/.neural
 	for name in en de cs el; do $(BIN)/tagforest train $$name --recipe recipes/$$name.toml || exit; done
 
-benchmarks: $(VENV)/.benchmarks
+benchmarks: $(VENV)/.benchmarks $(VENV)/.neural
 	$(BIN)/python -m benchmarks
 
 $(BIN)/python:
@@ -31,6 +31,6 @@ $(VENV)/.serve: pyproject.toml | $(BIN)/python
 	$(BIN)/pip install --quiet --editable .
 	touch $@
 
-$(VENV)/.dev $(VENV)/.benchmarks: $(VENV)/.%: pyproject.toml | $(BIN)/python
+$(VENV)/.dev $(VENV)/.benchmarks $(VENV)/.neural: $(VENV)/.%: pyproject.toml | $(BIN)/python
 	$(BIN)/pip install --quiet --editable '.[$*]'
 	touch $@ $(VENV)/.serve

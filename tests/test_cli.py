@@ -86,7 +86,7 @@ def test_eval_counts_right_and_wrong(run, store, write):
         ("train m --recipe bad.txt", "bad.txt: Expected"),
         ("tag --model xx", "the models are: cs, de, el, en"),
         ("eval absent.conllu", "absent.conllu: No such file"),
-        ("serve --default-model xx", "there is no model 'xx'"),
+        ("serve --store bad.txt", "bad.txt is not a folder"),
     ],
 )
 def test_errors_are_one_clear_line(run, write, tmp_path, args, message):

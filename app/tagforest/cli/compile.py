@@ -2,11 +2,12 @@ import tempfile
 from itertools import product
 from pathlib import Path
 
+from tagforest.cli.options import DEFAULT_STORE, StoreOption
 from tagforest.cli.terminal import step_progress
 from tagforest.errors import SettingsError
 
 
-def compile_kernels() -> None:
+def compile_kernels(store: StoreOption = DEFAULT_STORE) -> None:
     """Compile every engine's kernels into the cache now, so that no server or job waits for them."""
     import tagforest
     from tagforest.engines import ENGINES

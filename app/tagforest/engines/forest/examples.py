@@ -1,12 +1,12 @@
 """The training set of each ambiguity scheme (section 3)."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from tagforest.engines.data import TrainingData
+from tagforest.engines.folds import held_out_folds
 from tagforest.engines.forest.features import NONE, Names
 from tagforest.engines.forest.induction import Patterns
 from tagforest.engines.forest.patterns import (
@@ -36,10 +36,8 @@ from tagforest.kernels import Array, kernel
 from tagforest.morphology.analyser import Analyser
 from tagforest.morphology.lattice import Lattice
 from tagforest.morphology.lexicon import Lexicon
-from tagforest.morphology.tag_mapping import map_tags
-from tagforest.tables import Rows, offsets_of, owners_of, spread
+from tagforest.tables import offsets_of
 
-_FOLDS = 10
 _SINGLE_COUNT = len(SINGLES)
 _CAPITALS = [
     f"{kind}{place}" for kind in ("digit", "capital", "small", "sign") for place in ("", " where case may mean nothing")
@@ -121,21 +119,9 @@ def training_sets(
 def _decisions_by_fold(
     data: TrainingData, values: Values, analyser_for: Callable[[Lexicon], Analyser]
 ) -> Iterator[Decisions]:
-    """Each tenth is analysed with the lexicon of the other nine, so that the trees meet unknown words."""
     corpus, lexicon, initial = data.corpus, data.lexicon, data.corpus.initial()
-    sentence_count = len(corpus.sentences) - 1
-    for fold in range(min(_FOLDS, sentence_count)):
-        others = (owners_of(corpus.sentences) % _FOLDS != fold) | (sentence_count == 1)
-        kept, numbers = np.unique(corpus.words[others], return_inverse=True)
-        forms = [lexicon.forms[form] for form in kept.tolist()]
-        entries = Rows.summed(numbers, corpus.tags[others], len(forms))
-        supplement = replace(lexicon.supplement, mapping=map_tags(lexicon.supplement, forms, entries, data.tagset))
-        rest = Lexicon(forms, entries, np.zeros(len(entries.ids), np.int32), supplement)
-
-        sentences = np.arange(fold, sentence_count, _FOLDS)
-        _, positions = spread(corpus.sentences, sentences)
+    for rest, positions, offsets in held_out_folds(data):
         words = rest.look_up([lexicon.forms[form] for form in corpus.words[positions].tolist()], initial[positions])
-        offsets = offsets_of(np.diff(corpus.sentences)[sentences])
         lattice = Lattice.open(offsets, np.arange(len(positions), dtype=np.int32), analyser_for(rest).analyse(words))
         found = Decisions(*_follow_gold(lattice, word_notes(words), values, corpus.tags[positions]))
         yield found._replace(positions=positions[found.positions])

@@ -10,16 +10,14 @@ import numpy as np
 from pydantic import Field
 
 from tagforest.engines.data import Trained, TrainingData
+from tagforest.engines.folds import held_out_folds
 from tagforest.engines.loglinear.features import TEMPLATES, spell_out
 from tagforest.engines.loglinear.tagger import NATS_PER_WEIGHT, Batch, LoglinearTagger, find_slots, slot_room
 from tagforest.engines.suffix_analyser import SuffixSettings, train_analyser
 from tagforest.kernels import Array, kernel
 from tagforest.morphology.casing import FIRST
 from tagforest.morphology.lattice import Lattice
-from tagforest.morphology.lexicon import Lexicon
-from tagforest.tables import Rows, offsets_of, owners_of, spread
 
-_FOLDS = 10
 _STEP = 0.12  # all features move at once, so each may go only part of the way
 _LEAST_WEIGHT = 1.5
 
@@ -32,7 +30,7 @@ class Settings(SuffixSettings):
 def train(data: TrainingData, settings: Settings) -> Trained:
     size = 1 << min(max((64 * len(data.corpus.tags)).bit_length(), 14), 23)
     tagger = LoglinearTagger(data.tagset, data.lexicon, TEMPLATES, np.zeros(size, np.int8))
-    folds, weights = list(_held_out_folds(data, settings, tagger)), np.zeros(size, np.float32)
+    folds, weights = list(_batches(data, settings, tagger)), np.zeros(size, np.float32)
     for number in range(settings.passes):
         observed, expected = np.full((2, size), settings.smoothing, np.float32)
         for batch, gold in folds:
@@ -44,24 +42,17 @@ def train(data: TrainingData, settings: Settings) -> Trained:
     return Trained(train_analyser(data.tagset, data.lexicon, settings), [tagger])
 
 
-def _held_out_folds(data: TrainingData, settings: Settings, tagger: LoglinearTagger) -> Iterator[tuple[Batch, Array]]:
-    """Analyse each tenth with the other nine, so that training meets unknown words."""
+def _batches(data: TrainingData, settings: Settings, tagger: LoglinearTagger) -> Iterator[tuple[Batch, Array]]:
     corpus, lexicon = data.corpus, data.lexicon
-    sentence_count = len(corpus.sentences) - 1
     initial = corpus.mirrored().initial()[::-1] if corpus.is_mirrored else corpus.initial()
-    folds, types = owners_of(corpus.sentences) % _FOLDS, 2 * corpus.words + initial
-    for fold in range(min(_FOLDS, sentence_count)):
-        others = (folds != fold) | (sentence_count == 1)
-        entries = Rows.summed(corpus.words[others], corpus.tags[others], len(lexicon.forms))
-        rest = Lexicon(lexicon.forms, entries, np.zeros(len(entries.ids), np.int32), lexicon.supplement)
-        sentences = np.arange(fold, sentence_count, _FOLDS)
-        _, positions = spread(corpus.sentences, sentences)
+    types = 2 * corpus.words + initial
+    for rest, positions, sentences in held_out_folds(data):
         distinct, numbers = np.unique(types[positions], return_inverse=True)
         words = rest.look_up(
             [lexicon.forms[form] for form in (distinct // 2).tolist()], (FIRST * (distinct % 2)).astype(np.uint8)
         )
         analyses = train_analyser(data.tagset, rest, settings).analyse(words)
-        lattice = Lattice.open(offsets_of(np.diff(corpus.sentences)[sentences]), numbers.astype(np.int32), analyses)
+        lattice = Lattice.open(sentences, numbers.astype(np.int32), analyses)
         yield tagger.batch(lattice, spell_out(words)), corpus.tags[positions]
 
 
