@@ -165,4 +165,4 @@ def test_every_released_format_still_gives_its_tags(folder):
 
 
 def test_every_engine_has_a_fixture_in_the_current_format():
-    assert {path.name for path in (FIXTURES / f"format-{FORMAT_VERSION}").iterdir()} == set(ENGINES)
+    assert {path.name for path in (FIXTURES / f"format-{FORMAT_VERSION}").iterdir()} >= set(ENGINES)

@@ -66,7 +66,8 @@ class LoglinearTagger:
 def load_stage(state: State, tagset: Tagset, lexicon: Lexicon) -> LoglinearTagger:
     templates = state.integers("templates", len(TRAIT_NAMES), None, 3, 2, low=-REACH)
     offsets, traits = templates[..., 0], templates[..., 1]
-    state.require(((traits >= UNUSED) & ((traits < VALUE) | (offsets < 0))).all(), "templates", "are invalid")
+    is_valid = (traits >= UNUSED) & ((traits < VALUE) | (offsets < 0))
+    state.require(len(templates) and is_valid.all(), "templates", "are invalid")
     weights = unpack_rows(state.part("weights"), 1, 1 << state.integer("bits", 0, 26))[0]
     return LoglinearTagger(tagset, lexicon, templates, weights)
 

@@ -31,15 +31,24 @@ def train(data: TrainingData, settings: Settings) -> Trained:
     size = 1 << min(max((64 * len(data.corpus.tags)).bit_length(), 14), 23)
     tagger = LoglinearTagger(data.tagset, data.lexicon, TEMPLATES, np.zeros(size, np.int8))
     folds, weights = list(_batches(data, settings, tagger)), np.zeros(size, np.float32)
+    step, (best, direction) = _STEP, _rescaling(folds, weights, settings.smoothing)
     for number in range(settings.passes):
-        observed, expected = np.full((2, size), settings.smoothing, np.float32)
-        for batch, gold in folds:
-            _count(batch, gold, weights, observed, expected)
-        weights += _STEP * np.log(observed / expected)
+        likelihood, onward = _rescaling(folds, tried := weights + step * direction, settings.smoothing)
+        if likelihood >= best:
+            weights, best, direction = tried, likelihood, onward
+        else:  # features that always come together overshoot
+            step /= 2
         data.progress("Learning", number + 1, settings.passes)
     scaled = weights / NATS_PER_WEIGHT
     tagger.weights = np.where(abs(scaled) >= _LEAST_WEIGHT, scaled.round().clip(-127, 127), 0).astype(np.int8)
     return Trained(train_analyser(data.tagset, data.lexicon, settings), [tagger])
+
+
+def _rescaling(folds: list[tuple[Batch, Array]], weights: Array, smoothing: float) -> tuple[float, Array]:
+    """Return the corpus's log likelihood, and for each feature the log of its observed over its expected count."""
+    observed, expected = np.full((2, len(weights)), smoothing, np.float32)
+    likelihood = sum(_count(batch, gold, weights, observed, expected) for batch, gold in folds)
+    return likelihood, np.log(observed / expected)
 
 
 def _batches(data: TrainingData, settings: Settings, tagger: LoglinearTagger) -> Iterator[tuple[Batch, Array]]:
@@ -57,10 +66,10 @@ def _batches(data: TrainingData, settings: Settings, tagger: LoglinearTagger) ->
 
 
 @kernel
-def _count(batch: Batch, gold: Array, weights: Array, observed: Array, expected: Array) -> None:
-    """A word whose tag is not among its candidates teaches nothing."""
+def _count(batch: Batch, gold: Array, weights: Array, observed: Array, expected: Array) -> float:
+    """Return the log likelihood. A word whose tag is not among its candidates teaches nothing."""
     lattice, slots = batch.lattice, slot_room(batch)
-    odds = np.empty(len(slots))
+    odds, likelihood = np.empty(len(slots)), 0.0
     for sentence in range(len(lattice.sentences) - 1):
         span = lattice.sentences[sentence], lattice.sentences[sentence + 1]
         for position in range(span[0], span[1]):
@@ -78,7 +87,9 @@ def _count(batch: Batch, gold: Array, weights: Array, observed: Array, expected:
             for candidate in range(end - first):
                 odds[candidate] = np.exp(odds[candidate] - best)
                 total += odds[candidate]
+            likelihood += np.log(odds[right] / total)
             for candidate in range(end - first):
                 for slot in slots[candidate, :count]:
                     expected[slot] += odds[candidate] / total
                     observed[slot] += candidate == right
+    return likelihood
