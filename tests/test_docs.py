@@ -23,6 +23,14 @@ def test_the_python_examples_hold(tmp_path, monkeypatch):
         exec(block, {})
 
 
+def test_the_example_grammar_leaves_the_dative(write, run):
+    grammar = write(blocks("cg3")[0], "mine.cg3")
+    stream = run("readings", "--model", "de", stdin="Sie spricht mit Frauen.").stdout
+    kept = run("rules", grammar, stdin=stream).stdout
+    before, after = (set(re.findall(r"Case=\w+", text.partition('"<Frauen>"')[2])) for text in (stream, kept))
+    assert before > after == {"Case=Dat"}
+
+
 def test_the_example_recipe_and_the_shipped_ones_are_valid(write, monkeypatch):
     monkeypatch.setenv("TAGFOREST_DATA", "data")
     for path in [*(write(block, f"{n}.toml") for n, block in enumerate(blocks("toml"))), *ROOT.glob("recipes/*.toml")]:
@@ -40,3 +48,16 @@ def test_links_lead_to_files():
     links = [(page, link) for page in PAGES for link in re.findall(r"\]\((?!http|#)([^)#]+)", page.read_text("utf-8"))]
     assert links
     assert [link for page, link in links if not (page.parent / link).exists()] == []
+
+
+def test_links_lead_to_headings():
+    def anchors(page):
+        headings = re.findall(r"^#+ (.*)", page.read_text("utf-8"), re.M)
+        return {re.sub(r"[^\w -]", "", heading).lower().replace(" ", "-") for heading in headings}
+
+    pattern = re.compile(r"\]\((?!http)([^)#]*)#([^)]+)")
+    links = [
+        (page.parent / (to or page.name), at) for page in PAGES for to, at in pattern.findall(page.read_text("utf-8"))
+    ]
+    assert links
+    assert [(page.name, at) for page, at in links if at not in anchors(page)] == []

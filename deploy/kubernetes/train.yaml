@@ -31,7 +31,10 @@ spec:
           volumeMounts:
             - {name: store, mountPath: /store}
             - {name: corpora, mountPath: /corpora, readOnly: true}
+            - {name: scratch, mountPath: /tmp}  # for --raw, which also needs TAGFOREST_CACHE=/tmp/cache
       volumes:
+        - name: scratch
+          emptyDir: {}
         - name: store
           persistentVolumeClaim: {claimName: tagforest-store}
         - name: corpora

@@ -30,7 +30,8 @@ class Settings(SuffixSettings):
 def train(data: TrainingData, settings: Settings) -> Trained:
     size = 1 << min(max((64 * len(data.corpus.tags)).bit_length(), 14), 23)
     tagger = LoglinearTagger(data.tagset, data.lexicon, TEMPLATES, np.zeros(size, np.int8))
-    folds, weights = list(_batches(data, settings, tagger)), np.zeros(size, np.float32)
+    folds = list(_batches(data, settings, tagger))
+    weights: Array = np.zeros(size, np.float32)
     step, (best, direction) = _STEP, _rescaling(folds, weights, settings.smoothing)
     for number in range(settings.passes):
         likelihood, onward = _rescaling(folds, tried := weights + step * direction, settings.smoothing)
