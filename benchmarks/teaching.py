@@ -1,19 +1,20 @@
 """Learning from raw text. The teachers' output is kept in tagforest's cache folder, so a second run is quicker."""
 
-import tempfile
+from itertools import starmap
 
-import tagforest
 from benchmarks import data
 from benchmarks.hybrid import COMPARISON, compared
+from benchmarks.library import RUNS
 from benchmarks.measuring import print_table
-from benchmarks.workbench import Built, Workbench
+from benchmarks.workbench import Built, Workbench, speeds
 
 _HEADINGS = ("", "Raw words", "Supervised", "Taught", *COMPARISON)
 _RAW_WORDS = 250_000
 
 
-def _row(name: str, corpus: str, bench: Workbench, taught: tagforest.Model) -> tuple[object, ...]:
-    return name, taught.manifest["teaching"]["words"], *compared(corpus, bench.ours(corpus).model(), taught)
+def _row(name: str, bench: Workbench, built: Built) -> tuple[object, ...]:
+    taught, supervised = built.model(), bench.ours(built.corpus).model()
+    return name, taught.manifest["teaching"]["words"], *compared(built.corpus, supervised, taught)
 
 
 def _by_the_ensemble(bench: Workbench, corpus: str, **settings: object) -> Built:
@@ -23,7 +24,7 @@ def _by_the_ensemble(bench: Workbench, corpus: str, **settings: object) -> Built
 def by_the_ensemble(bench: Workbench) -> None:
     """The perceptron taught by the ensemble."""
     corpora = ("de_gsd", "el_gdt", "cs_mix", "en_ewt")
-    print_table("Whole tags", _HEADINGS, (_row(c, c, bench, _by_the_ensemble(bench, c).model()) for c in corpora))
+    print_table("Whole tags", _HEADINGS, (_row(c, bench, _by_the_ensemble(bench, c)) for c in corpora))
 
 
 def chunks(bench: Workbench) -> None:
@@ -41,8 +42,13 @@ def chunks(bench: Workbench) -> None:
 
 def by_an_encoder(bench: Workbench) -> None:
     """The shipped models, and el_gdt taught by XLM-R. This needs the extra `neural`."""
-    with tempfile.TemporaryDirectory() as empty:
-        rows = [_row(f"`{name}`", corpus, bench, tagforest.load(name, empty)) for name, corpus in data.SHIPPED.items()]
     settings = {"teacher_layers": 8, "teacher_passes": 3, "raw_words": 330_000}
-    taught = bench.ours("el_gdt", teacher="FacebookAI/xlm-roberta-base", **settings)
-    print_table("Whole tags", _HEADINGS, [*rows, _row("el_gdt", "el_gdt", bench, taught.model())])
+    taught = {f"`{name}`": bench.shipped(name) for name in data.SHIPPED}
+    taught["el_gdt"] = bench.ours("el_gdt", teacher="FacebookAI/xlm-roberta-base", **settings)
+
+    def row(name: str, built: Built) -> tuple[object, ...]:
+        unseen = data.gold_words(built.corpus, "test", "dev")  # a taught model has met the raw text's words
+        before, after = speeds({"before": (bench.ours(built.corpus), unseen), "after": (built, unseen)}, RUNS).values()
+        return *_row(name, bench, built), after.words_a_second / before.words_a_second, built.size
+
+    print_table("Whole tags", (*_HEADINGS, "Speed, × supervised", "File, MB"), starmap(row, taught.items()))

@@ -70,6 +70,11 @@ class Workbench:
             options |= {"teacher": teacher, "raw": data.teaching_text(corpus), "exclude": data.split(corpus, "test")}
         return self._build(name, Tagforest(engine, lexicon, options, settings), corpus)
 
+    def shipped(self, name: str) -> Built:
+        path = self.folder / f"shipped-{name}"
+        shutil.copytree(Store(self.folder / "none").find(name).folder, path / "m" / "1", dirs_exist_ok=True)
+        return Built(Tagforest("perceptron", False, {}, {}), data.SHIPPED[name], path, None, None)
+
     def peer(self, corpus: str, name: str) -> Built:
         given = data.root() / "peers" / f"{corpus}.udpipe"
         if name == "UDPipe 1" and given.exists():
