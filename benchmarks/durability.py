@@ -6,6 +6,7 @@ import subprocess
 import tempfile
 import time
 from collections import Counter
+from contextlib import suppress
 from pathlib import Path
 
 from benchmarks import data
@@ -13,7 +14,7 @@ from benchmarks.measuring import isolated, print_table
 from benchmarks.mutating import mutated, replace_artifact
 from benchmarks.servers import COMMAND, wait_until
 from benchmarks.workbench import Workbench
-from tagforest.errors import DamagedModelError
+from tagforest.errors import DamagedModelError, InputError
 from tagforest.service.settings import Settings
 from tagforest.service.tag_reply import reply
 from tagforest.service.tag_request import TagRequest
@@ -65,7 +66,8 @@ def serve_mutations(source: Path, count: int) -> Counter[str]:
                 outcomes["refused"] += 1
                 continue
             for request in (TagRequest(text=_TEXT), TagRequest(text=_TEXT, alternatives=2, explain=True)):
-                reply(model, request, settings)
+                with suppress(InputError):  # a clear 422, as from a model that has lost its tagger
+                    reply(model, request, settings)
             outcomes["served"] += 1
     return outcomes
 

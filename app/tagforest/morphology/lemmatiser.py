@@ -15,11 +15,7 @@ from tagforest.morphology.lemma_voting import (
     write_lemmas,
 )
 from tagforest.morphology.lexicon import Lexicon, Words
-from tagforest.morphology.spelling import (
-    LOWER,
-    spell,
-    unspell,
-)
+from tagforest.morphology.spelling import EXACT, LOWER, spell, unspell
 from tagforest.morphology.tagset import Tagset
 from tagforest.state import State, Values, pack_strings
 from tagforest.tables import Rows, build_index, owners_of, row_keys
@@ -54,7 +50,7 @@ class Lemmatiser:
             entry_lemmas,
             entry_edits,
             lemma_spellings.offsets,
-            lemma_spellings.letters,
+            lemma_spellings.letters[:, : EXACT + 1].copy(),  # the other columns would only take memory
             build_index(np.concatenate([bare_keys, np.unique(row_keys(pairs))])),
             pieces.offsets,
             pieces.letters,

@@ -9,7 +9,7 @@ from tagforest.morphology.numbering import Flat
 from tagforest.morphology.word_table import Tokens, WordTable
 from tagforest.results.memo import Memo
 
-BUDGET = 300_000  # word types plus results, at about 350 bytes each
+BUDGET = 200_000  # word types plus results, at about 350 bytes each
 STREAMING_BUDGET = 100_000  # where reading and writing take most of the time, more would buy little
 _CHECKS = 64  # how often on its way to the budget a cache compares itself with the others
 

@@ -1,7 +1,9 @@
 """The models that a worker has in memory, kept in step with those that exist in the store."""
 
+import ctypes
 import functools
 import logging
+import sys
 import threading
 from typing import NamedTuple
 
@@ -139,5 +141,13 @@ class LoadedModels:
         except DamagedModelError as error:
             log.error("%s", error, extra={"fields": {"model": version.name, "version": version.number}})
             return str(error)
+        finally:
+            _return_freed_memory()
         model.count_words = self._metrics.word_counter(version.name)
         return model
+
+
+def _return_freed_memory() -> None:
+    """Unpacking a model leaves holes of tens of megabytes in the heap, which glibc keeps unless asked."""
+    if sys.platform == "linux" and (trim := getattr(ctypes.CDLL(None), "malloc_trim", None)):
+        trim(0)

@@ -21,7 +21,7 @@ class Relatives(NamedTuple):
     """Indexes of the lexicon's forms by stem and by their reversed spelling."""
 
     offsets: Array  # the forms' spellings
-    letters: Array
+    letters: Array  # uint32 (letters, 1): the PLAIN column alone
     lower_keys: Array
     stem_index: Array
     stem_offsets: Array
@@ -51,7 +51,7 @@ def index_relatives(lexicon: Lexicon) -> Relatives:
     head_keys, examples = np.unique(heads, return_index=True)
     return Relatives(
         spellings.offsets,
-        spellings.letters,
+        spellings.letters[:, PLAIN, None].copy(),
         spellings.keys[:, LOWER].copy(),
         build_index(stem_keys),
         offsets_of(np.bincount(stem_of)),

@@ -173,7 +173,7 @@ def word_features(words: Words, traits: Array, evidence: Evidence, relatives: Re
                 mate_start, mate_end = relatives.offsets[mates[0]], relatives.offsets[mates[0] + 1]
                 keys[_MATE_TAG] = mix(ending, tag)
                 keys[_MATE_CATEGORY] = mix(traits[word, ENDING_2], category)
-                keys[_MATE_ENDING] = span_key(mix(ending, -1), relatives.letters, mate_start + stem, mate_end, PLAIN)
+                keys[_MATE_ENDING] = span_key(mix(ending, -1), relatives.letters, mate_start + stem, mate_end, 0)
                 for mate in mates[:found]:
                     _share_out(entries, mate, 1 / (found * evidence.counts[mate]), parts, shares)
                 source = mix(mix(mix(SEED, _FROM_MATES), category), stem > 4 and end - start - stem < 3)
