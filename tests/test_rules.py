@@ -45,6 +45,15 @@ def test_a_shipped_grammar_does_the_same_in_vislcg3(name, data, run, tmp_path):
     assert ours == cg.theirs(grammar, stream, tmp_path).splitlines()
 
 
+@pytest.mark.skipif(not cg.VISLCG3, reason="vislcg3 is not installed")
+def test_vislcg3_reads_the_readings_of_backslashes_and_quotes(run, tmp_path):
+    forms = ["\\", "a\\", "\\\\", '"', '\\"', '"\\', "<", '>"', ";"]
+    stream = run("readings", "--model", "en", "--input", "horizontal", stdin=" ".join(forms)).stdout
+    grammar = "SECTION\nSELECT (PUNCT) OR (SYM) OR (X) ;\n"
+    ours = cg.ours(grammar, stream).split()
+    assert ours == cg.theirs(grammar, stream, tmp_path).split() != stream.split()
+
+
 def test_safe_rules_run_to_the_end_before_a_heuristic_and_the_last_reading_stays():
     stream = '"<a>"\n\t"a" x\n\t"a" y\n"<b>"\n\t"b" x\n\t"b" z\n'
     grammar = "SECTION\nREMOVE (x) IF (1C (z)) ;\nREMOVE (x) IF (0 (z)) ;\nSECTION\nREMOVE (y) ;\n"

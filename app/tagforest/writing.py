@@ -88,11 +88,17 @@ def write_readings(model: Model, batch: list[Sentence], first_number: int = 1) -
     for run in model.run([sentence.tokens or sentence.forms for sentence in batch], _splits(batch), first_number):
         lattice, forms = run.lattices[0], run.cache.table.normal_forms
         lemmas = run.notes.lemmas(lattice.words[owners_of(lattice.offsets)], lattice.tags)
-        readings = [f'\t"{lemma}" {spelled(tag)}\n' for lemma, tag in zip(lemmas, lattice.tags.tolist(), strict=True)]
+        pairs = zip(lemmas, lattice.tags.tolist(), strict=True)
+        readings = [f"\t{_quoted(lemma)} {spelled(tag)}\n" for lemma, tag in pairs]
         spans = zip(lattice.words.tolist(), pairwise(lattice.offsets.tolist()), strict=True)
         words = [f'"<{forms[word]}>"\n' + "".join(readings[start:end]) for word, (start, end) in spans]
         lines += ["".join(words[start:end]) + "\n" for start, end in pairwise(lattice.sentences.tolist())]
     return "".join(lines).encode()
+
+
+def _quoted(lemma: str) -> str:
+    """CG-3 takes a quote after an odd number of backslashes for part of the lemma, and then the line for plain text."""
+    return '"' + lemma + "\\" * ((len(lemma) - len(lemma.rstrip("\\"))) % 2) + '"'
 
 
 def _splits(batch: list[Sentence]) -> bool:
