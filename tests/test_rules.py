@@ -15,6 +15,8 @@ NO_VERB = 'DELIMITERS = "<.>" ;\nREMOVE:no-verb (v) IF (-1C (det)) ;\n'
 AFTER_SU = 'LIST NOM = Case=Nom ;\nSELECT:after-su NOM IF (-2 ("<su>")) (0 (NOUN)) ;\n'  # wrong, so that it shows
 SENTENCE = ["Ro", "bakor", "kolvet", "lan", "mirna", "su", "ron", "dumor", "."]
 
+needs_vislcg3 = pytest.mark.skipif(not cg.VISLCG3, reason="vislcg3 is not installed")
+
 
 def cases(seed, count):
     rng = random.Random(seed)
@@ -28,13 +30,13 @@ def test_the_kernel_agrees_with_the_definitions():
         assert cg.ours(grammar, stream) == cg.naive(grammar, stream), grammar
 
 
-@pytest.mark.skipif(not cg.VISLCG3, reason="vislcg3 is not installed")
+@needs_vislcg3
 def test_the_readings_are_those_of_vislcg3(tmp_path):
     for grammar, stream in cases(2, 150):
         assert cg.ours(grammar, stream) == cg.theirs(grammar, stream, tmp_path), grammar
 
 
-@pytest.mark.skipif(not cg.VISLCG3, reason="vislcg3 is not installed")
+@needs_vislcg3
 @pytest.mark.parametrize("name", SHIPPED_GRAMMARS)
 def test_a_shipped_grammar_does_the_same_in_vislcg3(name, data, run, tmp_path):
     corpus = {"cs": "cs_mix", "de": "de_gsd", "el": "el_gud"}[name]
@@ -45,7 +47,7 @@ def test_a_shipped_grammar_does_the_same_in_vislcg3(name, data, run, tmp_path):
     assert ours == cg.theirs(grammar, stream, tmp_path).splitlines()
 
 
-@pytest.mark.skipif(not cg.VISLCG3, reason="vislcg3 is not installed")
+@needs_vislcg3
 def test_vislcg3_reads_the_readings_of_backslashes_and_quotes(run, tmp_path):
     forms = ["\\", "a\\", "\\\\", '"', '\\"', '"\\', "<", '>"', ";"]
     stream = run("readings", "--model", "en", "--input", "horizontal", stdin=" ".join(forms)).stdout
