@@ -113,6 +113,22 @@ def test_kernels_work_where_no_cache_can_be_written(write):
     subprocess.run([sys.executable, "-c", script], env=environment, check=True)
 
 
+def test_cached_kernels_run_without_setting_up_the_compiler():
+    script = """
+import json, pathlib, sys, numba, tagforest
+for folder in pathlib.Path(sys.argv[1]).glob("format-*/*/"):
+    expected = json.loads((folder / "expected.json").read_bytes())
+    model = tagforest.load(folder.name, folder.parent)
+    assert model.tag([[token["form"] for token in tokens] for tokens in expected]) == expected
+print("numba.misc.cffiimpl" in sys.modules)
+numba.njit(lambda: 0)()
+print("numba.misc.cffiimpl" in sys.modules)
+"""
+    command = [sys.executable, "-c", script, Path(__file__).parent / "fixtures"]
+    subprocess.run(command, check=True)  # fills the cache
+    assert subprocess.check_output(command).split() == [b"False", b"True"]
+
+
 def test_an_edit_to_an_imported_constant_compiles_the_kernel_anew(tmp_path):
     package = shutil.copytree(Path(tagforest.__file__).parent, tmp_path / "tagforest")
     (package / "user.py").write_text(

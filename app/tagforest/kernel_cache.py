@@ -17,6 +17,7 @@ from pathlib import Path
 from typing import Any
 
 from numba.core import caching
+from numba.core.runtime import rtsys
 
 _IMPORT = re.compile(rb"^from (tagforest[\w.]+) import", re.MULTILINE)
 
@@ -77,8 +78,10 @@ class KernelCache(caching.FunctionCache):  # type: ignore[misc]
     _impl_class = _Storage
 
     def load_overload(self, signature: Any, context: Any) -> Any:
+        """Unlike numba's own, this does not set up the compiler, which takes a second and is not needed to run."""
         try:
-            return super().load_overload(signature, context)
+            rtsys.initialize(context)
+            return self._load_overload(signature, context)
         except Exception:  # an unreadable or truncated pickle can raise nearly anything
             with contextlib.suppress(OSError):
                 self.flush()
