@@ -1,20 +1,27 @@
 """Learning from raw text. The teachers' output is kept in tagforest's cache folder, so a second run is quicker."""
 
-from itertools import starmap
+from pathlib import Path
 
 from benchmarks import data
 from benchmarks.hybrid import COMPARISON, compared
 from benchmarks.library import RUNS
 from benchmarks.measuring import print_table
 from benchmarks.workbench import Built, Workbench, speeds
+from tagforest.training.recipe import make_recipe
 
 _HEADINGS = ("", "Raw words", "Supervised", "Taught", *COMPARISON)
 _RAW_WORDS = 250_000
+_RECIPES = Path(__file__).parents[1] / "recipes"
 
 
-def _row(name: str, bench: Workbench, built: Built) -> tuple[object, ...]:
-    taught, supervised = built.model(), bench.ours(built.corpus).model()
-    return name, taught.manifest["teaching"]["words"], *compared(built.corpus, supervised, taught)
+def _row(name: str, supervised: Built, taught: Built) -> tuple[object, ...]:
+    model = taught.model()
+    return name, model.manifest["teaching"]["words"], *compared(taught.corpus, supervised.model(), model)
+
+
+def _without_raw_text(bench: Workbench, shipped: str) -> Built:
+    _, settings = make_recipe(_RECIPES / f"{shipped}.toml", {}).split_settings()
+    return bench.ours(data.SHIPPED[shipped], **settings.model_dump(exclude_unset=True))
 
 
 def _by_the_ensemble(bench: Workbench, corpus: str, **settings: object) -> Built:
@@ -24,7 +31,7 @@ def _by_the_ensemble(bench: Workbench, corpus: str, **settings: object) -> Built
 def by_the_ensemble(bench: Workbench) -> None:
     """The perceptron taught by the ensemble."""
     corpora = ("de_gsd", "el_gdt", "cs_mix", "en_ewt")
-    print_table("Whole tags", _HEADINGS, (_row(c, bench, _by_the_ensemble(bench, c)) for c in corpora))
+    print_table("Whole tags", _HEADINGS, (_row(c, bench.ours(c), _by_the_ensemble(bench, c)) for c in corpora))
 
 
 def chunks(bench: Workbench) -> None:
@@ -42,13 +49,14 @@ def chunks(bench: Workbench) -> None:
 
 def by_an_encoder(bench: Workbench) -> None:
     """The shipped models, and el_gdt taught by XLM-R. This needs the extra `neural`."""
-    settings = {"teacher_layers": 8, "teacher_passes": 3, "raw_words": 330_000}
-    taught = {f"`{name}`": bench.shipped(name) for name in data.SHIPPED}
-    taught["el_gdt"] = bench.ours("el_gdt", teacher="FacebookAI/xlm-roberta-base", **settings)
+    pairs = {f"`{name}`": (_without_raw_text(bench, name), bench.shipped(name)) for name in data.SHIPPED}
+    settings = {"teacher_passes": 3, "raw_words": 330_000}
+    pairs["el_gdt"] = bench.ours("el_gdt"), bench.ours("el_gdt", teacher="FacebookAI/xlm-roberta-base", **settings)
 
-    def row(name: str, built: Built) -> tuple[object, ...]:
-        unseen = data.gold_words(built.corpus, "test", "dev")  # a taught model has met the raw text's words
-        before, after = speeds({"before": (bench.ours(built.corpus), unseen), "after": (built, unseen)}, RUNS).values()
-        return *_row(name, bench, built), after.words_a_second / before.words_a_second, built.size
+    def row(name: str, supervised: Built, taught: Built) -> tuple[object, ...]:
+        unseen = data.gold_words(taught.corpus, "test", "dev")  # a taught model has met the raw text's words
+        before, after = speeds({"before": (supervised, unseen), "after": (taught, unseen)}, RUNS).values()
+        return *_row(name, supervised, taught), after.words_a_second / before.words_a_second, taught.size
 
-    print_table("Whole tags", (*_HEADINGS, "Speed, × supervised", "File, MB"), starmap(row, taught.items()))
+    rows = (row(name, *pair) for name, pair in pairs.items())
+    print_table("Whole tags", (*_HEADINGS, "Speed, × supervised", "File, MB"), rows)
