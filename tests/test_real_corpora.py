@@ -60,8 +60,9 @@ def test_real_xpos_columns_are_recognised(data, tmp_path, name, notation):
     assert model.tagset.notation == notation
 
 
-@pytest.mark.parametrize(("name", "corpus"), [("en", "en_ewt"), ("de", "de_gsd"), ("cs", "cs_mix"), ("el", "el_gud")])
-def test_shipped_models_give_the_scores_in_their_manifests(data, tmp_path, name, corpus):
-    model = tagforest.load(name, tmp_path)
+@pytest.mark.parametrize("reference", ["en@1", "de@1", "cs@1", "cs@2", "el@1"])
+def test_every_released_model_gives_the_scores_in_its_manifest(data, tmp_path, reference):
+    corpus = {"en": "en_ewt", "de": "de_gsd", "cs": "cs_mix", "el": "el_gud"}[reference[:2]]
+    model = tagforest.load(reference, tmp_path)
     scores = tagforest.evaluate(data / "corpora" / corpus / "dev.conllu", model)
     assert model.manifest["scores"].items() <= scores.items()
