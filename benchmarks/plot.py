@@ -7,7 +7,8 @@ from matplotlib.ticker import StrMethodFormatter
 
 _DOCS = Path(__file__).parents[1] / "docs"
 _OURS, _PEERS = "#1b7f4b", "#6b7280"
-_LEFT_OUT = "`frequent`"  # so far behind that it would flatten the rest
+# The first is so far behind that it would flatten the rest; the others are meant for combinations.
+_LEFT_OUT = ("`frequent`", "`hmm`", "`loglinear`")
 
 
 def first_table(page: str) -> dict[str, dict[str, str]]:
@@ -20,7 +21,7 @@ def main() -> None:
     plt.rcParams.update({"svg.fonttype": "none", "svg.hashsalt": "tagforest", "font.family": "sans-serif"})
     figure, axes = plt.subplots(figsize=(7.2, 3.8), layout="constrained")
     for name, row in first_table((_DOCS / "benchmarks.md").read_text("utf-8")).items():
-        if name != _LEFT_OUT:
+        if name not in _LEFT_OUT:
             point = float(row["Words/s"].replace(",", "")), float(row["Whole tags"])
             colour = _OURS if name.startswith("`") else _PEERS
             axes.scatter(*point, color=colour)
