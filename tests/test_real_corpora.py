@@ -3,6 +3,7 @@
 import pytest
 
 import tagforest
+from benchmarks.data import SHIPPED
 from benchmarks.official import official_scores, plain_text
 
 NLTK_TNT = {"el_gdt": 87.17, "cs_mix": 67.12, "ru_taiga": 79.18, "sk_snk": 86.17}
@@ -62,7 +63,6 @@ def test_real_xpos_columns_are_recognised(data, tmp_path, name, notation):
 
 @pytest.mark.parametrize("reference", ["en@1", "de@1", "cs@1", "cs@2", "el@1"])
 def test_every_released_model_gives_the_scores_in_its_manifest(data, tmp_path, reference):
-    corpus = {"en": "en_ewt", "de": "de_gsd", "cs": "cs_mix", "el": "el_gud"}[reference[:2]]
     model = tagforest.load(reference, tmp_path)
-    scores = tagforest.evaluate(data / "corpora" / corpus / "dev.conllu", model)
+    scores = tagforest.evaluate(data / "corpora" / SHIPPED[model.name] / "dev.conllu", model)
     assert model.manifest["scores"].items() <= scores.items()
