@@ -6,9 +6,9 @@ import sys
 from collections.abc import Iterable
 from pathlib import Path
 
-from tagforest.text.formats import read_corpus
+from tagforest.text.formats.reading import read_corpus
 from tagforest.text.source import Source
-from tagforest.text.tokenizing.tokenizer import Tokenizer
+from tagforest.text.tokenizer.tokenizer import Tokenizer
 
 CORPORA = ("en_ewt", "el_gdt", "cs_mix", "de_gsd", "ru_taiga", "tr_imst", "sk_snk")
 LEXICONS = {"en_ewt": "en_languagetool", "el_gdt": "el_unimorph", "cs_mix": "cs_apertium", "de_gsd": "de_morphy"}

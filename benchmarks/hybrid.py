@@ -4,6 +4,7 @@ import subprocess
 import tempfile
 import time
 from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
 
 import tagforest
@@ -15,7 +16,7 @@ from tagforest.engines.ensemble.member import Member
 from tagforest.engines.ensemble.tagger import Category, Union
 from tagforest.rules.parsing import SHIPPED_GRAMMARS, read_grammar
 from tagforest.rules.stage import RuleStage
-from tagforest.state import Values
+from tagforest.schema.state import Values
 
 TAGGERS = ("loglinear", "hmm", "perceptron")
 COMPARISON = ("Fewer errors, %", "p, sign test", "p, Wilcoxon")
@@ -65,8 +66,10 @@ def _systems(bench: Workbench, corpus: str, lexicon: bool) -> dict[str, tagfores
     """The stages that a recipe would give, put together from taggers that are each trained once."""
     models = {engine: bench.ours(corpus, engine, lexicon).model() for engine in TAGGERS}
     leader = models["perceptron"]
-    loglinear, hmm = (Member(name, models[name].stages[0], models[name].analyser) for name in TAGGERS[:2])
-    perceptron = Member("perceptron", leader.stages[0])
+    loglinear, hmm = (
+        Member(name, models[name].components.stages[0], models[name].components.analyser) for name in TAGGERS[:2]
+    )
+    perceptron = Member("perceptron", leader.components.stages[0])
     union = Union([loglinear, perceptron])
     stages = {"Parallel": [union, hmm]}
     if corpus[:2] in SHIPPED_GRAMMARS:
@@ -77,8 +80,8 @@ def _systems(bench: Workbench, corpus: str, lexicon: bool) -> dict[str, tagfores
             **stages,
             "Parallel, all rules": [union, every, hmm],
         }
-    shared = leader.tagset, leader.lexicon, leader.analyser
-    combined = {name: tagforest.Model(*shared, own, leader.lemmatiser) for name, own in stages.items()}
+
+    combined = {name: tagforest.Model(replace(leader.components, stages=own)) for name, own in stages.items()}
     return {f"`{engine}`": model for engine, model in models.items()} | combined
 
 

@@ -6,8 +6,8 @@ from benchmarks import data
 from benchmarks.measuring import print_table
 from benchmarks.systems import PEERS
 from benchmarks.workbench import Speed, Workbench, accuracy, latency, speed, speeds
-from tagforest.engines import ENGINES
-from tagforest.text.formats import read_corpus
+from tagforest.engines.table import ENGINES
+from tagforest.text.formats.reading import read_corpus
 
 PEER_WORDS = 20_000  # the peers keep no cache of words, so a sample of the text gives their speed
 RUNS = 5

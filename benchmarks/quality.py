@@ -15,9 +15,9 @@ from benchmarks.official import official_scores, plain_text
 from benchmarks.workbench import BATCH_SENTENCES, Built, Workbench
 from tagforest.evaluation.scores import score
 from tagforest.morphology.casing import without_accents
-from tagforest.text.formats import OutputFormat, read_corpus
+from tagforest.pipeline.writing import write_batch
+from tagforest.text.formats.reading import OutputFormat, read_corpus
 from tagforest.text.sentence import GoldSentence
-from tagforest.writing import write_batch
 
 
 def inspection(bench: Workbench) -> None:
@@ -56,7 +56,7 @@ def raw_text(bench: Workbench) -> None:
             tagforest.load("m", bench.ours(corpus).path),
         )
         text = plain_text(gold, paragraphs)
-        tagged = write_batch(model, model.tokenizer.split(text), OutputFormat.CONLLU).decode()
+        tagged = write_batch(model, model.components.tokenizer.split(text), OutputFormat.CONLLU).decode()
         scores = official_scores(gold, tagged, {name: name for name in ("Words", "Sentences", "AllTags")})
         return corpus + ("" if paragraphs else ", as one paragraph"), *scores.values()
 
@@ -90,7 +90,7 @@ def _respelled() -> Iterator[tuple[object, ...]]:
 def _rate(built: Built, as_text: bool) -> int:
     model, lines = tagforest.load("m", built.path), list(dict.fromkeys(data.raw_lines("el")))
     texts = ["\n\n".join(lines[first : first + BATCH_SENTENCES]) for first in range(0, len(lines), BATCH_SENTENCES)]
-    batches = [[sentence.forms for sentence in model.tokenizer.split(text)] for text in texts]
+    batches = [[sentence.forms for sentence in model.components.tokenizer.split(text)] for text in texts]
     model.tag_text("Warm up.")
     gc.collect()
     start = time.perf_counter()

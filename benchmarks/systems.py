@@ -9,7 +9,7 @@ from typing import Any, Protocol
 
 from benchmarks import data
 from benchmarks.data import Sentences
-from tagforest.text.formats import read_corpus
+from tagforest.text.formats.reading import read_corpus
 from tagforest.text.sentence import Word
 
 Tagger = Callable[[Sentences], Any]

@@ -14,9 +14,9 @@ from benchmarks import data
 from benchmarks.data import Sentences
 from benchmarks.measuring import isolated, megabytes_on_disk, peak_megabytes
 from benchmarks.systems import PEERS, System, Tagforest, whole_tag
-from tagforest.model import Model
+from tagforest.pipeline.model import Model
 from tagforest.store.store import Store
-from tagforest.text.formats import read_corpus
+from tagforest.text.formats.reading import read_corpus
 
 BATCH_SENTENCES = 200
 _WARM_UP = [["Warm", "up", "."]]

@@ -150,18 +150,18 @@ def _holds(links, words, origin, bound):
     if not links:
         return True
     link, before = links[0], dict(bound)
-    at, held = origin + link.offset, link.inverted and len(links) == 1
+    at, handle = origin + link.offset, link.inverted and len(links) == 1
     while 0 <= at < len(words):
         bound.clear() or bound.update(before)
-        held = _passes(
+        handle = _passes(
             words[at], link.target, link.careful, link.inverted, bound, lambda b, at=at: _holds(links[1:], words, at, b)
         )
         found = any(_is_in(reading, link.target, dict(before)) for reading in words[at])
         barriers = [(link.barrier, False), (link.careful_barrier, True)]
         barred = any(set_ and _passes(words[at], set_, careful, link.inverted, {}) for set_, careful in barriers)
-        if not link.scan or barred or (found and link.scan == "*") or (held and not link.inverted):
+        if not link.scan or barred or (found and link.scan == "*") or (handle and not link.inverted):
             break
         at += 1 if link.offset > 0 else -1
-    if not held:
+    if not handle:
         bound.clear() or bound.update(before)
-    return held != link.negated
+    return handle != link.negated

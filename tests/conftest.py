@@ -9,7 +9,7 @@ from hypothesis import settings
 
 import tagforest
 from benchmarks.servers import running
-from tagforest.engines import ENGINES
+from tagforest.engines.table import ENGINES
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=60, database=None)
 settings.load_profile("seeded")

@@ -7,7 +7,7 @@ from pathlib import Path
 import toy
 
 import tagforest
-from tagforest.engines import ENGINES
+from tagforest.engines.table import ENGINES
 from tagforest.store.version import FORMAT_VERSION
 
 STORE = Path(__file__).parent / "fixtures" / f"format-{FORMAT_VERSION}"

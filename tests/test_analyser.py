@@ -9,19 +9,21 @@ import pytest
 import toy
 
 from tagforest import InputError
-from tagforest.engines import ENGINES
+from tagforest.engines.table import ENGINES
 from tagforest.engines.tnt.training import deleted_interpolation
-from tagforest.morphology.lattice import Lattice
+from tagforest.lattice.lattice import Lattice
 from tagforest.morphology.tag_mapping import learn_mapping
-from tagforest.tables import Rows, offsets_of
+from tagforest.native.rows import Rows, offsets_of
 
 PAPER = {"engine": "tree-hmm", "settings": {"guess_weight": 0, "cutoff": 0, "candidates": 256}}
 
 
 def probabilities(model, form, initial=False):
     """p(tag | word)."""
-    row = model.analyser.analyse(model.lexicon.look_up([form], np.array([initial]))).row(0)
-    return {model.tagset.label(tag).whole: math.exp(s + model.analyser.log_priors[tag]) for tag, s in row.items()}
+    row = model.components.analyser.analyse(model.components.lexicon.look_up([form], np.array([initial]))).row(0)
+    return {
+        model.tagset.label(tag).whole: math.exp(s + model.components.analyser.log_priors[tag]) for tag, s in row.items()
+    }
 
 
 def one_word_sentences(entries):

@@ -13,11 +13,11 @@ from benchmarks.operations import add_version
 from benchmarks.servers import dask_cluster, free_port, wait_until
 from tagforest import InputError, SettingsError
 from tagforest.batch import files, journal, pieces, pools, work
-from tagforest.batch.job import Batch
+from tagforest.batch.job import CorpusJob
+from tagforest.pipeline.writing import write_batch
 from tagforest.store.store import Store
-from tagforest.text.formats import InputFormat, OutputFormat, read_sentences
+from tagforest.text.formats.reading import InputFormat, OutputFormat, read_sentences
 from tagforest.text.source import Source
-from tagforest.writing import write_batch
 
 CORPUS = toy.sentences(200, seed=3)
 FORMS = toy.forms(CORPUS)
@@ -64,14 +64,14 @@ def batch(store, tmp_path, monkeypatch):
                 raise Interrupted
 
         monkeypatch.setattr(pools, "local_pool", pool)
-        return Batch(Store(tmp_path / "store"), "m", **options).run(source, target, restart, progress), tagged
+        return CorpusJob(Store(tmp_path / "store"), "m", **options).run(source, target, restart, progress), tagged
 
     return run
 
 
 def in_one_go(store, path, input=None, output=OutputFormat.CONLLU):
     model = tagforest.load("perceptron", store)
-    return write_batch(model, list(read_sentences(Source(path), input, model.tokenizer.split)), output)
+    return write_batch(model, list(read_sentences(Source(path), input, model.components.tokenizer.split)), output)
 
 
 @pytest.mark.parametrize("output", [OutputFormat.CONLLU, OutputFormat.JSONL, OutputFormat.TREETAGGER])

@@ -8,7 +8,7 @@ import toy
 
 import tagforest
 from tagforest import InputError
-from tagforest.morphology.calibration import Calibration
+from tagforest.lattice.calibration import Calibration
 from tagforest.text.sentence import Word
 
 SENTENCE = ["La", "zülna", "kolvet", "ron", "blumig", "newor", "sulan", "", "mirna", "."]

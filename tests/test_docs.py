@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-from tagforest import engines
+from tagforest.engines.table import ENGINES, trainer
 from tagforest.training.recipe import JobSettings, make_recipe
 
 ROOT = Path(__file__).parents[1]
@@ -37,10 +37,10 @@ def test_the_example_recipe_and_the_shipped_ones_are_valid(write, monkeypatch):
         assert make_recipe(path, {}).split_settings()
 
 
-@pytest.mark.parametrize("engine", engines.ENGINES)
+@pytest.mark.parametrize("engine", ENGINES)
 def test_every_setting_is_documented(engine):
     page = "".join((ROOT / f"docs/{name}.md").read_text("utf-8") for name in ("training", "engines", "raw-text"))
-    names = [*engines.trainer(engine).Settings.model_fields, *JobSettings.model_fields]
+    names = [*trainer(engine).Settings.model_fields, *JobSettings.model_fields]
     assert [name for name in names if f"`{name}`" not in page] == []
 
 

@@ -7,7 +7,7 @@ from scipy import stats
 
 import tagforest
 from benchmarks.official import official_scores
-from tagforest.evaluation.report import calibration
+from tagforest.evaluation.reports.summary import calibration
 from tagforest.evaluation.significance import sign_test, wilcoxon
 
 

@@ -16,8 +16,8 @@ from tagforest.engines.forest import training
 from tagforest.engines.forest.induction import LEAF, Patterns, count_errors, induce
 from tagforest.engines.forest.patterns import SINGLES
 from tagforest.engines.forest.shaping import Node, compact, from_arrays, order_subtrees
-from tagforest.evaluation.drawing import overview
-from tagforest.tables import offsets_of
+from tagforest.evaluation.reports.drawing import overview
+from tagforest.native.rows import offsets_of
 
 SET_VALUED = (0, 1)
 
@@ -153,11 +153,11 @@ def test_the_compiled_traversal_agrees_with_a_naive_one(train_on, monkeypatch, s
     features = ["category[-1]", "category[+1]", "1/2[-1]", "1/2[+2]", "ending2[0]", "form[+1]"]
     text = "".join("".join(f"{w}\t{t}\n" for w, t in words) + "\n" for words in noisy_corpus(seed, 300))
     model = train_on(text, engine="forest", settings={"features": {"*": features}, "branch_size": 1})
-    names, known, decisions = model.stages[0].names, set(model.lexicon.forms), 0
+    names, known, decisions = model.components.stages[0].names, set(model.components.lexicon.forms), 0
 
     for sentence in noisy_corpus(seed + 10, 60):
         forms = [form for form, _ in sentence]
-        rows = model.analyser.analyse(model.lexicon.look_up(forms))
+        rows = model.components.analyser.analyse(model.components.lexicon.look_up(forms))
         tags = [{model.tagset.label(tag).xpos for tag in rows.row(at)} for at in range(len(forms))]
         for at, token in enumerate(model.tag([forms])[0]):
             for piece in (0, 2):  # the category, then the attribute

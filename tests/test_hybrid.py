@@ -13,7 +13,7 @@ from tagforest.engines.ensemble.vote import fit_weights
 from tagforest.engines.hmm import ngrams
 from tagforest.engines.loglinear.features import context_key
 from tagforest.engines.loglinear.tagger import NATS_PER_WEIGHT
-from tagforest.tables import SEED, mix
+from tagforest.native.hashing import SEED, mix
 
 RULE = "SECTION\nREMOVE:no-nom (Case=Nom) IF (-1C (DET Case=Acc)) ;\nSECTION\nREMOVE (ADJ) IF (1C (VERB)) ;\n"
 
@@ -59,11 +59,11 @@ def test_bucketed_ngrams_are_the_interpolation_of_their_counts():
 
 def test_the_hmm_finds_the_best_of_all_paths_from_the_right(train_on):
     model = train_on(toy.conllu(toy.sentences(60)), engine="hmm", settings={"beam": 1e-12})
-    (tagger,) = model.stages
+    (tagger,) = model.components.stages
     for sentence in shuffled_sentences(12, 4):
-        (run,) = model.run([sentence], split=False)
+        (run,) = model.pipeline.run([sentence], split=False)
         lattice = run.lattices[0]
-        components, scales, candidates = tagger._model(lattice, run.notes)
+        components, scales, candidates = tagger._model(lattice, run.type_features)
 
         def score(path, lattice=lattice, components=components, scales=scales, candidates=candidates):
             rows, total = candidates[[-1, *path, -1, -1, -1]].tolist(), lattice.scores[list(path)].sum()
@@ -82,11 +82,11 @@ def test_the_hmm_finds_the_best_of_all_paths_from_the_right(train_on):
 
 def test_the_loglinear_tagger_takes_the_highest_sum_over_all_attributes(store):
     model = tagforest.load("loglinear", store)
-    (tagger,) = model.stages
+    (tagger,) = model.components.stages
     for sentence in shuffled_sentences(10, 5):
-        (run,) = model.run([sentence], split=False)
+        (run,) = model.pipeline.run([sentence], split=False)
         lattice, tags = run.lattices[0], run.lattices[1].first_tags()
-        batch = tagger.batch(lattice, run.notes[tagger])
+        batch = tagger.batch(lattice, run.type_features[tagger])
         seen = batch.spellings, batch.classes, tags, batch.values
         for position, span in enumerate(itertools.pairwise(lattice.offsets)):
             scores = {}
@@ -125,8 +125,10 @@ def test_each_combination_trains_from_a_recipe_and_narrows_step_by_step(stages, 
 def test_a_union_keeps_just_what_its_members_choose(train_on):
     corpus, sentences = toy.conllu(toy.sentences(60)), shuffled_sentences(20, 6)
     model = train_on(corpus, engine="ensemble", settings={"stages": "union tnt + frequent; tnt"})
-    (run,) = model.run(sentences, split=False)
-    choices = [member.narrow(run.lattices[0], run.notes).first_tags() for member in model.stages[0].members]
+    (run,) = model.pipeline.run(sentences, split=False)
+    choices = [
+        member.narrow(run.lattices[0], run.type_features).first_tags() for member in model.components.stages[0].members
+    ]
     union = run.lattices[1]
     assert (choices[0] != choices[1]).any()
     assert [set(union.tags[a:b]) for a, b in itertools.pairwise(union.offsets)] == list(

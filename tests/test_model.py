@@ -17,13 +17,13 @@ from hypothesis import strategies as st
 
 import tagforest
 from tagforest import InputError
-from tagforest.engines import DEFAULT_ENGINE, ENGINES
+from tagforest.engines.table import DEFAULT_ENGINE, ENGINES
 from tagforest.morphology.spelling import is_blank, normalise
-from tagforest.results.styles import JsonStyle
-from tagforest.text.formats import InputFormat, OutputFormat, read_sentences
+from tagforest.output.renderers import JsonRenderer
+from tagforest.pipeline.writing import write_batch
+from tagforest.text.formats.reading import InputFormat, OutputFormat, read_sentences
 from tagforest.text.sentence import Sentence, Word
 from tagforest.text.source import Source
-from tagforest.writing import write_batch
 
 SENTENCE = ["La", "zülna", "kolvet", "ron", "blumig", "bakor", "."]
 ODD = ["", " ", "\r\n", "a b", "a\tb", "a\nb", "a\u2028b", "_", "#", '"', "\\", "\0", "\ufeff", "👩‍👩‍👧", "sulan", "İ"]
@@ -135,7 +135,9 @@ def default_model(store):
 def test_json_pieces_equal_the_python_results_and_keep_forms(default_model, sentences):
     tagged = default_model.tag(sentences)
     assert [[token["form"] for token in tokens] for tokens in tagged] == sentences
-    assert [list(map(json.loads, tokens)) for tokens in default_model.render(sentences, JsonStyle)] == tagged
+    assert [
+        list(map(json.loads, tokens)) for tokens in default_model.pipeline.render(sentences, JsonRenderer)
+    ] == tagged
 
 
 @given(st.lists(st.lists(TOKENS, min_size=1, max_size=6), max_size=4), st.sampled_from(list(OutputFormat)[:4]))

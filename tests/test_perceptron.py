@@ -11,18 +11,18 @@ import toy
 
 import tagforest
 from tagforest import SettingsError
-from tagforest.engines.data import TrainingData
+from tagforest.engines.common.training_data import TrainingData
 from tagforest.engines.perceptron import training
 from tagforest.engines.perceptron.analyser import PerceptronAnalyser, Shortlist
-from tagforest.engines.perceptron.context_features import HERE, NEXT_VERB, context_keys, find_places
+from tagforest.engines.perceptron.features.context import HERE, NEXT_VERB, context_keys, find_places
+from tagforest.engines.perceptron.features.traits import word_traits
+from tagforest.engines.perceptron.features.word import word_features
 from tagforest.engines.perceptron.projections import rank_by_agreement
 from tagforest.engines.perceptron.search import keep_best
 from tagforest.engines.perceptron.tagger import PerceptronTagger
-from tagforest.engines.perceptron.traits import word_traits
-from tagforest.engines.perceptron.word_features import word_features
-from tagforest.morphology.lattice import Lattice
-from tagforest.morphology.supplement import Supplement
-from tagforest.tables import Rows, offsets_of
+from tagforest.lattice.lattice import Lattice
+from tagforest.morphology.external_lexicon import ExternalLexicon
+from tagforest.native.rows import Rows, offsets_of
 from tagforest.text.sentence import GoldSentence, Word
 from tagforest.training.preparing import prepare
 from tagforest.training.recipe import JobSettings
@@ -43,7 +43,7 @@ def noisy(tmp_path_factory):
 
 
 def naive_word_scores(model, words):
-    analyser, weights = model.analyser, model.analyser.weights
+    analyser, weights = model.components.analyser, model.components.analyser.weights
     evidence, relatives, _ = analyser.background
     keys, offsets, hints = word_features(words, word_traits(words, evidence, 0.0), evidence, relatives)
     numbers = {key: number for number, key in enumerate(analyser.keys.tolist())}
@@ -66,9 +66,9 @@ def naive_word_scores(model, words):
     "limits", [Shortlist(256, 30_000.0), Shortlist(5, 300.0), Shortlist(20, 15.0), Shortlist(1, 0.0)]
 )
 def test_candidates_are_the_best_tags_by_a_naive_word_score(noisy, limits):
-    rng, analyser = random.Random(1), noisy.analyser
+    rng, analyser = random.Random(1), noisy.components.analyser
     assert len(analyser.weights.dense) and len(analyser.weights.sparse) and analyser.weights.hints.any()
-    words = noisy.lexicon.look_up([random_form(rng) for _ in range(25)])
+    words = noisy.components.lexicon.look_up([random_form(rng) for _ in range(25)])
     rows = PerceptronAnalyser(analyser.background, analyser.keys, analyser.weights, limits).analyse(words)
     for word, scores in enumerate(naive_word_scores(noisy, words)):
         ranked = sorted(scores.items(), key=lambda item: -item[1])
@@ -95,10 +95,10 @@ def naive_path_score(model, tagger, words, rows, path):
 
 
 def test_search_with_a_wide_beam_finds_the_best_of_all_paths(noisy):
-    rng, stage, wide = random.Random(2), noisy.stages[0], Shortlist(256, 30_000.0)
+    rng, stage, wide = random.Random(2), noisy.components.stages[0], Shortlist(256, 30_000.0)
     tagger = PerceptronTagger(stage.evidence, stage.layout, stage.learned._replace(options=wide, beam=wide))
     for length in [1, 2, 3, 4, 5] * 4:
-        words = noisy.lexicon.look_up([random_form(rng) for _ in range(length)])
+        words = noisy.components.lexicon.look_up([random_form(rng) for _ in range(length)])
         rows = [{tag: rng.randint(-20, 20) for tag in rng.sample(range(55), rng.randint(1, 3))} for _ in range(length)]
         lattice = Lattice.open(offsets_of([length]), np.arange(length, dtype=np.int32), Rows.of(rows))
         found = tagger.narrow(lattice, {tagger: tagger.describe(words)}).tags.tolist()
@@ -121,7 +121,9 @@ def test_pruning_keeps_the_best_in_their_order(seed):
 
 
 def training_data(corpus, dev=None):
-    prepared = prepare([GoldSentence(words) for words in corpus], "upos+feats", JobSettings(), [], Supplement.empty())
+    prepared = prepare(
+        [GoldSentence(words) for words in corpus], "upos+feats", JobSettings(), [], ExternalLexicon.empty()
+    )
     return TrainingData(prepared.tagset, prepared.lexicon, prepared.corpus, dev, lambda *step: None)
 
 
@@ -162,7 +164,9 @@ def test_it_looks_ahead_to_the_next_verb(train_on):
     model = train_on("".join(clause(*rng.choice(governed), rng.randint(3, 5)) for _ in range(200)))
     sentences = [["ding", *["so"] * 9, verb] for verb in ("hilft", "sieht")]
     assert [tokens[0]["xpos"] for tokens in model.tag(sentences)] == ["N.Dat", "N.Acc"]
-    traits = word_traits(model.lexicon.look_up(["ding", "so", "hilft"]), model.stages[0].evidence, 1.0)
+    traits = word_traits(
+        model.components.lexicon.look_up(["ding", "so", "hilft"]), model.components.stages[0].evidence, 1.0
+    )
     places = find_places(offsets_of([3, 1]), np.array([0, 2, 1, 2], np.int32), traits)
     assert places[:, [HERE, NEXT_VERB]].tolist() == [[0, 2], [2, -1], [1, -1], [2, -1]]
     with pytest.raises(SettingsError, match="no category 'VERB', only ADV, N, V"):
@@ -188,18 +192,18 @@ def test_agreeing_attributes_are_found_from_the_corpus():
 
 
 def test_alternatives_and_reasons_come_from_the_scores_that_decided(noisy):
-    rng, tagger = random.Random(3), noisy.stages[0]
+    rng, tagger = random.Random(3), noisy.components.stages[0]
     tags = [noisy.tagset.label(tag).xpos for tag in range(len(noisy.tagset))]
     for length in [1, 2, 3, 4] * 3:
         sentence = [{"form": random_form(rng), "tags": rng.sample(tags, 3)} for _ in range(length)]
-        (run,) = noisy.run([sentence], split=False)
-        details, lattice = noisy.details(run), run.lattices[0]
+        (run,) = noisy.pipeline.run([sentence], split=False)
+        details, lattice = noisy.pipeline.details(run), run.lattices[0]
         words, rows = details.decoded.words, [Rows(*lattice[2:]).row(at) for at in range(length)]
         scores = {path: naive_path_score(noisy, tagger, words, rows, path) for path in itertools.product(*rows)}
         through = [
             max(s for path, s in scores.items() if path[at] == tag) for at, row in enumerate(rows) for tag in row
         ]
-        assert tagger.weigh(details.decoded).scores == pytest.approx(0.04 * np.array(through))
+        assert tagger.explain(details.decoded).scores == pytest.approx(0.04 * np.array(through))
 
         chosen = run.lattices[-1].tags.tolist()
         for at in range(length):

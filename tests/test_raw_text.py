@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 import tagforest
 from tagforest.morphology.spelling import is_blank
-from tagforest.text.tokenizing.tokenizer import Tokenizer
+from tagforest.text.tokenizer.tokenizer import Tokenizer
 
 
 def split(text, tokenizer=None):
@@ -81,7 +81,7 @@ def test_offsets_give_back_each_token_and_nothing_visible_is_lost(shipped, text)
 def test_repetitive_text_is_split_in_linear_time(shipped, unit):
     """Quadratic work on these would take hours."""
     text = unit * 300_000
-    assert "".join(split(text, shipped["en"].tokenizer)).replace(" ", "") == text.replace(" ", "")
+    assert "".join(split(text, shipped["en"].components.tokenizer)).replace(" ", "") == text.replace(" ", "")
 
 
 def spaced_corpus(sentences):

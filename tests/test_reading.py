@@ -9,8 +9,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from tagforest import InputError, SettingsError
-from tagforest.text.formats import InputFormat, detect, read_corpus, read_sentences
-from tagforest.text.lexicon_file import read_lexicon
+from tagforest.text.formats.lexicon_file import read_lexicon
+from tagforest.text.formats.reading import InputFormat, detect, read_corpus, read_sentences
 from tagforest.text.sentence import Contraction, Word
 from tagforest.text.source import Source
 

@@ -12,9 +12,9 @@ import toy
 
 import tagforest
 from tagforest import InputError
-from tagforest.engines import ENGINES
-from tagforest.text.formats import read_corpus, read_sentences
-from tagforest.text.lexicon_file import read_lexicon
+from tagforest.engines.table import ENGINES
+from tagforest.text.formats.lexicon_file import read_lexicon
+from tagforest.text.formats.reading import read_corpus, read_sentences
 from tagforest.text.sentence import Word
 from tagforest.text.source import Source
 

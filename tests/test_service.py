@@ -5,7 +5,7 @@ import pytest
 from fastapi.testclient import TestClient
 
 import tagforest
-from tagforest.engines import DEFAULT_ENGINE
+from tagforest.engines.table import DEFAULT_ENGINE
 from tagforest.service import schemas, tag_request
 from tagforest.service.app import create_app
 from tagforest.service.settings import Settings

@@ -16,9 +16,9 @@ import tagforest
 from benchmarks.durability import serve_mutations
 from benchmarks.mutating import changes, edit_manifest, places, replace_artifact
 from tagforest import DamagedModelError, SettingsError, StoreError, UnknownModelError
-from tagforest.engines import DEFAULT_ENGINE, ENGINES
-from tagforest.model import Model
-from tagforest.state import State
+from tagforest.engines.table import DEFAULT_ENGINE, ENGINES
+from tagforest.pipeline.model import Model
+from tagforest.schema.state import StateReader
 from tagforest.store import artifact
 from tagforest.store.store import Store
 from tagforest.store.version import FORMAT_VERSION
@@ -131,12 +131,12 @@ def test_a_model_with_any_value_changed_is_refused_or_works(train_on, write, eng
         original = holder[key]
         for holder[key] in changes(original, rng):
             try:
-                model = Model.from_state(State(values))
+                model = Model.from_state(StateReader(values))
             except DamagedModelError:
                 refused += 1
             else:
                 assert list(map(len, model.tag(sentences))) == list(map(len, sentences))
-                if model.stages:
+                if model.components.stages:
                     assert len(model.tag(sentences[-1:], alternatives=2, explain=True)[0]) == len(sentences[-1])
         holder[key] = original
     assert refused > 100

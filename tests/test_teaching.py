@@ -10,14 +10,14 @@ import pytest
 import toy
 
 import tagforest
-from tagforest.morphology.supplement import Supplement
+from tagforest.morphology.external_lexicon import ExternalLexicon
 from tagforest.morphology.tagset import Label
 from tagforest.text.sentence import GoldSentence
 from tagforest.training.preparing import prepare
 from tagforest.training.recipe import JobSettings
-from tagforest.training.teaching import raw_text, teachers
-from tagforest.training.teaching.lessons import Lessons
-from tagforest.training.teaching.spool import Spool
+from tagforest.training.semi_supervised import raw_text, teachers
+from tagforest.training.semi_supervised.epoch_sampler import EpochSampler
+from tagforest.training.semi_supervised.spool import Spool
 
 # The gold corpus lacks `quiz` and `bix`. Their endings do not tell their genders, but their articles do.
 NEW = {"bakor": "quiz", "mirna": "bix"}
@@ -61,7 +61,7 @@ def test_tagged_text_teaches_with_no_teacher_whether_it_streams_or_not(teach, sa
     model = teach(toy.conllu(odd), "raw.conllu", settings={"sample_words": sample_words, "gold_passes": "never"})
     assert model.tag([["Ro", "blumig", "dumor"]])[0][1].upos == "NOUN"
     assert model.manifest["teaching"]["teacher"] is None
-    assert ("quiz" in model.lexicon.forms) == (sample_words > 0)
+    assert ("quiz" in model.components.lexicon.forms) == (sample_words > 0)
 
 
 def test_a_stopped_job_asks_the_teacher_only_what_is_left(teach, corpus, tmp_path, monkeypatch):
@@ -92,23 +92,23 @@ def test_sentences_of_dev_and_test_are_dropped_however_they_are_spelled(teach, w
         3,
         len(dev) + 2 * len(test) - 1,
     )
-    assert "Zork" not in model.lexicon.forms
+    assert "Zork" not in model.components.lexicon.forms
 
 
 def chunks(passes, **settings):
     """Twelve shards of ten one-word sentences, each word named after its shard."""
     gold = prepare(
-        [GoldSentence(words) for words in toy.sentences(5)], "upos+feats", JobSettings(), [], Supplement.empty()
+        [GoldSentence(words) for words in toy.sentences(5)], "upos+feats", JobSettings(), [], ExternalLexicon.empty()
     )
     spool = Spool()
     for shard in range(12):
         spool.add([[str(shard)]] * 10, [Label("PUNCT", None, None)] * 10)
-    lessons = Lessons(spool, gold, JobSettings(sample_words=40, chunk_words=30, **settings))
+    sampler = EpochSampler(spool, gold, JobSettings(sample_words=40, chunk_words=30, **settings))
     for number in range(1, passes + 1):
-        lesson = lessons.lesson(number, passes)
-        forms = [lessons.sample.forms[sentence - 5] for sentence in lesson.sampled]
-        forms += [words for text in lesson.streamed for words in text.forms]
-        yield len(lesson.gold), sorted(int(form) for (form,) in forms)[::10]
+        epoch = sampler.epoch(number, passes)
+        forms = [sampler.sample.forms[sentence - 5] for sentence in epoch.sampled]
+        forms += [words for text in epoch.streamed for words in text.forms]
+        yield len(epoch.gold), sorted(int(form) for (form,) in forms)[::10]
 
 
 def test_each_pass_takes_the_gold_corpus_and_a_fresh_chunk():
@@ -153,7 +153,7 @@ def test_a_tiny_encoder_is_fine_tuned_and_teaches(teach, tmp_path, monkeypatch):
     import torch
     import transformers
 
-    from tagforest.training.teaching import neural
+    from tagforest.training.semi_supervised import neural
 
     torch.set_num_threads(1)
     words = sorted({form.lower() for forms in toy.forms([*RAW, *toy.sentences(300)]) for form in forms})

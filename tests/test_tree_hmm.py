@@ -10,13 +10,13 @@ import pytest
 import toy
 
 import tagforest
-from tagforest.engines.data import Corpus
+from tagforest.engines.common.training_data import Corpus
+from tagforest.engines.common.viterbi import Search
 from tagforest.engines.tree_hmm.growing import entropy_terms, grow_tree, weighted_gain
 from tagforest.engines.tree_hmm.tagger import TreeHmmTagger, context_log_probability
 from tagforest.engines.tree_hmm.trees import LEAF
-from tagforest.engines.viterbi import Search
-from tagforest.morphology.lattice import Lattice
-from tagforest.tables import Rows, offsets_of
+from tagforest.lattice.lattice import Lattice
+from tagforest.native.rows import Rows, offsets_of
 
 TWO_TAGS = Rows.of([{0: 1}, {1: 1}]), np.eye(2, dtype=bool)
 

@@ -20,8 +20,8 @@ from tagforest.errors import (
 
 if TYPE_CHECKING:
     from tagforest.api import add_rules, check_rules, compare, cross_validate, evaluate, load, train
-    from tagforest.model import Model
-    from tagforest.results.token import Token
+    from tagforest.output.token import Token
+    from tagforest.pipeline.model import Model
 
 __version__ = "0.1.0"
 __all__ = [
@@ -46,8 +46,8 @@ __all__ = [
 # Imported on first use, so that `tagforest --help` does not wait for numba.
 _HOMES = {
     **dict.fromkeys(("add_rules", "check_rules", "compare", "cross_validate", "evaluate", "load", "train"), "api"),
-    "Model": "model",
-    "Token": "results.token",
+    "Model": "pipeline.model",
+    "Token": "output.token",
 }
 
 

@@ -6,21 +6,24 @@ from pathlib import Path
 
 from tagforest.errors import SettingsError
 from tagforest.evaluation import rule_check, significance
-from tagforest.evaluation.page import report_page
-from tagforest.evaluation.report import count_all, summarise
+from tagforest.evaluation.reports.page import report_page
+from tagforest.evaluation.reports.summary import count_all, summarise
 from tagforest.evaluation.tally import Tally
-from tagforest.model import Model
+from tagforest.pipeline.cache import CacheBudget
+from tagforest.pipeline.model import Model
 from tagforest.rules.parsing import read_grammar
-from tagforest.state import Values
+from tagforest.schema.state import Values
 from tagforest.store.store import Store
-from tagforest.text.formats import read_corpus
-from tagforest.text.output import whole_file
+from tagforest.text.formats.reading import read_corpus
 from tagforest.text.source import FilePath
+from tagforest.text.whole_file import whole_file
+
+_CACHE_BUDGET = CacheBudget()  # one for all the models that a program loads
 
 
 def load(name: str = "en", store: FilePath | None = None) -> Model:
     """Load a model's live version, or the one named as in `de@3`."""
-    return Store(store).load(name)
+    return Store(store).load(name, _CACHE_BUDGET)
 
 
 def train(
@@ -61,7 +64,7 @@ def evaluate(
     """Score a model on a gold corpus, in percent, and say where it fails. `report` is an HTML file to write."""
     loaded = _loaded(model, store)
     with _reporting(report, gold, f"{loaded.name}@{loaded.version}") as finish:
-        return finish(count_all(loaded, read_corpus(gold, encoding, known_words=loaded.lexicon.forms)))
+        return finish(count_all(loaded, read_corpus(gold, encoding, known_words=loaded.components.lexicon.forms)))
 
 
 def compare(
@@ -118,7 +121,7 @@ def check_rules(
     from tagforest.training.grammar import rule_stage
 
     rules, loaded = read_grammar(grammar, encoding), _loaded(model, store)
-    corpus = read_corpus(gold, encoding, known_words=loaded.lexicon.forms)
+    corpus = read_corpus(gold, encoding, known_words=loaded.components.lexicon.forms)
     return rule_check.check_rules(loaded, rule_stage(rules, sections, loaded.tagset), corpus)
 
 

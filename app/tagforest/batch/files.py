@@ -12,7 +12,7 @@ from tagforest.batch.journal import Journal, Mark
 from tagforest.batch.pieces import Piece
 from tagforest.batch.work import Tagged
 from tagforest.errors import InputError, SettingsError
-from tagforest.text.formats import OutputFormat
+from tagforest.text.formats.reading import OutputFormat
 
 _SUFFIXES = re.compile(r"(\.(txt|conllu|vert|vrt|vertical|jsonl|tsv|csv))?(\.(gz|bz2|xz))?$", re.IGNORECASE)
 _MARK_SECONDS = 1.0

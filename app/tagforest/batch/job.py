@@ -16,7 +16,7 @@ from tagforest.batch.work import Task
 from tagforest.errors import InputError, SettingsError
 from tagforest.store.store import Store
 from tagforest.store.version import Version
-from tagforest.text.formats import InputFormat, OutputFormat, find_layout
+from tagforest.text.formats.reading import InputFormat, OutputFormat, find_layout
 from tagforest.text.source import Source
 
 _AHEAD = 3  # pieces handed out per worker: enough to keep all busy, and a bound on memory
@@ -53,7 +53,7 @@ class Summary:
 
 
 @dataclass
-class Batch:
+class CorpusJob:
     store: Store
     model: str = "en"
     input: InputFormat | None = None
@@ -143,7 +143,7 @@ class _KnownWords:
         self._forms: list[str] = []
 
     def __iter__(self) -> Iterator[str]:
-        self._forms = self._forms or self._version.load().lexicon.forms
+        self._forms = self._forms or self._version.load().components.lexicon.forms
         return iter(self._forms)
 
 

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from itertools import islice
 from typing import NamedTuple
 
-from tagforest.text import vertical
-from tagforest.text.formats import InputFormat
+from tagforest.text.formats import vertical
+from tagforest.text.formats.reading import InputFormat
 from tagforest.text.source import Source
 
 PIECE_CHARACTERS = 1 << 20

@@ -12,8 +12,7 @@ from typing import Any, NamedTuple
 
 from tagforest.batch import work
 from tagforest.errors import SettingsError, TagforestError
-from tagforest.model import Model
-from tagforest.results import cache
+from tagforest.pipeline.model import Model
 
 _CONNECT_SECONDS = 20
 _RESUME = "run the command again to resume"
@@ -82,7 +81,6 @@ def _start_worker(artifact: bytes) -> None:
     global _model
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the parent
     threading.Thread(target=_follow_parent, daemon=True).start()
-    cache.BUDGET = cache.STREAMING_BUDGET
     _model = work.load(artifact)
     gc.freeze()
 

@@ -5,14 +5,16 @@ import threading
 from typing import NamedTuple
 
 from tagforest.batch.pieces import Piece
+from tagforest.batch.streams import Batcher
 from tagforest.errors import InputError
-from tagforest.model import Model
+from tagforest.pipeline.cache import STREAMING_BUDGET, CacheBudget
+from tagforest.pipeline.model import Model
+from tagforest.pipeline.writing import write_batch
 from tagforest.store.version import unpack
-from tagforest.text.formats import InputFormat, OutputFormat, read_as
+from tagforest.text.formats.reading import InputFormat, OutputFormat, read_as
+from tagforest.text.formats.spreadsheet import Header
 from tagforest.text.sentence import Sentence
 from tagforest.text.source import Source
-from tagforest.text.spreadsheet import Header
-from tagforest.writing import Batcher, write_batch
 
 _SENTENCE_ID = b"\n# sent_id = "
 
@@ -48,7 +50,7 @@ def load(artifact: bytes) -> Model:
     with _loading:
         if key not in _loaded:
             _loaded.clear()
-            _loaded[key] = unpack(artifact)
+            _loaded[key] = unpack(artifact, CacheBudget(STREAMING_BUDGET))
         return _loaded[key]
 
 
@@ -66,7 +68,7 @@ def tag_piece(model: Model, task: Task) -> Tagged:
         tokens += sum(len(sentence.forms) for sentence in batch)
 
     source = Source.of_lines(piece.text.split("\n") if piece.text else [], task.name, piece.first_line)
-    Batcher(write).feed(read_as(source, task.layout, model.tokenizer.split, piece.shift))
+    Batcher(write).feed(read_as(source, task.layout, model.components.tokenizer.split, piece.shift))
     if task.output != OutputFormat.CONLLU or task.layout == InputFormat.CONLLU:
         return Tagged([b"".join(written)], [], sentences, tokens)
     first, *others = b"".join(written).split(_SENTENCE_ID)

@@ -6,7 +6,7 @@ import typer
 from tagforest.cli.options import DEFAULT_STORE, EncodingOption, InputOption, ModelOption, StoreOption
 from tagforest.cli.terminal import share_counter
 from tagforest.errors import InputError, SettingsError
-from tagforest.text.formats import OutputFormat
+from tagforest.text.formats.reading import OutputFormat
 
 
 def batch(
@@ -22,12 +22,12 @@ def batch(
     store: StoreOption = DEFAULT_STORE,
 ) -> None:
     """Tag a folder or a huge file on all cores, in order. After a kill, the same command resumes."""
-    from tagforest.batch.job import Batch
+    from tagforest.batch.job import CorpusJob
     from tagforest.store.store import Store
 
     if workers and scheduler:
         raise SettingsError("--workers is for this machine; with --scheduler, the cluster's workers are used")
-    job = Batch(Store(store), model, input_, output, encoding, workers, scheduler)
+    job = CorpusJob(Store(store), model, input_, output, encoding, workers, scheduler)
     with share_counter() as progress:
         summary = job.run(source, target, restart, progress)
     if summary.failed:

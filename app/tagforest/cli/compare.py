@@ -20,7 +20,7 @@ def compare(
 ) -> None:
     """Set two models side by side, and test whether they really differ."""
     from tagforest import api
-    from tagforest.evaluation.report import MEASURES
+    from tagforest.evaluation.reports.summary import MEASURES
 
     names = [*(model or []), *(names or [])]
     if len(names) != 2:

@@ -10,8 +10,8 @@ from tagforest.errors import SettingsError
 def compile_kernels(store: StoreOption = DEFAULT_STORE) -> None:
     """Compile every engine's kernels into the cache now, so that no server or job waits for them."""
     import tagforest
-    from tagforest.engines import ENGINES
-    from tagforest.kernel_cache import cache_folder, is_writable
+    from tagforest.engines.table import ENGINES
+    from tagforest.native.kernel_cache import cache_folder, is_writable
 
     if not is_writable(cache_folder()):
         raise SettingsError("no cache folder is writable; name one in TAGFOREST_CACHE")

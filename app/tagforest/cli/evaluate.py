@@ -64,7 +64,7 @@ def evaluate(
 
 
 def print_scores(scores: dict[str, Any], title: str) -> None:
-    from tagforest.evaluation.report import MEASURES
+    from tagforest.evaluation.reports.summary import MEASURES
 
     rows = [(name, scores[key]) for key, name in MEASURES.items() if scores.get(key) is not None]
     print_table((f"{scores['words']:,} words", "%"), rows, title)

@@ -7,7 +7,7 @@ import typer
 
 from tagforest.cli.options import DEFAULT_STORE, EncodingOption, InputOption, JsonOption, ModelOption, StoreOption
 from tagforest.cli.tag import feed, open_source
-from tagforest.text.formats import InputFormat
+from tagforest.text.formats.reading import InputFormat
 from tagforest.text.sentence import Sentence
 from tagforest.text.source import Source
 
@@ -24,8 +24,8 @@ def explain(
     store: StoreOption = DEFAULT_STORE,
 ) -> None:
     """Say why each tag won, what else it could be, and how sure the model is."""
+    from tagforest.pipeline.writing import json_lines, tag_batch
     from tagforest.store.store import Store
-    from tagforest.writing import json_lines, tag_batch
 
     loaded = Store(store).load(model)
 

@@ -27,7 +27,7 @@ def inspect(
     store: StoreOption = DEFAULT_STORE,
 ) -> None:
     """Show a model's tagset, ambiguity schemes and trees."""
-    from tagforest.evaluation import drawing
+    from tagforest.evaluation.reports import drawing
     from tagforest.store.store import Store
 
     loaded = Store(store).load(name or model)

@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 from tagforest.errors import SettingsError
-from tagforest.text.formats import InputFormat
+from tagforest.text.formats.reading import InputFormat
 
 StoreOption = Annotated[
     Path, typer.Option("--store", envvar="TAGFOREST_STORE", metavar="DIR", help="The folder of models.")

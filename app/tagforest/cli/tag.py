@@ -9,13 +9,13 @@ import typer
 from tagforest.cli.options import DEFAULT_STORE, EncodingOption, InputOption, ModelOption, StoreOption
 from tagforest.cli.terminal import token_counter
 from tagforest.errors import SettingsError
-from tagforest.text.formats import InputFormat, OutputFormat, read_sentences
-from tagforest.text.output import whole_file
+from tagforest.text.formats.reading import InputFormat, OutputFormat, read_sentences
 from tagforest.text.sentence import Sentence
 from tagforest.text.source import Source
+from tagforest.text.whole_file import whole_file
 
 if TYPE_CHECKING:
-    from tagforest.model import Model
+    from tagforest.pipeline.model import Model
 
 
 def tag(
@@ -32,14 +32,13 @@ def tag(
     store: StoreOption = DEFAULT_STORE,
 ) -> None:
     """Tag files of any size, or answer each sentence of a pipe as it arrives."""
-    from tagforest.results import cache
+    from tagforest.pipeline.cache import STREAMING_BUDGET, CacheBudget
+    from tagforest.pipeline.writing import json_lines, tag_batch, write_batch
     from tagforest.store.store import Store
-    from tagforest.writing import json_lines, tag_batch, write_batch
 
     if (alternatives or explain) and output not in (None, OutputFormat.JSONL):
         raise SettingsError(f"{output} has no place for alternatives or reasons; use --output jsonl")
-    cache.BUDGET = cache.STREAMING_BUDGET
-    loaded = Store(store).load(model)
+    loaded = Store(store).load(model, CacheBudget(STREAMING_BUDGET))
     with whole_file(output_file) as file, token_counter(output_file is not None) as count:
 
         def write(batch: list[Sentence], number: int) -> None:
@@ -60,9 +59,9 @@ def open_source(path: Path, encoding: str | None) -> Source:
 def feed(
     model: "Model", sources: list[tuple[Source, InputFormat | None]], handle: Callable[[list[Sentence], int], None]
 ) -> None:
-    from tagforest.writing import Batcher
+    from tagforest.batch.streams import Batcher
 
     batcher = Batcher(handle)
     for source, format in sources:
-        source.known_words, source.before_waiting = model.lexicon.forms, batcher.flush
-        batcher.feed(read_sentences(source, format, model.tokenizer.split))
+        source.known_words, source.before_waiting = model.components.lexicon.forms, batcher.flush
+        batcher.feed(read_sentences(source, format, model.components.tokenizer.split))

@@ -7,8 +7,7 @@ from typer.core import TyperCommand
 from tagforest.cli.evaluate import print_scores
 from tagforest.cli.options import DEFAULT_STORE, EncodingOption, SetOption, StoreOption, parse_settings
 from tagforest.cli.terminal import step_progress
-from tagforest.engine_names import ENGINES
-from tagforest.state import Values
+from tagforest.engines.table import ENGINES
 
 
 class ManyFilesCommand(TyperCommand):
@@ -56,7 +55,14 @@ def train(
     from tagforest.training.job import train_and_publish
     from tagforest.training.recipe import make_recipe
 
-    given: Values = {"train": train, "dev": dev, "engine": engine, "lexicon": lexicon, "raw": raw, "encoding": encoding}
+    given: dict[str, Any] = {
+        "train": train,
+        "dev": dev,
+        "engine": engine,
+        "lexicon": lexicon,
+        "raw": raw,
+        "encoding": encoding,
+    }
     given |= {"settings": parse_settings(set_), "open_classes": open_classes, "grammar": grammar, "teacher": teacher}
     given |= {"exclude": exclude}
     plan = make_recipe(recipe, given)

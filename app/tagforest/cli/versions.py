@@ -7,7 +7,7 @@ import typer
 from tagforest.cli.options import DEFAULT_STORE, JsonOption, StoreOption
 from tagforest.cli.terminal import print_json
 from tagforest.errors import StoreError
-from tagforest.state import Values
+from tagforest.schema.state import Values
 
 Name = Annotated[str, typer.Argument(metavar="NAME")]
 Names = Annotated[list[str] | None, typer.Argument(metavar="[NAME]…", help="Default: all models.")]

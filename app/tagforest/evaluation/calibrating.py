@@ -1,20 +1,26 @@
 """Fitting a model's probabilities to a development set."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from tagforest.evaluation.tally import GoldTags
-from tagforest.model import Model
-from tagforest.morphology.calibration import Calibration
-from tagforest.tables import offsets_of, owners_of
+from tagforest.lattice.calibration import Calibration
+from tagforest.native.rows import offsets_of, owners_of
+from tagforest.pipeline.model import Model
 from tagforest.text.sentence import GoldSentence
 
 
-def fit_calibration(model: Model, dev: Sequence[GoldSentence]) -> Calibration:
+def calibrated(model: Model, dev: Sequence[GoldSentence]) -> Model:
+    """Return the same model, with probabilities that fit how often it is right on `dev`."""
+    return Model(replace(model.components, calibration=_fit_calibration(model, dev)))
+
+
+def _fit_calibration(model: Model, dev: Sequence[GoldSentence]) -> Calibration:
     columns = []
-    for run in model.run([sentence.forms for sentence in dev], split=False):
-        details = model.details(run)
+    for run in model.pipeline.run([sentence.forms for sentence in dev], split=False):
+        details = model.pipeline.details(run)
         columns.append(
             (np.diff(details.decoded.lattice.offsets), details.scores, details.groups, details.decoded.lattice.tags)
         )

@@ -2,17 +2,18 @@
 
 from collections import Counter
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from tagforest.evaluation.scores import percent
 from tagforest.evaluation.tally import GoldTags
-from tagforest.model import Model
 from tagforest.morphology.spelling import is_blank
+from tagforest.native.rows import owners_of
+from tagforest.pipeline.model import Model
 from tagforest.rules.applying import KEPT
 from tagforest.rules.stage import RuleStage
-from tagforest.state import Values
-from tagforest.tables import owners_of
+from tagforest.schema.state import Values
 from tagforest.text.sentence import GoldSentence
 
 _CONTEXT_WORDS = 5
@@ -20,7 +21,7 @@ _CONTEXT_WORDS = 5
 
 def check_rules(model: Model, stage: RuleStage, gold: Sequence[GoldSentence]) -> Values:
     """Words count as lost only if they had the right reading before."""
-    alone = Model(model.tagset, model.lexicon, model.analyser, [stage], model.lemmatiser)
+    alone = Model(replace(model.components, stages=[stage]))
     tags, rules = GoldTags(model.tagset, gold), stage.grammar.up_to(stage.sections).rules
     wanted, done, total = tags.of_words(gold), 0, Counter[str]()
     places = [(n, at) for n, s in enumerate(gold) for at, word in enumerate(s.words) if not is_blank(word.form)]
@@ -28,11 +29,11 @@ def check_rules(model: Model, stage: RuleStage, gold: Sequence[GoldSentence]) ->
         {"rule": rule.title, "line": rule.line, "section": rule.section, "fired": 0, "removed": 0, "mistakes": []}
         for rule in rules
     ]
-    for run in alone.run([sentence.forms for sentence in gold], split=False):
+    for run in alone.pipeline.run([sentence.forms for sentence in gold], split=False):
         lattice = run.lattices[0]
         if not len(lattice.words):
             continue
-        owners, removers = owners_of(lattice.offsets), stage.removers(lattice, run.notes)
+        owners, removers = owners_of(lattice.offsets), stage.removers(lattice, run.type_features)
         is_right, is_kept = tags.of_tags[lattice.tags] == wanted[done + owners], removers == KEPT
         still_right = np.logical_or.reduceat(is_right & is_kept, lattice.offsets[:-1])
         total.update(readings=len(owners), right=len(set(owners[is_right])), wrong=int((~is_right).sum()))

@@ -3,8 +3,8 @@
 from collections.abc import Callable, Sequence
 
 from tagforest.evaluation.tally import UNKNOWN, Outcome, Tally, count_outcomes
-from tagforest.model import Model
-from tagforest.state import Values
+from tagforest.pipeline.model import Model
+from tagforest.schema.state import Values
 from tagforest.text.sentence import GoldSentence, Word, split_feats
 
 # The official scorer ignores all other attributes.

@@ -10,8 +10,8 @@ import numpy as np
 
 from tagforest.evaluation.scores import headline
 from tagforest.evaluation.tally import count_outcomes
-from tagforest.model import Model
-from tagforest.state import Values
+from tagforest.pipeline.model import Model
+from tagforest.schema.state import Values
 from tagforest.text.sentence import GoldSentence
 
 _LARGEST_EXACT = 50

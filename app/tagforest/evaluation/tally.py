@@ -8,15 +8,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tagforest.kernels import Array
-from tagforest.model import Model
 from tagforest.morphology import notation
 from tagforest.morphology.lexicon import KNOWN, KNOWN_LOWER
 from tagforest.morphology.notation import Notation, Structure
 from tagforest.morphology.spelling import is_blank, normalise
 from tagforest.morphology.tagset import Label, Tagset
-from tagforest.results.styles import WordStyle
-from tagforest.tables import owners_of
+from tagforest.native.kernels import Array
+from tagforest.native.rows import owners_of
+from tagforest.output.renderers import WordRenderer
+from tagforest.pipeline.model import Model
 from tagforest.text.sentence import GoldSentence, Word
 
 UNKNOWN = "unknown"
@@ -87,7 +87,7 @@ class GoldTags:
 
 def count_outcomes(model: Model, gold: Sequence[GoldSentence], tally: Tally | None = None) -> Tally:
     tally, tags = tally or Tally(), GoldTags(model.tagset, gold)
-    tagged = model.render([sentence.forms for sentence in gold], WordStyle, split=False)
+    tagged = model.pipeline.render([sentence.forms for sentence in gold], WordRenderer, split=False)
     pairs: Counter[tuple[Word, Word, bool]] = Counter()
     for sentence, results in zip(gold, tagged, strict=True):
         triples = [
@@ -98,7 +98,7 @@ def count_outcomes(model: Model, gold: Sequence[GoldSentence], tally: Tally | No
         tally.note_errors(sentence.forms, {at: pair for at, pair in unlike.items() if pair[0] != pair[1]})
 
     # A capital at the start of a sentence does not make a word unknown.
-    found = model.lexicon.look_up(normalise([word.form for word, _, _ in pairs])).found
+    found = model.components.lexicon.look_up(normalise([word.form for word, _, _ in pairs])).found
     schemes, commonest = _schemes(model)
     for ((word, guess, initial), count), (exact, lower) in zip(
         pairs.items(), found[:, [KNOWN, KNOWN_LOWER]].tolist(), strict=True
@@ -116,17 +116,17 @@ def count_lattices(model: Model, gold: Sequence[GoldSentence], tally: Tally) -> 
     """Count each lattice's candidates and the right ones among them, and note the last stage's confidence."""
     tags = GoldTags(model.tagset, gold)
     wanted, done = tags.of_words(gold), 0
-    for run in model.run([sentence.forms for sentence in gold], split=False):
+    for run in model.pipeline.run([sentence.forms for sentence in gold], split=False):
         own, done = wanted[done : done + len(run.tokens.words)], done + len(run.tokens.words)
         for number, (name, lattice) in enumerate(
-            zip(["analyser", *(s.kind for s in model.stages)], run.lattices, strict=True)
+            zip(["analyser", *(s.kind for s in model.components.stages)], run.lattices, strict=True)
         ):
             right = owners_of(lattice.offsets)[tags.of_tags[lattice.tags] == own[owners_of(lattice.offsets)]]
             tally.lattices[f"{number}. {name}"].update(
                 words=len(own), candidates=len(lattice.tags), right=len(set(right))
             )
-        if len(own) and model.stages:
-            details = model.details(run)
+        if len(own) and model.components.stages:
+            details = model.pipeline.details(run)
             spelled, owners = tags.of_tags[details.decoded.lattice.tags], owners_of(details.decoded.lattice.offsets)
             answers = spelled[details.decoded.chosen]
             probabilities = np.bincount(owners, details.probabilities * (spelled == answers[owners]))
@@ -135,7 +135,7 @@ def count_lattices(model: Model, gold: Sequence[GoldSentence], tally: Tally) -> 
 
 def category_counts(model: Model) -> list[Counter[str]]:
     """Count how often each form of the lexicon had each category."""
-    entries, names = model.lexicon.entries, model.tagset.category_names
+    entries, names = model.components.lexicon.entries, model.tagset.category_names
     counts: list[Counter[str]] = [Counter() for _ in range(entries.size)]
     columns = owners_of(entries.offsets), model.tagset.categories[entries.ids], entries.values
     for form, category, count in zip(*(column.tolist() for column in columns), strict=True):
@@ -151,7 +151,7 @@ def _schemes(model: Model) -> tuple[list[frozenset[str]], dict[str, str]]:
     """Return each form's categories, with none for form -1, and each scheme's commonest category."""
     counts = category_counts(model)
     by_scheme: dict[str, Counter[str]] = defaultdict(Counter)
-    rarest = model.lexicon.counts[:-1].min(initial=np.inf)
+    rarest = model.components.lexicon.counts[:-1].min(initial=np.inf)
     for own in counts:
         by_scheme[scheme_name(own)].update(own)
         if own.total() == rarest:  # words seen once stand in for unknown ones

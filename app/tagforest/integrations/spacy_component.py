@@ -8,7 +8,7 @@ from spacy.tokens import Doc, Span
 from spacy.util import minibatch
 
 from tagforest import api
-from tagforest.model import Model
+from tagforest.pipeline.model import Model
 
 
 class Component:
@@ -39,7 +39,9 @@ class Component:
         """Use the pipeline's sentences, or else our own, without imposing them on later components."""
         if doc.has_annotation("SENT_START"):
             return list(doc.sents)
-        starts = {sentence.spans.starts[0] for sentence in self.model.tokenizer.split(doc.text) if sentence.spans}
+        starts = {
+            sentence.spans.starts[0] for sentence in self.model.components.tokenizer.split(doc.text) if sentence.spans
+        }
         firsts = [token.i for token in doc if token.i == 0 or token.idx in starts]
         return [doc[first:end] for first, end in zip(firsts, [*firsts[1:], len(doc)], strict=False)]
 

@@ -1,1 +1,1 @@
-"""What is known of words out of context: tagset, lexicon, guesser, lemmatiser, and the lattice."""
+"""What is known of words out of context: tagset, spelling, lexicon, guesser and lemmas."""

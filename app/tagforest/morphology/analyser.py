@@ -1,17 +1,17 @@
-"""The analyser gives each word its candidate tags. This one counts: lexicon, supplement and guesser."""
+"""The analyser gives each word its candidate tags. This one counts: lexicon, external lexicon and guesser."""
 
 from typing import ClassVar, NamedTuple, Protocol
 
 import numpy as np
 
-from tagforest.kernels import Array, helper, kernel
 from tagforest.morphology.casing import CASELESS
 from tagforest.morphology.guesser import LONGEST_ENDING, Guesser, add_guess
 from tagforest.morphology.lexicon import KNOWN, KNOWN_LOWER, LISTED, LISTED_LOWER, Lexicon, Words
 from tagforest.morphology.spelling import CAPITALISED, LOWER_CASE, is_all_capitals, word_class
 from tagforest.morphology.tagset import Tagset
-from tagforest.state import State, Values
-from tagforest.tables import Rows
+from tagforest.native.kernels import Array, helper, kernel
+from tagforest.native.rows import Rows
+from tagforest.schema.state import StateReader, Values
 
 MOST_CANDIDATES = 256
 _UNSEEN_RATIO = 1e-6  # p(tag | word) / p(tag) where nothing speaks for a tag
@@ -30,22 +30,22 @@ class Analyser(Protocol):
 
 
 class PseudoCounts(NamedTuple):
-    """What the supplement adds to the counts of the corpus."""
+    """What the external lexicon adds to the counts of the corpus."""
 
     rows: Rows
     word_rows: Array  # int32 (known forms,): a row, or -1
     word_weights: Array  # float32 (known forms,): its multiplier
-    class_rows: Array  # int32 (supplement classes,): a row for words that the corpus lacks, or -1
+    class_rows: Array  # int32 (external classes,): a row for words that the corpus lacks, or -1
 
     @staticmethod
     def none(lexicon: Lexicon) -> "PseudoCounts":
-        forms, classes = len(lexicon.forms), lexicon.supplement.classes.size
+        forms, classes = len(lexicon.forms), lexicon.external.classes.size
         return PseudoCounts(
             Rows.of([]), np.full(forms, -1, np.int32), np.zeros(forms, np.float32), np.full(classes, -1, np.int32)
         )
 
 
-class Limits(NamedTuple):
+class CandidateLimits(NamedTuple):
     guess_weight: float  # pseudo-counts that the guesser adds to a word that was found
     cutoff: float  # of p(tag | word), as a share of the best
     candidates: int
@@ -57,17 +57,19 @@ class CountAnalyser:
 
     kind: ClassVar[str] = "counts"
 
-    def __init__(self, tagset: Tagset, lexicon: Lexicon, guesser: Guesser, extra: PseudoCounts, limits: Limits) -> None:
+    def __init__(
+        self, tagset: Tagset, lexicon: Lexicon, guesser: Guesser, extra: PseudoCounts, limits: CandidateLimits
+    ) -> None:
         self.guesser, self.extra, self.limits = guesser, extra, limits
         self._lexicon = lexicon
         self.log_priors = log_priors(tagset, lexicon)
 
     def analyse(self, words: Words) -> Rows:
-        entries, class_of = self._lexicon.entries, self._lexicon.supplement.class_of
+        entries, class_of = self._lexicon.entries, self._lexicon.external.class_of
         return Rows(*_analyse(words, entries, class_of, self.extra, self.guesser, self.limits, self.log_priors))
 
     def score_tags(self, words: Words) -> Array:
-        entries, class_of = self._lexicon.entries, self._lexicon.supplement.class_of
+        entries, class_of = self._lexicon.entries, self._lexicon.external.class_of
         estimates = _estimate_all(words, entries, class_of, self.extra, self.guesser, self.limits, len(self.log_priors))
         return np.log(estimates / np.exp(self.log_priors) + _UNSEEN_RATIO).astype(np.float32)
 
@@ -76,15 +78,15 @@ class CountAnalyser:
         return {"guesser": self.guesser.state(), **extra, **self.limits._asdict()}
 
     @classmethod
-    def from_state(cls, state: State, tagset: Tagset, lexicon: Lexicon) -> "CountAnalyser":
-        rows = Rows.from_state(state.part("rows"), len(tagset))
+    def from_state(cls, state: StateReader, tagset: Tagset, lexicon: Lexicon) -> "CountAnalyser":
+        rows = state.rows("rows", len(tagset))
         extra = PseudoCounts(
             rows,
             state.integers("word_rows", rows.size, len(lexicon.forms), low=-1),
             state.floats("word_weights", len(lexicon.forms)),
-            state.integers("class_rows", rows.size, lexicon.supplement.classes.size, low=-1),
+            state.integers("class_rows", rows.size, lexicon.external.classes.size, low=-1),
         )
-        limits = Limits(
+        limits = CandidateLimits(
             state.number("guess_weight", 0, 1e6),
             state.number("cutoff", 0, 1),
             state.integer("candidates", 1, MOST_CANDIDATES),
@@ -130,7 +132,7 @@ def _estimate(
     class_of: Array,
     extra: PseudoCounts,
     guesser: Guesser,
-    limits: Limits,
+    limits: CandidateLimits,
     path: Array,
     sums: Array,
 ) -> float:
@@ -141,7 +143,7 @@ def _estimate(
         limits.lower_case and (words.either_case[word] > 0 or shouted)
     )
 
-    # Count what the corpus and the supplement say of each spelling.
+    # Count what the corpus and the external lexicon say of each spelling.
     sums[:] = 0
     total = 0.0
     for known_column, listed_column in ((KNOWN, LISTED), (KNOWN_LOWER, LISTED_LOWER)):
@@ -168,7 +170,13 @@ def _estimate(
 
 @kernel
 def _estimate_all(
-    words: Words, entries: Rows, class_of: Array, extra: PseudoCounts, guesser: Guesser, limits: Limits, tags: int
+    words: Words,
+    entries: Rows,
+    class_of: Array,
+    extra: PseudoCounts,
+    guesser: Guesser,
+    limits: CandidateLimits,
+    tags: int,
 ) -> Array:
     estimates, path = np.empty((len(words.found), tags)), np.empty(LONGEST_ENDING + 1, np.int32)
     for word in range(len(estimates)):
@@ -180,7 +188,13 @@ def _estimate_all(
 
 @kernel
 def _analyse(
-    words: Words, entries: Rows, class_of: Array, extra: PseudoCounts, guesser: Guesser, limits: Limits, priors: Array
+    words: Words,
+    entries: Rows,
+    class_of: Array,
+    extra: PseudoCounts,
+    guesser: Guesser,
+    limits: CandidateLimits,
+    priors: Array,
 ) -> tuple[Array, Array, Array]:
     offsets = np.zeros(len(words.found) + 1, np.int64)
     tags = np.empty(len(words.found) * limits.candidates, np.int32)

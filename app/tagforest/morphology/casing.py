@@ -6,29 +6,70 @@ from typing import Literal
 
 import numpy as np
 
-from tagforest.kernels import Array, helper
-from tagforest.morphology.spelling import LOWER, PLAIN, spell
+from tagforest.morphology.spelling import BLANK_LETTERS, LOWER, PLAIN, spell
+from tagforest.native.kernels import Array, helper, kernel
+from tagforest.native.rows import offsets_of
+from tagforest.text.encoded_tokens import EncodedTokens
 
-# A token's setting. The last two hold for a whole sentence of two or more words that have case.
+# A token's casing context. The last two hold for a whole sentence of two or more words that have case.
 INSIDE, FIRST, LOWERED, SHOUTED = range(4)
 CASELESS = LOWERED  # what engines see of both
 
 HAS_SMALL, HAS_CAPITAL = 1, 2
 # The scripts with case lie below U+2000, but for a few rare letters.
 CASE_BITS = np.array([HAS_SMALL * c.islower() + HAS_CAPITAL * c.isupper() for c in map(chr, range(0x2001))], np.uint8)
+IS_BLANK = np.zeros(0x10001, np.bool_)
+IS_BLANK[[ord(letter) for letter in BLANK_LETTERS]] = True
 _SIDES: tuple[Literal["left"], Literal["right"]] = ("left", "right")
 _MARKS = dict.fromkeys(range(0x300, 0x370))
 
 
 @helper
-def setting_of(bits: int, cased_words: int) -> int:
+def _sentence_context(bits: int, cased_words: int) -> int:
     """From the case bits of all a sentence's letters."""
     if cased_words < 2 or bits == HAS_SMALL + HAS_CAPITAL:
         return INSIDE
     return LOWERED if bits == HAS_SMALL else SHOUTED
 
 
+@helper
+def _fill_contexts(codes: Array, starts: Array, first: int, end: int, is_blank: Array, contexts: Array) -> None:
+    """For one sentence. Most show both cases in their first word, so little of them is read."""
+    bits = cased_words = 0
+    first_visible = -1
+    for token in range(first, end):
+        own = 0
+        for at in range(starts[token], starts[token + 1] - 1):
+            own |= CASE_BITS[min(codes[at], len(CASE_BITS) - 1)]
+            if first_visible < 0 and not is_blank[min(codes[at], len(is_blank) - 1)]:
+                first_visible = token
+        bits, cased_words = bits | own, cased_words + (own != 0)
+        if bits == HAS_SMALL + HAS_CAPITAL:
+            break
+    contexts[first:end] = _sentence_context(bits, cased_words)
+    if first_visible >= 0 and contexts[first_visible] == INSIDE:
+        contexts[first_visible] = FIRST
+
+
+@kernel
+def casing_contexts(codes: Array, starts: Array, sentences: Array, is_blank: Array) -> Array:
+    """Return uint8 (tokens,). Token t is `codes[starts[t]:starts[t + 1] - 1]`; `sentences` has their first tokens."""
+    contexts = np.empty(sentences[-1], np.uint8)
+    for sentence in range(len(sentences) - 1):
+        _fill_contexts(codes, starts, sentences[sentence], sentences[sentence + 1], is_blank, contexts)
+    return contexts
+
+
+def find_casing_contexts(sentences: Sequence[Sequence[str]]) -> Array:
+    """Return each token's casing context."""
+    encoded = EncodedTokens.of(sentences)
+    return casing_contexts(
+        encoded.codes, offsets_of([len(form) + 1 for form in encoded.forms]), encoded.offsets, IS_BLANK
+    )
+
+
 def without_accents(form: str) -> str:
+    """Drop the accents of Latin, Greek and Cyrillic letters, as capitals often do."""
     return form if form.isascii() else unicodedata.normalize("NFD", form).translate(_MARKS)
 
 
@@ -40,7 +81,7 @@ class Respeller:
         self._orders = {column: np.argsort(keys[:, column]) for column in (LOWER, PLAIN)}
         self._keys = {column: keys[order, column] for column, order in self._orders.items()}
 
-    def respell(self, forms: list[str], settings: Array, counts: Array) -> list[str]:
+    def respell(self, forms: list[str], contexts: Array, counts: Array) -> list[str]:
         """Return the spellings to look up. Only forms with a count are known."""
         keys = spell(forms).keys
         spans = [
@@ -49,9 +90,9 @@ class Respeller:
             for side in _SIDES
         ]
         respelled = []
-        for form, setting, start, end, plain_start, plain_end in zip(forms, settings.tolist(), *spans, strict=True):
+        for form, context, start, end, plain_start, plain_end in zip(forms, contexts.tolist(), *spans, strict=True):
             seen = self._seen(LOWER, start, end, counts)
-            if not seen and setting == SHOUTED:
+            if not seen and context == SHOUTED:
                 seen = self._seen(PLAIN, plain_start, plain_end, counts)
                 if not seen and "SS" in form:  # the one common letter whose capital is two
                     key = spell([form.replace("SS", "ß")]).keys[0, LOWER]

@@ -1,6 +1,6 @@
 """Tokens that stand for several words, split as the corpus splits them."""
 
-from tagforest.state import State, Values, pack_strings
+from tagforest.schema.state import StateReader, Values, pack_strings
 
 
 class Contractions:
@@ -29,7 +29,7 @@ class Contractions:
         }
 
     @classmethod
-    def from_state(cls, state: State) -> "Contractions":
+    def from_state(cls, state: StateReader) -> "Contractions":
         words_of = {form: words for form, *words in (line.split("\t") for line in state.strings("words"))}
         endings = [line.partition("\t") for line in state.strings("endings")]
         state.require(all(word for _, _, word in endings), "endings", "has an empty word")

@@ -5,11 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tagforest.kernels import Array, helper, kernel
 from tagforest.morphology.lexicon import Words
 from tagforest.morphology.spelling import CAPITALISED, LOWER, WORD_CLASSES, word_class
-from tagforest.state import State, Values
-from tagforest.tables import SEED, Rows, build_index, find, mix, owners_of, spread
+from tagforest.native.hashing import SEED, build_index, find, mix
+from tagforest.native.kernels import Array, helper, kernel
+from tagforest.native.rows import Rows, owners_of, spread
+from tagforest.schema.state import StateReader, Values
 
 ALL_WORDS = WORD_CLASSES  # a root of its own, for a class that had no words in the corpus
 LONGEST_ENDING = 16
@@ -40,9 +41,9 @@ class Guesser(NamedTuple):
         return {"keys": self.keys, "shares": self.shares.state(), "backoffs": self.backoffs, "classes": self.classes}
 
     @staticmethod
-    def from_state(state: State, tags: int) -> "Guesser":
+    def from_state(state: StateReader, tags: int) -> "Guesser":
         keys = state.keys("keys")
-        shares = Rows.from_state(state.part("shares"), tags, len(keys))
+        shares = state.rows("shares", tags, len(keys))
         backoffs = state.floats("backoffs", len(keys))
         state.require((backoffs <= 1).all() and (shares.values <= 1).all(), "shares", "are not probabilities")
         return Guesser(keys, build_index(keys), shares, backoffs, state.integers("classes", WORD_CLASSES, WORD_CLASSES))

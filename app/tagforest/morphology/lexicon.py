@@ -5,17 +5,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tagforest.kernels import Array, helper, kernel
 from tagforest.morphology.casing import CASELESS, Respeller
 from tagforest.morphology.contractions import Contractions
-from tagforest.morphology.kinds import Kinds
+from tagforest.morphology.external_lexicon import ExternalLexicon
 from tagforest.morphology.spelling import EXACT, LOWER, spell
-from tagforest.morphology.supplement import Supplement
 from tagforest.morphology.tagset import Tagset
-from tagforest.state import State, Values, pack_strings
-from tagforest.tables import Rows, build_index, find
+from tagforest.morphology.word_kinds import WordKinds
+from tagforest.native.hashing import build_index, find
+from tagforest.native.kernels import Array, helper, kernel
+from tagforest.native.rows import Rows
+from tagforest.schema.state import StateReader, Values, pack_strings
 
-# Columns of `Words.found`. KNOWN is a word of the corpus, LISTED an entry of the supplement.
+# Columns of `Words.found`. KNOWN is a word of the corpus, LISTED an entry of the external lexicon.
 # The LOWER columns are for the lower-cased spelling, where that is another one.
 KNOWN, KNOWN_LOWER, LISTED, LISTED_LOWER = range(4)
 
@@ -44,36 +45,36 @@ class Lexicon:
         forms: list[str],
         entries: Rows,
         labels: Array,
-        supplement: Supplement,
+        external: ExternalLexicon,
         contractions: Contractions | None = None,
-        kinds: Kinds | None = None,
+        kinds: WordKinds | None = None,
     ) -> None:
         self.forms = forms
         self.entries = entries  # a row per form: tag and count
         self.labels = labels  # (entries,): the label that each was most often written as
         self.contractions = contractions or Contractions({}, {})
         self.kinds = kinds
-        self.supplement = supplement
+        self.external = external
         self.counts = np.append(entries.totals(), 0)  # per form; the last is for form -1, an unknown word
         keys = spell(forms).keys
         self._index, self._respeller = build_index(keys[:, EXACT]), Respeller(forms, keys)
 
-    def respell(self, forms: Sequence[str], settings: Array, counts: Array | None = None) -> list[str]:
+    def respell(self, forms: Sequence[str], contexts: Array, counts: Array | None = None) -> list[str]:
         """Give the words of sentences in one case the corpus's spelling. `counts` may hold some forms out."""
-        respelled, caseless = list(forms), (settings >= CASELESS).nonzero()[0]
+        respelled, caseless = list(forms), (contexts >= CASELESS).nonzero()[0]
         if len(caseless):
             chosen = [forms[word] for word in caseless.tolist()]
-            found = self._respeller.respell(chosen, settings[caseless], self.counts if counts is None else counts)
+            found = self._respeller.respell(chosen, contexts[caseless], self.counts if counts is None else counts)
             for word, form in zip(caseless.tolist(), found, strict=True):
                 respelled[word] = form
         return respelled
 
-    def look_up(self, forms: Sequence[str], settings: Array | None = None) -> Words:
+    def look_up(self, forms: Sequence[str], contexts: Array | None = None) -> Words:
         """Look up normalised and respelled forms."""
         spellings = spell(forms)
-        found = _look_up(spellings.keys, self._index, self.supplement.index, self.supplement.entry_of)
+        found = _look_up(spellings.keys, self._index, self.external.index, self.external.entry_of)
         either_case = (
-            np.zeros(len(forms), np.uint8) if settings is None else np.minimum(settings, CASELESS, dtype=np.uint8)
+            np.zeros(len(forms), np.uint8) if contexts is None else np.minimum(contexts, CASELESS, dtype=np.uint8)
         )
         return Words(*spellings, either_case, found)
 
@@ -91,26 +92,26 @@ class Lexicon:
             "labels": self.labels,
             "contractions": self.contractions.state(),
             "kinds": self.kinds.state() if self.kinds else None,
-            "supplement": self.supplement.state(),
+            "supplement": self.external.state(),
         }
 
     @classmethod
-    def from_state(cls, state: State, tagset: Tagset) -> "Lexicon":
+    def from_state(cls, state: StateReader, tagset: Tagset) -> "Lexicon":
         forms = state.strings("forms")
-        entries = Rows.from_state(state.part("entries"), len(tagset), len(forms), shortest=1, lowest=1)
+        entries = state.rows("entries", len(tagset), len(forms), shortest=1, lowest=1)
         labels = state.integers("labels", len(tagset.labels), len(entries.ids))
-        supplement = Supplement.from_state(state.part("supplement"), len(tagset))
-        kinds = Kinds.from_state(state.part("kinds"), len(tagset)) if state.has("kinds") else None
-        return cls(forms, entries, labels, supplement, Contractions.from_state(state.part("contractions")), kinds)
+        external = ExternalLexicon.from_state(state.part("supplement"), len(tagset))
+        kinds = WordKinds.from_state(state.part("kinds"), len(tagset)) if state.has("kinds") else None
+        return cls(forms, entries, labels, external, Contractions.from_state(state.part("contractions")), kinds)
 
 
 @kernel
-def _look_up(keys: Array, index: Array, supplement_index: Array, entry_of: Array) -> Array:
+def _look_up(keys: Array, index: Array, external_index: Array, entry_of: Array) -> Array:
     found = np.full((len(keys), 4), -1, np.int32)
     for word in range(len(keys)):
         for spelling in range(1 + (keys[word, LOWER] != keys[word, EXACT])):
             found[word, KNOWN + spelling] = find(index, keys[word, spelling])
-            listed = find(supplement_index, keys[word, spelling])
+            listed = find(external_index, keys[word, spelling])
             if listed >= 0:
                 found[word, LISTED + spelling] = entry_of[listed]
     return found

@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tagforest.kernels import Array, helper, kernel
-from tagforest.tables import SEED, Key, mix
+from tagforest.native.hashing import SEED, Key, mix
+from tagforest.native.kernels import Array, helper, kernel
 
 # Columns of `Spellings.letters`, and the first three of `Spellings.keys`. PLAIN is lower case without accents.
 EXACT, LOWER, PLAIN, KIND = range(4)

@@ -2,30 +2,31 @@
 
 import numpy as np
 
-from tagforest.kernels import Array
+from tagforest.morphology.external_lexicon import ExternalLexicon
 from tagforest.morphology.spelling import EXACT, LOWER, spell
-from tagforest.morphology.supplement import Supplement
 from tagforest.morphology.tagset import Tagset
-from tagforest.tables import Rows, find_all, owners_of, spread
+from tagforest.native.hashing import find_all
+from tagforest.native.kernels import Array
+from tagforest.native.rows import Rows, owners_of, spread
 
 _ROUNDS = 25
 _RAREST_RATE = 1e-3
 
 
-def map_tags(supplement: Supplement, forms: list[str], entries: Rows, tagset: Tagset) -> Rows:
+def map_tags(external: ExternalLexicon, forms: list[str], entries: Rows, tagset: Tagset) -> Rows:
     """Learn the mapping from the corpus's words. A tag that the corpus spells alike also maps to itself."""
-    if not supplement:
-        return supplement.mapping
+    if not external:
+        return external.mapping
     keys = spell(forms).keys
-    exact, small = (find_all(supplement.index, keys[:, column].copy()) for column in (EXACT, LOWER))
+    exact, small = (find_all(external.index, keys[:, column].copy()) for column in (EXACT, LOWER))
     listed = np.where(exact >= 0, exact, small)
     shared = np.flatnonzero((listed >= 0) & (np.diff(entries.offsets) > 0))
-    own_tags = supplement.classes.take(supplement.class_of[supplement.entry_of[listed[shared]]])
-    mapping = learn_mapping(own_tags, entries.take(shared), len(supplement.tags))
+    own_tags = external.classes.take(external.class_of[external.entry_of[listed[shared]]])
+    mapping = learn_mapping(own_tags, entries.take(shared), len(external.tags))
 
     numbers = {tagset.label(tag).whole: tag for tag in reversed(range(len(tagset)))}
-    alike = Rows.of({numbers[name]: 1.0} if name in numbers else {} for name in supplement.tags)
-    if 2 * len(alike.ids) > len(supplement.tags):
+    alike = Rows.of({numbers[name]: 1.0} if name in numbers else {} for name in external.tags)
+    if 2 * len(alike.ids) > len(external.tags):
         return mapping.plus(alike.scaled(1 / (2 + np.bincount(own_tags.ids, minlength=alike.size))))
     return mapping
 

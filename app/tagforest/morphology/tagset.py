@@ -6,10 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tagforest.kernels import Array
 from tagforest.morphology.notation import Notation, Structure
-from tagforest.state import State, Values, pack_strings
-from tagforest.tables import Rows, offsets_of, owners_of
+from tagforest.native.kernels import Array
+from tagforest.native.rows import Rows, offsets_of, owners_of
+from tagforest.schema.state import StateReader, Values, pack_strings
 
 MOST_TAGS = 2**15 - 1
 
@@ -110,10 +110,10 @@ class Tagset:
         }
 
     @classmethod
-    def from_state(cls, state: State) -> "Tagset":
+    def from_state(cls, state: StateReader) -> "Tagset":
         attributes = state.strings("part_attributes")
         part_names = list(zip(attributes, state.strings("part_values", len(attributes)), strict=True))
-        parts = Rows.from_state(state.part("parts"), len(part_names), shortest=1)
+        parts = state.rows("parts", len(part_names), shortest=1)
         state.require(0 < parts.size <= MOST_TAGS, "parts", "has no tags, or too many")
         count = len(state.strings("upos"))
         columns = zip(*(state.strings(name, count) for name in Label._fields), strict=True)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from tagforest.kernels import Array, helper, kernel
+from tagforest.native.kernels import Array, helper, kernel
 from tagforest.rules.context import FRAME, Window, holds, is_in
 from tagforest.rules.program import FIRST_TEST, LAST_TEST, NONE, RULE_TARGET, SELECTS, Program, compile_grammar
 from tagforest.rules.readings import START_KIND, Atoms, Described, Kinds, has_bit, sort_readings

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tagforest.kernels import Array, helper
+from tagforest.native.kernels import Array, helper
 from tagforest.rules.program import (
     ANY_MATCH,
     BARRIER,
@@ -99,10 +99,10 @@ def _look(program: Program, kinds: Kinds, window: Window, depth: int, set_: int,
 
 
 @helper
-def _move_on(program: Program, kinds: Kinds, window: Window, size: int, link: int, depth: int, held: bool) -> bool:
+def _move_on(program: Program, kinds: Kinds, window: Window, size: int, link: int, depth: int, handle: bool) -> bool:
     """Go to the next word of a scan, if there is one."""
     flags, offset, frames = program.links[link, FLAGS], program.links[link, OFFSET], window.frames
-    if not flags & (FIRST_MATCH | ANY_MATCH) or (held and not flags & INVERTED):
+    if not flags & (FIRST_MATCH | ANY_MATCH) or (handle and not flags & INVERTED):
         return False
     origin, at = frames[depth, _ORIGIN], frames[depth, _AT]
     stops = frames[depth, _MATCHED] != 0 and flags & FIRST_MATCH != 0
@@ -135,7 +135,7 @@ def _move_on(program: Program, kinds: Kinds, window: Window, size: int, link: in
 @helper
 def holds(program: Program, kinds: Kinds, window: Window, size: int, first_link: int, word: int) -> bool:
     """Follow a chain of links, going back to an earlier one when a later one fails. Frames stand in for recursion."""
-    frames, depth, state, held = window.frames, 0, _ENTER, False
+    frames, depth, state, handle = window.frames, 0, _ENTER, False
     frames[0, _ORIGIN] = word
     while True:
         link = first_link + depth
@@ -144,26 +144,26 @@ def holds(program: Program, kinds: Kinds, window: Window, size: int, first_link:
             frames[depth, _AT], frames[depth, _OPEN_SIDES] = frames[depth, _ORIGIN] + offset, _LEFT | _RIGHT
             frames[depth, _READING] = frames[depth, _MATCHED] = 0
             copy_bindings(window, 0, depth + 1)
-            held = flags & (INVERTED | LINKED) == INVERTED
+            handle = flags & (INVERTED | LINKED) == INVERTED
             both_ways = offset == 0 and flags & (FIRST_MATCH | ANY_MATCH) != 0
             state = _JUDGE if both_ways else _TRY if 0 <= frames[depth, _AT] < size else _LEAVE
         if state == _TRY:
-            held, matched = _look(program, kinds, window, depth, target, flags)
+            handle, matched = _look(program, kinds, window, depth, target, flags)
             frames[depth, _MATCHED] |= matched
             state = _JUDGE
-            if held and flags & LINKED:
+            if handle and flags & LINKED:
                 frames[depth + 1, _ORIGIN] = frames[depth, _AT]
                 depth, state = depth + 1, _ENTER
         elif state == _RETURN:
-            state = _TRY if not held and frames[depth, _READING] else _JUDGE
-        if not held and state != _ENTER:
+            state = _TRY if not handle and frames[depth, _READING] else _JUDGE
+        if not handle and state != _ENTER:
             copy_bindings(window, depth + 1, 0)
         if state == _JUDGE:
-            state = _TRY if _move_on(program, kinds, window, size, link, depth, held) else _LEAVE
+            state = _TRY if _move_on(program, kinds, window, size, link, depth, handle) else _LEAVE
             if offset == 0 and not 0 <= frames[depth, _AT] < size:
-                held = flags & (INVERTED | LINKED) == INVERTED
+                handle = flags & (INVERTED | LINKED) == INVERTED
         if state == _LEAVE:
-            held ^= flags & NEGATED != 0
+            handle ^= flags & NEGATED != 0
             if depth == 0:
-                return held
+                return handle
             depth, state = depth - 1, _RETURN

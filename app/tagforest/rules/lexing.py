@@ -20,26 +20,26 @@ _OTHER_TAGS = {
 }
 
 
-class Token(NamedTuple):
+class Lexeme(NamedTuple):
     text: str  # "" at the end
     line: int
 
 
-class Tokens:
+class Lexemes:
     def __init__(self, text: str, name: str) -> None:
         self._name, self._tokens, line = name, [], 1
         for match in _TOKEN.finditer(text):
             if match[1]:
-                self._tokens.append(Token(match[1], line))
+                self._tokens.append(Lexeme(match[1], line))
             line += match[0].count("\n")
-        self._tokens.append(Token("", self._tokens[-1].line if self._tokens else 1))
+        self._tokens.append(Lexeme("", self._tokens[-1].line if self._tokens else 1))
         self._tokens.reverse()
 
     @property
-    def next(self) -> Token:
+    def next(self) -> Lexeme:
         return self._tokens[-1]
 
-    def take(self) -> Token:
+    def take(self) -> Lexeme:
         return self._tokens.pop() if self.next.text else self.next
 
     def skip(self, *keywords: str) -> bool:
@@ -51,10 +51,10 @@ class Tokens:
             found = repr(self.next.text[:40]) if self.next.text else "the end of the file"
             self.fail(self.next, f"expected {keyword} {purpose}, found {found}")
 
-    def fail(self, token: Token, complaint: str) -> NoReturn:
+    def fail(self, token: Lexeme, complaint: str) -> NoReturn:
         raise InputError(f"{self._name}, line {token.line}: {complaint}")
 
-    def refuse(self, token: Token, construct: str) -> NoReturn:
+    def refuse(self, token: Lexeme, construct: str) -> NoReturn:
         self.fail(token, f"{construct} is outside the subset of CG-3 that tagforest runs")
 
     def take_tag(self) -> Tag:

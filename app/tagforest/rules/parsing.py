@@ -5,7 +5,7 @@ from importlib import resources
 from pathlib import Path
 
 from tagforest.errors import InputError
-from tagforest.rules.lexing import Token, Tokens
+from tagforest.rules.lexing import Lexeme, Lexemes
 from tagforest.rules.syntax import Grammar, Link, List, Product, Rule, Set, Tag, Unified, Union, variables_of
 from tagforest.text.source import FilePath, Source
 
@@ -29,7 +29,7 @@ def read_grammar(name: FilePath, encoding: str | None = None) -> Grammar:
 
 
 def parse(text: str, name: str = "the grammar") -> Grammar:
-    parser = _Parser(Tokens(text, name))
+    parser = _Parser(Lexemes(text, name))
     while parser.tokens.next.text and not parser.tokens.skip("END"):
         parser.statement()
     if not parser.rules:
@@ -38,7 +38,7 @@ def parse(text: str, name: str = "the grammar") -> Grammar:
 
 
 class _Parser:
-    def __init__(self, tokens: Tokens) -> None:
+    def __init__(self, tokens: Lexemes) -> None:
         self.tokens = tokens
         self.rules: list[Rule] = []
         self.sets: dict[str, Set] = {}
@@ -56,13 +56,13 @@ class _Parser:
                 tokens.take()  # its name
                 tokens.expect(";", "after the section's name")
         elif tokens.skip("DELIMITERS"):
-            self._define(Token("_S_DELIMITERS_", first.line), is_list=True)
+            self._define(Lexeme("_S_DELIMITERS_", first.line), is_list=True)
         elif tokens.skip("LIST", "SET"):
             self._define(tokens.take(), first.text.upper() == "LIST")
         else:
             self.rules.append(self._rule())
 
-    def _define(self, name: Token, is_list: bool) -> None:
+    def _define(self, name: Lexeme, is_list: bool) -> None:
         tokens = self.tokens
         if tokens.next.text == "+=":
             tokens.refuse(tokens.next, "+=")
@@ -124,7 +124,7 @@ class _Parser:
             self.sets[token.text] = self._unified(token, self.sets[name])
         return self.sets[token.text]
 
-    def _unified(self, token: Token, set_: Set) -> Unified:
+    def _unified(self, token: Lexeme, set_: Set) -> Unified:
         def items(part: Set) -> list[tuple[Tag, ...]]:
             if isinstance(part, Union):
                 return [item for member in part.members for item in items(member)]

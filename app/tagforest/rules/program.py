@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tagforest.kernels import Array
+from tagforest.native.kernels import Array
+from tagforest.native.rows import offsets_of
 from tagforest.rules.syntax import ANY, END, START, Grammar, Link, List, Product, Set, Tag, Unified, Union, variables_of
-from tagforest.tables import offsets_of
 
 # A node is an operation on two earlier nodes, or the atom that stands for a tag of the grammar.
 ATOM, BOTH, EITHER, WITHOUT = range(4)

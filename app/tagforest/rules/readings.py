@@ -5,11 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tagforest.kernels import Array, helper, kernel
+from tagforest.native.hashing import SEED, find, insert, mix
+from tagforest.native.kernels import Array, helper, kernel
 from tagforest.rules.lexing import pattern_of
 from tagforest.rules.program import ANY_ATOM, ATOM, BOTH, EITHER, END_ATOM, START_ATOM, Program
 from tagforest.rules.syntax import Tag
-from tagforest.tables import SEED, find, insert, mix
 
 START_KIND = 0  # of the reading before a sentence's first word
 _ONE = np.uint64(1)

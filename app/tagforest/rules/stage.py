@@ -7,18 +7,19 @@ from typing import Any, ClassVar
 import numpy as np
 
 from tagforest.errors import DamagedModelError, InputError
-from tagforest.kernels import Array
-from tagforest.morphology.lattice import Lattice, Notes
+from tagforest.lattice.lattice import Lattice
+from tagforest.lattice.stage import WordTypeFeatures
 from tagforest.morphology.lexicon import Lexicon, Words
 from tagforest.morphology.notation import Notation
 from tagforest.morphology.spelling import EXACT, normalise
 from tagforest.morphology.tagset import Tagset
+from tagforest.native.kernels import Array
+from tagforest.native.rows import owners_of
 from tagforest.rules.applying import KEPT, Rules
 from tagforest.rules.parsing import parse
 from tagforest.rules.readings import Described
 from tagforest.rules.syntax import ANY, END, START, Grammar
-from tagforest.state import LARGEST_COUNT, State, Values
-from tagforest.tables import owners_of
+from tagforest.schema.state import LARGEST_COUNT, StateReader, Values
 
 
 class RuleStage:
@@ -35,17 +36,17 @@ class RuleStage:
         text, offsets = words.letters[:, EXACT].tobytes().decode("utf-32-le", "surrogatepass"), words.offsets.tolist()
         return self._atoms.rows([f'"<{text[start:end]}>"'] for start, end in pairwise(offsets))
 
-    def narrow(self, lattice: Lattice, notes: Notes) -> Lattice:
-        return lattice.keep(self.removers(lattice, notes) == KEPT)
+    def narrow(self, lattice: Lattice, type_features: WordTypeFeatures) -> Lattice:
+        return lattice.keep(self.removers(lattice, type_features) == KEPT)
 
-    def removers(self, lattice: Lattice, notes: Notes) -> Array:
+    def removers(self, lattice: Lattice, type_features: WordTypeFeatures) -> Array:
         """Return for each candidate the number of the rule that removes it, or KEPT."""
-        forms, tags = Described(lattice.words, notes[self]), Described(lattice.tags, self._tag_atoms)
-        return self._rules.apply(lattice.sentences, lattice.offsets, forms, self._lemmas(lattice, notes), tags)
+        forms, tags = Described(lattice.words, type_features[self]), Described(lattice.tags, self._tag_atoms)
+        return self._rules.apply(lattice.sentences, lattice.offsets, forms, self._lemmas(lattice, type_features), tags)
 
-    def removals(self, lattice: Lattice, notes: Notes) -> Iterator[tuple[int, dict[str, Any]]]:
+    def removals(self, lattice: Lattice, type_features: WordTypeFeatures) -> Iterator[tuple[int, dict[str, Any]]]:
         """Yield each removed reading's position, and its tag and rule."""
-        removers, owners = self.removers(lattice, notes), owners_of(lattice.offsets)
+        removers, owners = self.removers(lattice, type_features), owners_of(lattice.offsets)
         for candidate in np.flatnonzero(removers != KEPT).tolist():
             rule, tag = self.grammar.rules[removers[candidate]], self._tagset.label(lattice.tags[candidate]).whole
             yield (
@@ -62,13 +63,13 @@ class RuleStage:
     def state(self) -> Values:
         return {"name": self.grammar.name, "text": self.grammar.text, "sections": self.sections}
 
-    def _lemmas(self, lattice: Lattice, notes: Notes) -> Described:
+    def _lemmas(self, lattice: Lattice, type_features: WordTypeFeatures) -> Described:
         if not self._reads_lemmas:
             return Described(np.zeros(len(lattice.tags), np.int32), self._atoms.rows([[]]))
         pairs = lattice.words[owners_of(lattice.offsets)].astype(np.int64) << 32 | lattice.tags
         pairs, pair_of = np.unique(pairs, return_inverse=True)
         numbers: dict[str, int] = {}
-        lemmas = notes.lemmas((pairs >> 32).astype(np.int32), pairs.astype(np.int32))
+        lemmas = type_features.lemmas((pairs >> 32).astype(np.int32), pairs.astype(np.int32))
         rows = np.array([numbers.setdefault(lemma, len(numbers)) for lemma in lemmas], np.int32)
         return Described(rows[pair_of], self._atoms.rows([f'"{lemma}"'] for lemma in normalise(list(numbers))))
 
@@ -85,7 +86,7 @@ def tags_of(tagset: Tagset, tag: int) -> list[str]:
     return list(dict.fromkeys([category, *spelled, *([xpos] if xpos else [])]))
 
 
-def load_stage(state: State, tagset: Tagset, lexicon: Lexicon) -> RuleStage:
+def load_stage(state: StateReader, tagset: Tagset, lexicon: Lexicon) -> RuleStage:
     sections = state.integer("sections", 0, LARGEST_COUNT) if state.has("sections") else None
     try:
         return RuleStage(parse(state.text("text"), state.text("name")), sections, tagset)

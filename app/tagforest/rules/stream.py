@@ -9,10 +9,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tagforest.kernels import Array, helper, kernel
+from tagforest.native.growing import GrowingArray
+from tagforest.native.hashing import SEED, find, insert, mix
+from tagforest.native.kernels import Array, helper, kernel
 from tagforest.rules.applying import KEPT, LONGEST_WINDOW, Rules
 from tagforest.rules.readings import Described
-from tagforest.tables import SEED, Growing, find, insert, mix
 from tagforest.text.source import Source
 
 _BLOCK_BYTES = 1 << 20
@@ -36,7 +37,7 @@ class _Strings:
 
     def __init__(self, rules: Rules, split: Callable[[str], list[str]]) -> None:
         self._atoms, self._split = rules.atoms, split
-        self._index, self._rows = np.zeros(0, np.uint64), Growing(np.uint64, rules.atoms.width)
+        self._index, self._rows = np.zeros(0, np.uint64), GrowingArray(np.uint64, rules.atoms.width)
 
     def describe(self, block: bytes, spans: Array) -> Described:
         if 2 * (self._rows.size + len(spans)) > len(self._index):

@@ -8,7 +8,8 @@ import threading
 from typing import NamedTuple
 
 from tagforest.errors import DamagedModelError, StoreError, UnknownModelError
-from tagforest.model import Model
+from tagforest.pipeline.cache import CacheBudget
+from tagforest.pipeline.model import Model
 from tagforest.service.metrics import Metrics
 from tagforest.store.store import Store
 from tagforest.store.version import Version
@@ -38,6 +39,7 @@ class LoadedModels:
         self._refusals: dict[Version, _Refusal] = {}
         self._complaints: set[str] = set()
         self._had_store = False
+        self._cache_budget = CacheBudget()  # for all of them together
         self._load_other = functools.lru_cache(_OLD_VERSIONS_KEPT)(self._load)
         self._loading_other = threading.Lock()  # or a burst of requests would each load the same version
 
@@ -137,13 +139,13 @@ class LoadedModels:
     def _load(self, version: Version, stamp: object) -> Model | str:
         """Return the model, or why it is refused. `stamp` only tells cached results apart."""
         try:
-            model = version.load_warm()
+            model = version.load_warm(self._cache_budget)
         except DamagedModelError as error:
             log.error("%s", error, extra={"fields": {"model": version.name, "version": version.number}})
             return str(error)
         finally:
             _return_freed_memory()
-        model.count_words = self._metrics.word_counter(version.name)
+        model.pipeline.count_words = self._metrics.word_counter(version.name)
         return model
 
 

@@ -11,7 +11,7 @@ from datetime import UTC, datetime
 
 import msgspec
 
-from tagforest.state import Values
+from tagforest.schema.state import Values
 
 _MOST_WAITING = 50_000
 _ATOMIC_BYTES = 4096  # a pipe does not mix writes up to this size, so workers' lines stay whole

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from prometheus_client import CollectorRegistry, Counter, Gauge, Histogram, Metric, generate_latest, multiprocess
 
-from tagforest.model import Model
+from tagforest.pipeline.model import Model
 from tagforest.store.version import Version
 
 MEDIA_TYPE = "text/plain; version=0.0.4; charset=utf-8"

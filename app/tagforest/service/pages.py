@@ -5,7 +5,7 @@ import functools
 from fastapi import APIRouter
 from fastapi.responses import HTMLResponse
 
-from tagforest import web
+from tagforest.output import html
 
 PAGES = {"/": ("tagforest", "try", "words.js"), "/docs": ("tagforest API", "reference")}
 
@@ -20,10 +20,14 @@ def page(route: str, has_key: bool = True) -> HTMLResponse:
     return HTMLResponse(_document(*PAGES[route]), 200 if has_key else 401, headers)
 
 
+def _read(*names: str) -> str:
+    return html.read("tagforest.service", *(f"static/{name}" for name in names))
+
+
 @functools.cache
 def _document(title: str, name: str, *scripts: str) -> str:
-    body = web.read(f"{name}.html").replace("<!-- access -->", web.read("access.html"))
-    return web.document(title, body, web.read("base.css", f"{name}.css"), web.read("common.js", *scripts, f"{name}.js"))
+    body = _read(f"{name}.html").replace("<!-- access -->", _read("access.html"))
+    return html.document(title, body, _read(f"{name}.css"), _read("common.js", *scripts, f"{name}.js"))
 
 
 @router.get("/")

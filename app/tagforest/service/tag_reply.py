@@ -5,15 +5,15 @@ from typing import Any
 import msgspec
 from starlette.exceptions import HTTPException
 
-from tagforest.model import Model
-from tagforest.results.styles import ColumnStyle, JsonStyle, with_spans
-from tagforest.results.token import Token, placed
+from tagforest.output.renderers import ColumnRenderer, JsonRenderer, with_spans
+from tagforest.output.token import Token, with_offsets
+from tagforest.pipeline.model import Model
+from tagforest.pipeline.writing import write_batch
 from tagforest.service.limits import check_text, check_tokens
 from tagforest.service.settings import Settings
 from tagforest.service.tag_request import ConstrainedRequest, TagRequest
-from tagforest.text.formats import OutputFormat
+from tagforest.text.formats.reading import OutputFormat
 from tagforest.text.sentence import Sentence, Spans
-from tagforest.writing import write_batch
 
 CONLLU = "text/x-conllu"
 _QUICK_TOKENS = 5000
@@ -40,14 +40,14 @@ def reply(model: Model, request: TagRequest, settings: Settings) -> bytes:
 
     if is_detailed(request):
         tagged = model.tag(forms, alternatives=request.alternatives or 0, explain=bool(request.explain))
-        tagged = placed(tagged, spans)
+        tagged = with_offsets(tagged, spans)
         return _wrapped(model, list(map(_token_columns, tagged)) if request.format == "columns" else tagged)
     if request.format == "columns":
-        return _wrapped(model, list(map(_columns, model.render(forms, ColumnStyle), spans)))
+        return _wrapped(model, list(map(_columns, model.pipeline.render(forms, ColumnRenderer), spans)))
     head = b'{"model":%b,"version":%d,"sentences":[' % (_encode(model.name), model.version)
     if not forms:
         return head + b"]}"
-    joined = list(map(b",".join, map(with_spans, model.render(forms, JsonStyle), spans)))
+    joined = list(map(b",".join, map(with_spans, model.pipeline.render(forms, JsonRenderer), spans)))
     joined[0] = b"%b[%b" % (head, joined[0])  # so that a large reply is copied only once more
     joined[-1] += b"]]}"
     return b"],[".join(joined)
@@ -73,7 +73,7 @@ def _within_limits(model: Model, request: TagRequest, settings: Settings) -> lis
         check_tokens(request.sentences or (), limit)
         return None
     check_text(request.text, limit)
-    sentences = model.tokenizer.split(request.text)
+    sentences = model.components.tokenizer.split(request.text)
     check_tokens([sentence.forms for sentence in sentences], limit)
     return sentences
 
@@ -83,13 +83,13 @@ def _wrapped(model: Model, sentences: list[Any]) -> bytes:
 
 
 def _token_columns(tokens: list[Token]) -> dict[str, Any]:
-    names = dict.fromkeys([*ColumnStyle.NAMES[:-1], *(name for token in tokens for name in token)])
+    names = dict.fromkeys([*ColumnRenderer.NAMES[:-1], *(name for token in tokens for name in token)])
     return {name: [token.get(name) for token in tokens] for name in names}
 
 
 def _columns(tokens: list[tuple[Any, ...]], spans: Spans | None) -> dict[str, Any]:
-    cells = zip(*tokens, strict=True) if tokens else [()] * len(ColumnStyle.NAMES)
-    columns: dict[str, Any] = dict(zip(ColumnStyle.NAMES, cells, strict=True))
+    cells = zip(*tokens, strict=True) if tokens else [()] * len(ColumnRenderer.NAMES)
+    columns: dict[str, Any] = dict(zip(ColumnRenderer.NAMES, cells, strict=True))
     if not any(columns["words"]):
         del columns["words"]
     if spans is not None:

@@ -13,13 +13,13 @@ from python_multipart.multipart import MultipartParser, parse_options_header
 from starlette.exceptions import HTTPException
 
 from tagforest.errors import InputError, TagforestError
-from tagforest.model import Model
-from tagforest.results.styles import ConlluStyle
+from tagforest.output.renderers import ConlluRenderer
+from tagforest.pipeline.model import Model
 from tagforest.service.limits import check_text, check_tokens, read_body
 from tagforest.service.loaded import LoadedModels
 from tagforest.service.worker import Worker, worker_of
-from tagforest.text import conllu
-from tagforest.text.formats import InputFormat, read_sentences
+from tagforest.text.formats import conllu
+from tagforest.text.formats.reading import InputFormat, read_sentences
 from tagforest.text.sentence import Sentence
 from tagforest.text.source import Source
 
@@ -122,7 +122,7 @@ def _result(model: Model, parameters: Mapping[str, str], max_tokens: int) -> str
     check_tokens([sentence.forms for sentence in sentences], max_tokens)
 
     # Clients match the words of tokenised input by number, so only the tokenizer splits contractions.
-    tagged = model.render([sentence.forms for sentence in sentences], ConlluStyle, split=tokenizing)
+    tagged = model.pipeline.render([sentence.forms for sentence in sentences], ConlluRenderer, split=tokenizing)
     if output == "plaintext":
         return "".join(conllu.text_of(sentence) + "\n" for sentence in sentences)
     if output != "conllu":
@@ -149,10 +149,10 @@ def _tokenizer_options(given: str) -> set[str]:
 
 def _tokenize(model: Model, text: str, presegmented: bool) -> list[Sentence]:
     if not presegmented:
-        return model.tokenizer.split(text)
+        return model.components.tokenizer.split(text)
     sentences, shift = [], 0
     for line in text.split("\n"):
-        sentences += model.tokenizer.split(line, shift, one_sentence=True)
+        sentences += model.components.tokenizer.split(line, shift, one_sentence=True)
         shift += len(line) + 1
     return sentences
 

@@ -9,7 +9,7 @@ from typing import Any, NoReturn
 import numpy as np
 
 from tagforest.errors import DamagedModelError
-from tagforest.state import Values
+from tagforest.schema.state import Values
 
 FILE_NAME = "model.pkl.xz"
 _UNPACKED_FREELY, _MOST_COMPRESSION = 256 << 20, 50  # real models shrink three to ten times

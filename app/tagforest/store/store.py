@@ -11,8 +11,9 @@ import uuid
 from pathlib import Path
 
 from tagforest.errors import SettingsError, StoreError, UnknownModelError
-from tagforest.model import Model
-from tagforest.state import Values
+from tagforest.pipeline.cache import CacheBudget
+from tagforest.pipeline.model import Model
+from tagforest.schema.state import Values
 from tagforest.store.version import Version, sync_folder, write_files
 from tagforest.text.source import FilePath
 
@@ -80,8 +81,9 @@ class Store:
             raise UnknownModelError(f"model {name!r} has no version {number[:20]!r}{why}; its versions are: {numbers}")
         return matching[-1]
 
-    def load(self, reference: str) -> Model:
-        return self.find(reference).load()
+    def load(self, reference: str, budget: CacheBudget | None = None) -> Model:
+        """Load the version that `find` gives."""
+        return self.find(reference).load(budget)
 
     def check_publishable(self, name: str) -> None:
         """Fail now, not after hours of training."""

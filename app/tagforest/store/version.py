@@ -10,8 +10,10 @@ from pathlib import Path
 import msgspec
 
 from tagforest.errors import DamagedModelError
-from tagforest.model import Model
-from tagforest.state import State, Values
+from tagforest.pipeline.cache import CacheBudget
+from tagforest.pipeline.components import Components
+from tagforest.pipeline.model import Model
+from tagforest.schema.state import StateReader, Values
 from tagforest.store import artifact
 
 FORMAT_VERSION = 1
@@ -77,10 +79,11 @@ class Version:
         """Return the manifest, once the model file has matched its checksum."""
         return self.read()[0]
 
-    def load(self) -> Model:
+    def load(self, budget: CacheBudget | None = None) -> Model:
+        """Load the model. Its word cache counts against `budget`, or else against one of its own."""
         manifest, data = self.read()
         try:
-            model = unpack(data)
+            model = unpack(data, budget)
         except DamagedModelError as error:
             raise self._refusal(str(error)) from None
         except MemoryError:
@@ -88,9 +91,9 @@ class Version:
         model.manifest = manifest
         return model
 
-    def load_warm(self) -> Model:
+    def load_warm(self, budget: CacheBudget | None = None) -> Model:
         """Load a model and make it answer, as a server does before it lets one go live."""
-        model = self.load()
+        model = self.load(budget)
         try:
             model.warm_up()
         except Exception as error:
@@ -117,16 +120,17 @@ class Version:
         return DamagedModelError(f"model {self} cannot be loaded: {cause}")
 
 
-def unpack(data: bytes) -> Model:
+def unpack(data: bytes, budget: CacheBudget | None = None) -> Model:
+    """Build a model, without its manifest, from the bytes of its file."""
     try:
-        return Model.from_state(State(artifact.decode(data)))
+        return Model(Components.from_state(StateReader(artifact.decode(data))), budget)
     except RecursionError:
         raise DamagedModelError("its stages are nested too deeply") from None
 
 
 def write_files(folder: Path, model: Model, description: Values) -> None:
     """Write a version's files and flush them to disk."""
-    data = artifact.encode(model.state())
+    data = artifact.encode(model.components.state())
     checksum = {"file": artifact.FILE_NAME, "bytes": len(data), "sha256": hashlib.sha256(data).hexdigest()}
     manifest = {"format_version": FORMAT_VERSION, **description, "artifact": checksum}
     text = json.dumps(manifest, indent=2, ensure_ascii=False) + "\n"

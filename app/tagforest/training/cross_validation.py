@@ -2,27 +2,28 @@
 
 from itertools import count
 
-from tagforest.engines.data import Progress
+from tagforest.engines.common.training_data import Progress
 from tagforest.errors import SettingsError
-from tagforest.evaluation.report import count_all
+from tagforest.evaluation.reports.summary import count_all
 from tagforest.evaluation.scores import percent
 from tagforest.evaluation.tally import Tally
-from tagforest.state import Values
-from tagforest.training.job import Job, no_progress
+from tagforest.schema.state import Values
+from tagforest.training.fitting import fit, no_progress
+from tagforest.training.inputs import read_inputs
 from tagforest.training.recipe import Recipe
 
 
 def cross_validate(recipe: Recipe, folds: int, progress: Progress = no_progress) -> tuple[Tally, Values]:
     """Tag every k-th sentence with a model of all the others, and count all folds together."""
-    job, tally, accuracies = Job(recipe), Tally(), []
-    if not 2 <= folds <= len(job.sentences):
-        raise SettingsError(f"folds must be from 2 to the number of sentences, {len(job.sentences)}, not {folds}")
+    job_settings, settings = recipe.split_settings()
+    inputs, tally, accuracies = read_inputs(recipe, job_settings, no_progress), Tally(), []
+    if not 2 <= folds <= len(inputs.sentences):
+        raise SettingsError(f"folds must be from 2 to the number of sentences, {len(inputs.sentences)}, not {folds}")
     for fold in range(folds):
         progress("Cross-validating", fold, folds)
-        test = job.sentences[fold::folds]
-        model, _ = job.fit(
-            [s for number, s in enumerate(job.sentences) if number % folds != fold], job.dev, job.engine_settings
-        )
+        test = inputs.sentences[fold::folds]
+        train = [sentence for number, sentence in enumerate(inputs.sentences) if number % folds != fold]
+        model, _ = fit(inputs, train, inputs.dev, recipe.engine, settings)
         tally.sentence_numbers = count(fold + 1, folds)
         count_all(model, test, tally)
         words = sum(len(sentence.words) for sentence in test)

@@ -4,15 +4,17 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from tagforest.engines.data import Trained
+from tagforest.engines.common.training_data import Trained
 from tagforest.evaluation.tally import GoldTags
-from tagforest.kernels import Array
-from tagforest.model import Model, Run
-from tagforest.morphology.lattice import Lattice, Notes
-from tagforest.morphology.lemmatiser import Lemmatiser
+from tagforest.lattice.lattice import Lattice
+from tagforest.lattice.stage import WordTypeFeatures
+from tagforest.morphology.lemmas.lemmatiser import Lemmatiser
 from tagforest.morphology.lexicon import Lexicon
 from tagforest.morphology.tagset import Tagset
-from tagforest.tables import owners_of
+from tagforest.native.kernels import Array
+from tagforest.native.rows import owners_of
+from tagforest.pipeline.components import Components
+from tagforest.pipeline.pipeline import Pipeline, TaggedBatch
 from tagforest.text.sentence import GoldSentence
 
 
@@ -30,13 +32,14 @@ class DevSet:
         right = sum((self._of_tags[run.lattices[-1].first_tags()] == gold).sum() for run, gold in self._runs(trained))
         return float(right / len(self._of_words))
 
-    def lattices(self, trained: Trained) -> Iterator[tuple[Lattice, Notes, Array]]:
+    def lattices(self, trained: Trained) -> Iterator[tuple[Lattice, WordTypeFeatures, Array]]:
         for run, gold in self._runs(trained):
             lattice = run.lattices[-2]
-            yield lattice, run.notes, self._of_tags[lattice.tags] == gold[owners_of(lattice.offsets)]
+            yield lattice, run.type_features, self._of_tags[lattice.tags] == gold[owners_of(lattice.offsets)]
 
-    def _runs(self, trained: Trained) -> Iterator[tuple[Run, Array]]:
-        model, done = Model(self._tagset, self._lexicon, trained.analyser, trained.stages, self._lemmatiser), 0
-        for run in model.run(self._forms, split=False):
+    def _runs(self, trained: Trained) -> Iterator[tuple[TaggedBatch, Array]]:
+        components = Components(self._tagset, self._lexicon, trained.analyser, trained.stages, self._lemmatiser)
+        done = 0
+        for run in Pipeline(components).run(self._forms, split=False):
             yield run, self._of_words[done : done + len(run.tokens.words)]
             done += len(run.tokens.words)

@@ -3,15 +3,16 @@
 import hashlib
 import logging
 from collections.abc import Sequence
+from dataclasses import replace
 
 from tagforest.errors import SettingsError
-from tagforest.evaluation.calibrating import fit_calibration
+from tagforest.evaluation.calibrating import calibrated
 from tagforest.evaluation.scores import score
-from tagforest.model import Model
 from tagforest.morphology.tagset import Tagset
+from tagforest.pipeline.model import Model
 from tagforest.rules.stage import RuleStage
 from tagforest.rules.syntax import Grammar
-from tagforest.state import Values
+from tagforest.schema.state import Values
 from tagforest.text.sentence import GoldSentence
 
 _BEFORE_RULES = ", before a grammar was added"
@@ -39,17 +40,17 @@ def with_grammar(
 ) -> tuple[Model, Values]:
     """Return a model whose first stage is the grammar, and its description. One of the same name is replaced."""
     stages = [
-        stage for stage in model.stages if not (isinstance(stage, RuleStage) and stage.grammar.name == grammar.name)
+        stage
+        for stage in model.components.stages
+        if not (isinstance(stage, RuleStage) and stage.grammar.name == grammar.name)
     ]
     stages.insert(0, rule_stage(grammar, sections, model.tagset))
-    new = Model(
-        model.tagset, model.lexicon, model.analyser, stages, model.lemmatiser, model.calibration, model.tokenizer
-    )
+    new = Model(replace(model.components, stages=stages))
     old = {key: value for key, value in model.manifest.items() if key not in ("name", "version", "format_version")}
     others = [one for one in old.get("grammars", ()) if one["file"] != grammar.name]
     description = old | {"grammars": [describe_grammar(grammar, sections), *others]}
     if dev:
-        new.calibration = fit_calibration(new, dev)
+        new = calibrated(new, dev)
         description |= {"scores": score(new, dev), "scored_on": "dev"}
     elif old.get("scored_on"):
         description["scored_on"] = old["scored_on"].removesuffix(_BEFORE_RULES) + _BEFORE_RULES

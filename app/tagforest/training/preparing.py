@@ -9,21 +9,20 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tagforest.engines.data import Corpus, Labelled
+from tagforest.engines.common.training_data import Corpus, LabelledText
 from tagforest.errors import InputError
-from tagforest.morphology.edits import find_edit
-from tagforest.morphology.kinds import Kinds
-from tagforest.morphology.lemma_voting import CASE_SHAPES, CASINGS, KEEP_CASE, case_shapes
-from tagforest.morphology.lemmatiser import Lemmatiser
+from tagforest.morphology.lemmas.edits import find_edit
+from tagforest.morphology.lemmas.lemmatiser import Lemmatiser
+from tagforest.morphology.lemmas.voting import CASE_SHAPES, CASINGS, KEEP_CASE, case_shapes
 from tagforest.morphology.lexicon import Lexicon
 from tagforest.morphology.spelling import lower, normalise
-from tagforest.morphology.supplement import Supplement
 from tagforest.morphology.tag_mapping import map_tags
 from tagforest.morphology.tagset import Tagset
-from tagforest.tables import Rows, offsets_of, owners_of
+from tagforest.morphology.word_kinds import WordKinds
+from tagforest.native.rows import Rows, offsets_of, owners_of
 from tagforest.text.sentence import GoldSentence, Word
 from tagforest.training.contractions import learn_contractions
-from tagforest.training.recipe import JobSettings, Refinement
+from tagforest.training.inputs import TrainingInputs
 from tagforest.training.tags import Tagging, build_tagset, commonest
 
 
@@ -34,23 +33,14 @@ class Prepared(NamedTuple):
     corpus: Corpus
 
 
-def prepare(
-    sentences: Sequence[GoldSentence],
-    columns: str,
-    settings: JobSettings,
-    refinements: list[Refinement],
-    supplement: Supplement,
-    recipe_contractions: Mapping[str, list[str]] | None = None,
-    open_classes: Collection[str] = (),
-    taught: Labelled | None = None,
-) -> Prepared:
-    """Every word of `sentences` must have a tag and a form that is not blank.
+def prepare(inputs: TrainingInputs, sentences: Sequence[GoldSentence], taught: LabelledText | None = None) -> Prepared:
+    """Count the words and tags. Every word of `sentences` must have a tag and a form that is not blank.
 
     `taught` follows them in the corpus and joins the lexicon. Tags, labels and lemmas come from `sentences` alone.
     """
-    taught = taught or Labelled([], np.empty(0, np.int32))
+    taught = taught or LabelledText([], np.empty(0, np.int32))
     counts = Counter(word for sentence in sentences for word in sentence.words)
-    tagging = build_tagset(counts, columns, settings, refinements)
+    tagging = build_tagset(counts, inputs.columns, inputs.settings, inputs.recipe.refine)
     normal = dict(zip(counts, normalise([word.form for word in counts]), strict=True))
     forms = sorted({*normal.values(), *chain.from_iterable(taught.forms)})
     numbers = {form: number for number, form in enumerate(forms)}
@@ -70,15 +60,15 @@ def prepare(
     seen = commonest((entry_of[word], label, counts[word]) for word, label in tagging.labels.items())
     labels = np.array([seen.get(entry, tagging.tagset.usual_labels[entry[1]]) for entry in listed], np.int32)
 
-    contractions = learn_contractions(sentences, recipe_contractions or {})
-    kinds = Kinds.learn(
+    contractions = learn_contractions(sentences, inputs.recipe.contractions)
+    kinds = WordKinds.learn(
         tagging.tagset,
         forms,
         Rows.summed(pairs[:, 0], pairs[:, 1], len(forms)),
-        _open_tags(tagging.tagset, open_classes),
+        _open_tags(tagging.tagset, inputs.open_classes),
     )
-    supplement = replace(supplement, mapping=map_tags(supplement, forms, entries, tagging.tagset))
-    lexicon = Lexicon(forms, entries, labels, supplement, contractions, kinds)
+    external = replace(inputs.external, mapping=map_tags(inputs.external, forms, entries, tagging.tagset))
+    lexicon = Lexicon(forms, entries, labels, external, contractions, kinds)
 
     lemmas = commonest(
         (entry_of[word], unicodedata.normalize("NFC", word.lemma), count)
@@ -88,7 +78,7 @@ def prepare(
     if len(set(lemmas.values())) == 1 and len(lemmas) > 1 and lower([next(iter(lemmas.values()))])[0] not in numbers:
         lemmas = {}  # one dummy for all words
     lemmatiser = None
-    if lemmas or supplement.edits:
+    if lemmas or external.edits:
         casings = _learn_casings(sentences, normal, tagging, lexicon)
         lemmatiser = _build_lemmatiser(tagging.tagset, lexicon, [lemmas.get(entry) for entry in listed], casings)
     return Prepared(tagging.tagset, lexicon, lemmatiser, corpus)
@@ -113,13 +103,13 @@ def _build_lemmatiser(
     lemmas = sorted({lemma for lemma in entry_lemmas if lemma})
     lemma_numbers = {lemma: number for number, lemma in enumerate(lemmas)}
     small_forms, small_lemmas = lower(lexicon.forms), lower(normalise(lemmas))
-    edit_numbers = {edit: number for number, edit in enumerate(lexicon.supplement.edits)}
+    edit_numbers = {edit: number for number, edit in enumerate(lexicon.external.edits)}
     numbers = np.full((2, len(entry_lemmas)), -1, np.int32)
     for entry, (word, lemma) in enumerate(zip(owners_of(lexicon.entries.offsets).tolist(), entry_lemmas, strict=True)):
         if lemma:
             edit = find_edit(small_forms[word], small_lemmas[lemma_numbers[lemma]])
             numbers[:, entry] = lemma_numbers[lemma], edit_numbers.setdefault(edit, len(edit_numbers))
-    own_edits = list(edit_numbers)[len(lexicon.supplement.edits) :]
+    own_edits = list(edit_numbers)[len(lexicon.external.edits) :]
     return Lemmatiser(tagset, lexicon, lemmas, numbers[0], own_edits, numbers[1], casings)
 
 

@@ -9,14 +9,14 @@ from typing import Annotated, Any, Literal
 
 from pydantic import BaseModel, ConfigDict, Field, field_validator, model_validator
 
-from tagforest import engines
-from tagforest.engines.data import EngineSettings
+from tagforest.engines.common.training_data import EngineSettings
+from tagforest.engines.table import DEFAULT_ENGINE, trainer
 from tagforest.errors import SettingsError
 from tagforest.morphology.notation import Notation
 from tagforest.rules.parsing import SHIPPED_GRAMMARS
-from tagforest.state import Values
+from tagforest.schema.settings import checked
+from tagforest.schema.state import Values
 from tagforest.text.source import FilePath, Source
-from tagforest.validation import checked
 
 _FILE_KEYS = ("train", "dev", "lexicon", "raw", "exclude", "open_classes")
 
@@ -75,7 +75,7 @@ class Recipe(BaseModel):
     teacher: str | None = None
     exclude: list[Path] = []  # test sets, whose sentences the raw text must not teach
     encoding: str | None = None
-    engine: str = engines.DEFAULT_ENGINE
+    engine: str = DEFAULT_ENGINE
     settings: dict[str, Any] = {}
     refine: list[Refinement] = []
     contractions: dict[str, Annotated[list[Annotated[str, Field(pattern=r"\S")]], Field(min_length=1)]] = {}
@@ -86,7 +86,7 @@ class Recipe(BaseModel):
         return [value] if isinstance(value, str | os.PathLike) else value
 
     def split_settings(self) -> tuple[JobSettings, EngineSettings]:
-        engine_settings: type[EngineSettings] = engines.trainer(self.engine).Settings
+        engine_settings: type[EngineSettings] = trainer(self.engine).Settings
         names = [*engine_settings.model_fields, *JobSettings.model_fields]
         for name in self.settings:
             if name not in names:

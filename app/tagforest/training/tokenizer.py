@@ -4,10 +4,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from tagforest.kernels import Array, kernel
+from tagforest.native.kernels import Array, kernel
 from tagforest.text.sentence import GoldSentence
-from tagforest.text.tokenizing.atoms import Pieces, find_atoms
-from tagforest.text.tokenizing.boundaries import (
+from tagforest.text.tokenizer.atoms import Pieces, find_atoms
+from tagforest.text.tokenizer.boundaries import (
     FEATURES,
     RULE_WEIGHT,
     SENTENCE,
@@ -19,7 +19,7 @@ from tagforest.text.tokenizing.boundaries import (
     merge,
     verdict,
 )
-from tagforest.text.tokenizing.tokenizer import Tokenizer
+from tagforest.text.tokenizer.tokenizer import Tokenizer
 
 _PASSES = 8
 _RATE = 0.25

@@ -4,15 +4,16 @@ from typing import ClassVar
 
 import numpy as np
 
-from tagforest import engines
-from tagforest.kernels import Array
+from tagforest.engines.loading import load_analyser, load_stage
+from tagforest.lattice.inspection import Decoded, ExplainingStage, Explanation
+from tagforest.lattice.lattice import Lattice
+from tagforest.lattice.stage import Stage, WordTypeFeatures
 from tagforest.morphology.analyser import Analyser
-from tagforest.morphology.inspection import Decoded, Weighing, Weighs
-from tagforest.morphology.lattice import Lattice, Notes, Stage
 from tagforest.morphology.lexicon import Lexicon, Words
 from tagforest.morphology.tagset import Tagset
-from tagforest.state import State, Values
-from tagforest.tables import owners_of
+from tagforest.native.kernels import Array
+from tagforest.native.rows import owners_of
+from tagforest.schema.state import StateReader, Values
 
 _TYPES_AT_ONCE = 1024  # each gets a score for every tag
 
@@ -28,33 +29,35 @@ class Member:
     def describe(self, words: Words) -> None:
         return None  # a model has many members, so their notes are made for each batch and not kept
 
-    def narrow(self, lattice: Lattice, notes: Notes) -> Lattice:
-        own, own_notes, sources = self.view(lattice, notes)
+    def narrow(self, lattice: Lattice, type_features: WordTypeFeatures) -> Lattice:
+        own, own_features, sources = self.view(lattice, type_features)
         kept = np.empty(len(sources), np.bool_)
-        kept[sources] = own.holds(self.stage.narrow(own, own_notes))
+        kept[sources] = own.holds(self.stage.narrow(own, own_features))
         return lattice.keep(kept)
 
-    def weigh(self, decoded: Decoded) -> Weighing:
-        own, notes, _ = self.view(decoded.lattice, decoded.notes)
-        assert isinstance(self.stage, Weighs) and not self.mirrored  # checked when training and loading
-        return self.stage.weigh(decoded._replace(analyser=self.analyser or decoded.analyser, lattice=own, notes=notes))
+    def explain(self, decoded: Decoded) -> Explanation:
+        own, type_features, _ = self.view(decoded.lattice, decoded.type_features)
+        assert isinstance(self.stage, ExplainingStage) and not self.mirrored  # checked when training and loading
+        return self.stage.explain(
+            decoded._replace(analyser=self.analyser or decoded.analyser, lattice=own, type_features=type_features)
+        )
 
-    def opinions(self, lattice: Lattice, notes: Notes, tagset: Tagset) -> Array:
+    def opinions(self, lattice: Lattice, type_features: WordTypeFeatures, tagset: Tagset) -> Array:
         """Score each candidate: roughly its log probability, with 0 for the best. Rules give -1 to the removed."""
-        own, own_notes, sources = self.view(lattice, notes)
-        is_kept, owners = own.holds(self.stage.narrow(own, own_notes)), owners_of(own.offsets)
+        own, own_features, sources = self.view(lattice, type_features)
+        is_kept, owners = own.holds(self.stage.narrow(own, own_features)), owners_of(own.offsets)
         scores = is_kept.astype(np.float64)
-        if isinstance(self.stage, Weighs):
-            decoded = Decoded(tagset, self.analyser, own, own_notes, np.flatnonzero(is_kept), [], None, {})  # type: ignore[arg-type]
-            scores = self.stage.weigh(decoded).scores
+        if isinstance(self.stage, ExplainingStage):
+            decoded = Decoded(tagset, self.analyser, own, own_features, np.flatnonzero(is_kept), [], None, {})  # type: ignore[arg-type]
+            scores = self.stage.explain(decoded).scores
         opinions = np.empty(len(sources))
         opinions[sources] = scores - np.maximum.reduceat(scores, own.offsets[:-1])[owners]
         return opinions
 
-    def view(self, lattice: Lattice, notes: Notes) -> tuple[Lattice, Notes, Array]:
+    def view(self, lattice: Lattice, type_features: WordTypeFeatures) -> tuple[Lattice, WordTypeFeatures, Array]:
         """Return the lattice and notes as the tagger knows them, and where each of its candidates came from."""
         types, numbers = np.unique(lattice.words, return_inverse=True)
-        words, own = notes.look_up(types), lattice._replace(words=numbers.astype(np.int32))
+        words, own = type_features.look_up(types), lattice._replace(words=numbers.astype(np.int32))
         if self.analyser:
             scores, candidate_types = np.empty_like(own.scores), own.words[owners_of(own.offsets)]
             for first in range(0, len(types), _TYPES_AT_ONCE):
@@ -63,13 +66,13 @@ class Member:
                 scores[inside] = all_scores[candidate_types[inside] - first, own.tags[inside]]
             own = own._replace(scores=scores)
         rows = self.stage.describe(words)
-        own_notes = Notes(
+        own_features = WordTypeFeatures(
             {} if rows is None else {self.stage: rows},
-            lambda some: notes.look_up(types[some]),
-            lambda some, tags: notes.lemmas(types[some], tags),
+            lambda some: type_features.look_up(types[some]),
+            lambda some, tags: type_features.lemmas(types[some], tags),
         )
         own, sources = own.mirrored() if self.mirrored else (own, np.arange(len(own.tags)))
-        return own, own_notes, sources
+        return own, own_features, sources
 
     def state(self) -> Values:
         return {
@@ -80,7 +83,7 @@ class Member:
         }
 
     @classmethod
-    def from_state(cls, state: State, tagset: Tagset, lexicon: Lexicon) -> "Member":
-        analyser = engines.load_analyser(state.part("analyser"), tagset, lexicon) if state.has("analyser") else None
-        stage = engines.load_stage(state.part("stage"), tagset, lexicon)
+    def from_state(cls, state: StateReader, tagset: Tagset, lexicon: Lexicon) -> "Member":
+        analyser = load_analyser(state.part("analyser"), tagset, lexicon) if state.has("analyser") else None
+        stage = load_stage(state.part("stage"), tagset, lexicon)
         return cls(state.text("name"), stage, analyser, state.flag("mirrored"))

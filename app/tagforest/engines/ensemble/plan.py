@@ -2,30 +2,30 @@
 
 from typing import NamedTuple
 
-from tagforest import engines
-from tagforest.engines.data import EngineSettings
+from tagforest.engines.common.training_data import EngineSettings
+from tagforest.engines.table import trainer
 from tagforest.errors import SettingsError
-from tagforest.validation import checked
+from tagforest.schema.settings import checked
 
 JOINERS = ("category", "union", "vote")
 _SECTIONS = {"safe": 1, "all": None}
 
 
-class Tagger(NamedTuple):
+class PlannedTagger(NamedTuple):
     name: str
     engine: str
     settings: EngineSettings
     mirrored: bool
 
 
-class Grammar(NamedTuple):
+class PlannedRules(NamedTuple):
     name: str
     sections: int | None
 
 
 class Step(NamedTuple):
     joiner: str | None
-    members: list[Tagger | Grammar]
+    members: list[PlannedTagger | PlannedRules]
 
 
 def read_plan(stages: list[str], has_grammar: bool) -> list[Step]:
@@ -42,7 +42,7 @@ def read_plan(stages: list[str], has_grammar: bool) -> list[Step]:
 
 
 def _check(step: Step, is_last: bool) -> None:
-    taggers = [member for member in step.members if isinstance(member, Tagger)]
+    taggers = [member for member in step.members if isinstance(member, PlannedTagger)]
     if len(step.members) > 1 and step.joiner not in ("union", "vote"):
         raise SettingsError("only `union` and `vote` take several members")
     if step.joiner and not taggers:
@@ -53,15 +53,15 @@ def _check(step: Step, is_last: bool) -> None:
         raise SettingsError("the last stage, and no other, must be a tagger or a vote")
 
 
-def _member(words: list[str], has_grammar: bool) -> Tagger | Grammar:
+def _member(words: list[str], has_grammar: bool) -> PlannedTagger | PlannedRules:
     name, (engine, *options) = " ".join(words), words or [""]
     if engine == "rules":
         if not has_grammar:
             raise SettingsError("rules need a grammar; give --grammar")
         if len(options) > 1 or not set(options) <= set(_SECTIONS):
             raise SettingsError("write `rules safe` or `rules all`")
-        return Grammar(name, _SECTIONS[options[0] if options else "all"])
+        return PlannedRules(name, _SECTIONS[options[0] if options else "all"])
     if engine == "ensemble":
         raise SettingsError("an ensemble cannot be a member of another")
     given = {key: value for key, _, value in (option.partition("=") for option in options if option != "mirrored")}
-    return Tagger(name, engine, checked(engines.trainer(engine).Settings, given, "setting"), "mirrored" in options)
+    return PlannedTagger(name, engine, checked(trainer(engine).Settings, given, "setting"), "mirrored" in options)

@@ -7,13 +7,14 @@ import numpy as np
 from tagforest.engines.ensemble.member import Member
 from tagforest.engines.ensemble.vote import Vote
 from tagforest.errors import DamagedModelError
-from tagforest.kernels import Array
-from tagforest.morphology.inspection import Weighs
-from tagforest.morphology.lattice import Lattice, Notes, Stage
+from tagforest.lattice.inspection import ExplainingStage
+from tagforest.lattice.lattice import Lattice
+from tagforest.lattice.stage import Stage, WordTypeFeatures
 from tagforest.morphology.lexicon import Lexicon, Words
 from tagforest.morphology.tagset import Tagset
-from tagforest.state import State, Values
-from tagforest.tables import owners_of
+from tagforest.native.kernels import Array
+from tagforest.native.rows import owners_of
+from tagforest.schema.state import StateReader, Values
 
 
 class Union:
@@ -27,8 +28,10 @@ class Union:
     def describe(self, words: Words) -> None:
         return None
 
-    def narrow(self, lattice: Lattice, notes: Notes) -> Lattice:
-        return lattice.keep(np.logical_or.reduce([lattice.holds(one.narrow(lattice, notes)) for one in self.members]))
+    def narrow(self, lattice: Lattice, type_features: WordTypeFeatures) -> Lattice:
+        return lattice.keep(
+            np.logical_or.reduce([lattice.holds(one.narrow(lattice, type_features)) for one in self.members])
+        )
 
     def state(self) -> Values:
         return {"members": [member.state() for member in self.members]}
@@ -45,8 +48,8 @@ class Category:
     def describe(self, words: Words) -> None:
         return None
 
-    def narrow(self, lattice: Lattice, notes: Notes) -> Lattice:
-        chosen = self._categories[self.member.narrow(lattice, notes).first_tags()]
+    def narrow(self, lattice: Lattice, type_features: WordTypeFeatures) -> Lattice:
+        chosen = self._categories[self.member.narrow(lattice, type_features).first_tags()]
         return lattice.keep(self._categories[lattice.tags] == chosen[owners_of(lattice.offsets)])
 
     def state(self) -> Values:
@@ -60,11 +63,13 @@ def _detailed_categories(tagset: Tagset) -> Array:
     return tagset.categories * (len(tagset.part_names) + 1) + tagset.values[:, tagset.attribute_names.index("SubPOS")]
 
 
-def load_stage(state: State, tagset: Tagset, lexicon: Lexicon) -> Stage:
+def load_stage(state: StateReader, tagset: Tagset, lexicon: Lexicon) -> Stage:
     kind = state.text("kind")
     if kind == Member.kind:
         member = Member.from_state(state, tagset, lexicon)
-        state.require(isinstance(member.stage, Weighs) and not member.mirrored, "stage", "cannot have the last word")
+        state.require(
+            isinstance(member.stage, ExplainingStage) and not member.mirrored, "stage", "cannot have the last word"
+        )
         return member
     members = [Member.from_state(part, tagset, lexicon) for part in state.parts("members")]
     state.require(members, "members", "is empty")

@@ -3,17 +3,17 @@ from dataclasses import replace
 import numpy as np
 from pydantic import Field, field_validator
 
-from tagforest import engines
-from tagforest.engines.data import EngineSettings, HeldOut, Trained, TrainingData
+from tagforest.engines.common.training_data import EngineSettings, HeldOut, Trained, TrainingData
 from tagforest.engines.ensemble.member import Member
-from tagforest.engines.ensemble.plan import Grammar, Tagger, read_plan
+from tagforest.engines.ensemble.plan import PlannedRules, PlannedTagger, read_plan
 from tagforest.engines.ensemble.tagger import Category, Union
 from tagforest.engines.ensemble.vote import Vote, fit_weights
+from tagforest.engines.table import DEFAULT_ENGINE, trainer
 from tagforest.errors import SettingsError
-from tagforest.kernels import Array
-from tagforest.morphology.lattice import Stage
+from tagforest.lattice.stage import Stage
+from tagforest.native.kernels import Array
+from tagforest.native.rows import offsets_of
 from tagforest.rules.stage import RuleStage
-from tagforest.tables import offsets_of
 
 # The best combination found on the development sets. The first member is slower than the default, to lose no tag.
 DEFAULT_STAGES = (
@@ -38,14 +38,14 @@ def train(data: TrainingData, settings: Settings) -> Trained:
     """The first perceptron's analyser, or else the first tagger's, opens the lattice for all."""
     stages = settings.stages or [f"{DEFAULT_STAGES}{_VOTING_RULES if data.grammar else ''}"]
     steps = read_plan(stages, data.grammar is not None)
-    if data.grammar and not any(isinstance(member, Grammar) for step in steps for member in step.members):
+    if data.grammar and not any(isinstance(member, PlannedRules) for step in steps for member in step.members):
         raise SettingsError("a grammar is given, but no stage has `rules`")
-    taggers = {member.name: member for step in steps for member in step.members if isinstance(member, Tagger)}
+    taggers = {member.name: member for step in steps for member in step.members if isinstance(member, PlannedTagger)}
     trained = {name: _train_member(data, tagger) for name, tagger in taggers.items()}
-    leader = min(taggers, key=lambda name: taggers[name].engine != engines.DEFAULT_ENGINE)
+    leader = min(taggers, key=lambda name: taggers[name].engine != DEFAULT_ENGINE)
 
-    def member_of(planned: Tagger | Grammar) -> Member:
-        if isinstance(planned, Grammar):
+    def member_of(planned: PlannedTagger | PlannedRules) -> Member:
+        if isinstance(planned, PlannedRules):
             assert data.grammar
             return Member(planned.name, RuleStage(data.grammar, planned.sections, data.tagset))
         own = trained[planned.name]
@@ -65,19 +65,19 @@ def train(data: TrainingData, settings: Settings) -> Trained:
     return result
 
 
-def _train_member(data: TrainingData, tagger: Tagger) -> Trained:
+def _train_member(data: TrainingData, tagger: PlannedTagger) -> Trained:
     def progress(step: str, done: int, total: int) -> None:
         data.progress(f"{tagger.name}: {step[0].lower()}{step[1:]}", done, total)
 
     own = replace(data, grammar=None, progress=progress)
     if tagger.mirrored:
         own = replace(own, corpus=data.corpus.mirrored(), dev=None)
-    trained: Trained = engines.trainer(tagger.engine).train(own, tagger.settings)
+    trained: Trained = trainer(tagger.engine).train(own, tagger.settings)
     return trained
 
 
-def _usual_weights(planned: list[Tagger | Grammar]) -> Array:
-    kinds = ["rules" if isinstance(one, Grammar) else one.engine for one in planned]
+def _usual_weights(planned: list[PlannedTagger | PlannedRules]) -> Array:
+    kinds = ["rules" if isinstance(one, PlannedRules) else one.engine for one in planned]
     kinds = [kind if kind in _USUAL_WEIGHTS else "others" for kind in kinds]
     return np.array([_USUAL_WEIGHTS[kind] / kinds.count(kind) for kind in kinds], np.float32)
 
@@ -89,8 +89,8 @@ def _set_weights(vote: Vote, given: list[float] | None, before: Trained, dev: He
         vote.weights[:] = np.reshape(given, (-1, len(vote.members)))
     elif dev:
         columns = []
-        for lattice, notes, is_right in dev.lattices(Trained(before.analyser, [*before.stages, vote])):
-            columns.append((np.diff(lattice.offsets), is_right, *vote.opinions(lattice, notes)))
+        for lattice, type_features, is_right in dev.lattices(Trained(before.analyser, [*before.stages, vote])):
+            columns.append((np.diff(lattice.offsets), is_right, *vote.opinions(lattice, type_features)))
         sizes, is_right, opinions, groups = map(np.concatenate, zip(*columns, strict=True))
         for group, usual in enumerate(vote.weights):
             offsets, inside = offsets_of(sizes[groups[offsets_of(sizes)[:-1]] == group]), groups == group

@@ -5,13 +5,14 @@ from typing import Any, ClassVar
 import numpy as np
 
 from tagforest.engines.ensemble.member import Member
-from tagforest.kernels import Array
-from tagforest.morphology.inspection import Decoded, Removes, Weighing
-from tagforest.morphology.lattice import Lattice, Notes
+from tagforest.lattice.inspection import Decoded, Explanation, RemovingStage
+from tagforest.lattice.lattice import Lattice
+from tagforest.lattice.stage import WordTypeFeatures
 from tagforest.morphology.lexicon import KNOWN, KNOWN_LOWER, Words
 from tagforest.morphology.tagset import Tagset
-from tagforest.state import Values
-from tagforest.tables import owners_of
+from tagforest.native.kernels import Array
+from tagforest.native.rows import owners_of
+from tagforest.schema.state import Values
 
 _STRONGEST_VETO = -10.0  # in nats; a tagger that is surer than this is not more often right
 _NEWTON_STEPS = 12
@@ -28,20 +29,20 @@ class Vote:
     def describe(self, words: Words) -> Array:
         return (words.found[:, [KNOWN, KNOWN_LOWER]].max(axis=1) < 0).astype(np.uint8)
 
-    def narrow(self, lattice: Lattice, notes: Notes) -> Lattice:
-        totals = self.votes(lattice, notes).sum(axis=1)
+    def narrow(self, lattice: Lattice, type_features: WordTypeFeatures) -> Lattice:
+        totals = self.votes(lattice, type_features).sum(axis=1)
         return lattice.choose(np.lexsort((-totals, owners_of(lattice.offsets)))[lattice.offsets[:-1]])
 
-    def weigh(self, decoded: Decoded) -> Weighing:
-        return _Weighing(self, decoded)
+    def explain(self, decoded: Decoded) -> Explanation:
+        return _Explanation(self, decoded)
 
-    def opinions(self, lattice: Lattice, notes: Notes) -> tuple[Array, Array]:
+    def opinions(self, lattice: Lattice, type_features: WordTypeFeatures) -> tuple[Array, Array]:
         """Return (candidates, members), and for each candidate its row of weights."""
-        opinions = np.column_stack([member.opinions(lattice, notes, self._tagset) for member in self.members])
-        return np.maximum(opinions, _STRONGEST_VETO), notes[self][lattice.words[owners_of(lattice.offsets)]]
+        opinions = np.column_stack([member.opinions(lattice, type_features, self._tagset) for member in self.members])
+        return np.maximum(opinions, _STRONGEST_VETO), type_features[self][lattice.words[owners_of(lattice.offsets)]]
 
-    def votes(self, lattice: Lattice, notes: Notes) -> Array:
-        opinions, groups = self.opinions(lattice, notes)
+    def votes(self, lattice: Lattice, type_features: WordTypeFeatures) -> Array:
+        opinions, groups = self.opinions(lattice, type_features)
         return opinions * self.weights[groups]
 
     def state(self) -> Values:
@@ -64,15 +65,17 @@ def fit_weights(offsets: Array, opinions: Array, is_right: Array, usual: Array) 
     return weights.round(3)
 
 
-class _Weighing:
+class _Explanation:
     def __init__(self, vote: Vote, decoded: Decoded) -> None:
         self._members, self._decoded = vote.members, decoded
-        self._votes = vote.votes(decoded.lattice, decoded.notes)
+        self._votes = vote.votes(decoded.lattice, decoded.type_features)
         self.scores = self._votes.sum(axis=1)
         self._rules: dict[tuple[int, int, str], str] = {}  # by member, position and tag
         for number, member in enumerate(vote.members):
-            if isinstance(member.stage, Removes):
-                for position, removal in member.stage.removals(*member.view(decoded.lattice, decoded.notes)[:2]):
+            if isinstance(member.stage, RemovingStage):
+                for position, removal in member.stage.removals(
+                    *member.view(decoded.lattice, decoded.type_features)[:2]
+                ):
                     self._rules[number, position, removal["tag"]] = f"{removal['rule']}, line {removal['line']}"
 
     def reason(self, position: int, rival: int | None) -> dict[str, Any]:

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tagforest.engines.data import TrainingData
-from tagforest.engines.folds import held_out_folds
+from tagforest.engines.common.folds import held_out_folds
+from tagforest.engines.common.training_data import TrainingData
 from tagforest.engines.forest.features import NONE, Names
 from tagforest.engines.forest.induction import Patterns
 from tagforest.engines.forest.patterns import (
@@ -32,11 +32,11 @@ from tagforest.engines.forest.patterns import (
     word_set,
 )
 from tagforest.engines.forest.selection import Scheme
-from tagforest.kernels import Array, kernel
+from tagforest.lattice.lattice import Lattice
 from tagforest.morphology.analyser import Analyser
-from tagforest.morphology.lattice import Lattice
 from tagforest.morphology.lexicon import Lexicon
-from tagforest.tables import offsets_of
+from tagforest.native.kernels import Array, kernel
+from tagforest.native.rows import offsets_of
 
 _SINGLE_COUNT = len(SINGLES)
 _CAPITALS = [
@@ -128,7 +128,7 @@ def _decisions_by_fold(
 
 
 @kernel
-def _follow_gold(lattice: Lattice, notes: Array, values: Values, gold: Array) -> tuple[Array, ...]:
+def _follow_gold(lattice: Lattice, type_features: Array, values: Values, gold: Array) -> tuple[Array, ...]:
     """Walk the lattice, deciding as the corpus does, and record each decision where that was possible."""
     walk, room = start_walk(lattice, values), len(lattice.tags)
     keys, positions, attributes = np.empty(room, np.uint64), np.empty(room, np.int64), np.empty(room, np.int64)
@@ -145,9 +145,9 @@ def _follow_gold(lattice: Lattice, notes: Array, values: Values, gold: Array) ->
                     value = values.of_tags[lattice.tags[walk.likeliest[position]], attribute]
                     on_track &= attribute != CATEGORY
                 elif on_track and is_open(values, walk, position, attribute):
-                    keys[found] = scheme_key(lattice, notes, values, walk, position, attribute)
+                    keys[found] = scheme_key(lattice, type_features, values, walk, position, attribute)
                     positions[found], attributes[found] = position, attribute
-                    unknown[found] = notes[lattice.words[position], UNKNOWN]
+                    unknown[found] = type_features[lattice.words[position], UNKNOWN]
                     for place in range(WINDOW):
                         for block in range(sets.shape[2]):
                             sets[found, place, block] = word_set(
@@ -155,7 +155,7 @@ def _follow_gold(lattice: Lattice, notes: Array, values: Values, gold: Array) ->
                             )
                     for single in range(_SINGLE_COUNT):
                         singles[found, single] = single_value(
-                            lattice, notes, values, walk, start, end, position, attribute, single
+                            lattice, type_features, values, walk, start, end, position, attribute, single
                         )
                     found += 1
                 count = keep_value(lattice, values, walk, position, count, attribute, value)

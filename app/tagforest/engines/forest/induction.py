@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tagforest.kernels import Array, helper, kernel
+from tagforest.native.kernels import Array, helper, kernel
 
 # Columns of the nodes that `induce` returns. A node's children are CHILDREN nodes in a run from FIRST.
 FEATURE, VALUE, LABEL, SIZE, FIRST, CHILDREN, _START, _USED = range(8)

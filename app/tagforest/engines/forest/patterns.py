@@ -8,12 +8,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tagforest.kernels import Array, helper, kernel
-from tagforest.morphology.lattice import Lattice
+from tagforest.lattice.lattice import Lattice
 from tagforest.morphology.lexicon import KNOWN, KNOWN_LOWER, Words
 from tagforest.morphology.spelling import LOWER, span_key, word_class
 from tagforest.morphology.tagset import Tagset
-from tagforest.tables import SEED, Key, mix
+from tagforest.native.hashing import SEED, Key, mix
+from tagforest.native.kernels import Array, helper, kernel
 
 REACH = 2
 WINDOW = 2 * REACH + 1
@@ -67,16 +67,16 @@ class Walk(NamedTuple):
 
 @kernel
 def word_notes(words: Words) -> Array:
-    notes = np.empty((len(words.found), len(NOTES)), np.uint32)
-    for word in range(len(notes)):
+    type_features = np.empty((len(words.found), len(NOTES)), np.uint32)
+    for word in range(len(type_features)):
         start, end = words.offsets[word], words.offsets[word + 1]
-        notes[word, FORM] = words.keys[word, LOWER]
+        type_features[word, FORM] = words.keys[word, LOWER]
         for length in range(1, CAPITAL):
-            notes[word, length] = span_key(SEED, words.letters, max(start, end - length), end, LOWER)
-        notes[word, CAPITAL] = 2 * word_class(words.letters, start, end) + (words.either_case[word] > 0)
+            type_features[word, length] = span_key(SEED, words.letters, max(start, end - length), end, LOWER)
+        type_features[word, CAPITAL] = 2 * word_class(words.letters, start, end) + (words.either_case[word] > 0)
         in_lower_case = words.either_case[word] > 0 and words.found[word, KNOWN_LOWER] >= 0
-        notes[word, UNKNOWN] = words.found[word, KNOWN] < 0 and not in_lower_case
-    return notes
+        type_features[word, UNKNOWN] = words.found[word, KNOWN] < 0 and not in_lower_case
+    return type_features
 
 
 @helper
@@ -128,12 +128,14 @@ def is_open(values: Values, walk: Walk, position: int, attribute: int) -> bool:
 
 
 @helper
-def scheme_key(lattice: Lattice, notes: Array, values: Values, walk: Walk, position: int, attribute: int) -> Key:
+def scheme_key(
+    lattice: Lattice, type_features: Array, values: Values, walk: Walk, position: int, attribute: int
+) -> Key:
     """Identify the tree for a decision: by attribute, category, and the values in question or "unknown"."""
     key = mix(SEED, attribute)
     if attribute != CATEGORY:
         key = mix(key, values.of_tags[lattice.tags[walk.likeliest[position]], CATEGORY])
-    if not notes[lattice.words[position], UNKNOWN]:
+    if not type_features[lattice.words[position], UNKNOWN]:
         for block in range(walk.sets.shape[1]):
             key = mix(key, walk.sets[position, block] & values.attribute_bits[attribute, block])
     return key
@@ -147,7 +149,7 @@ def word_set(values: Values, walk: Walk, start: int, end: int, position: int, bl
 @helper
 def single_value(
     lattice: Lattice,
-    notes: Array,
+    type_features: Array,
     values: Values,
     walk: Walk,
     start: int,
@@ -160,7 +162,7 @@ def single_value(
     if not start <= position < end:
         return NO_WORD
     if kind < LIKELIEST:
-        return notes[lattice.words[position], kind]
+        return type_features[lattice.words[position], kind]
     tag = lattice.tags[walk.likeliest[position]]
     return tag if kind == LIKELIEST_TAG else values.of_tags[tag, attribute if kind == LIKELIEST else CATEGORY]
 

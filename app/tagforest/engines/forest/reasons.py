@@ -8,18 +8,18 @@ import numpy as np
 from tagforest.engines.forest.features import Names
 from tagforest.engines.forest.patterns import Values
 from tagforest.engines.forest.trees import END, FEATURE, FIRST, LABEL, Forest
-from tagforest.kernels import Array
-from tagforest.morphology.inspection import Decoded, ShownNode
+from tagforest.lattice.inspection import Decoded, ShownNode
+from tagforest.native.kernels import Array
 
 
-class Tagger(Protocol):
+class _TaggerTrees(Protocol):
     forest: Forest
     names: Names
     values: Values
 
 
-class ForestWeighing:
-    def __init__(self, tagger: Tagger, decoded: Decoded, record: Array) -> None:
+class ForestExplanation:
+    def __init__(self, tagger: _TaggerTrees, decoded: Decoded, record: Array) -> None:
         self._tagger, self._decoded = tagger, decoded
         self._decisions = defaultdict(list)
         for position, *decision in record.tolist():
@@ -83,11 +83,11 @@ def _in_words(tree: dict[str, Any]) -> str:
     return f"{tests} → {tree['label']}{overruled}"
 
 
-def _counts(tagger: Tagger, node: int) -> dict[str, int]:
+def _counts(tagger: _TaggerTrees, node: int) -> dict[str, int]:
     return {tagger.names.values[value]: int(count) for value, count in tagger.forest.counts.row(node).items()}
 
 
-def show_tree(tagger: Tagger, node: int) -> ShownNode:
+def show_tree(tagger: _TaggerTrees, node: int) -> ShownNode:
     row, counts = tagger.forest.nodes[node], _counts(tagger, node)
     label = tagger.names.values[row[LABEL]]
     branches = [(tagger.forest.names[child], show_tree(tagger, child)) for child in range(row[FIRST], row[END])]

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from tagforest.engines.forest.induction import Patterns, count_errors, induce
-from tagforest.kernels import Array
+from tagforest.native.kernels import Array
 
 _FOLDS = 4
 _LARGEST_SAMPLE = 8000

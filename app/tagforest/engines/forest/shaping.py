@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 
 from tagforest.engines.forest.induction import CHILDREN, FEATURE, FIRST, LABEL, LEAF, VALUE
-from tagforest.kernels import Array
+from tagforest.native.kernels import Array
 
 
 @dataclass

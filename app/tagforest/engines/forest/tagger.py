@@ -20,18 +20,19 @@ from tagforest.engines.forest.patterns import (
     word_notes,
     word_set,
 )
-from tagforest.engines.forest.reasons import ForestWeighing, show_tree
+from tagforest.engines.forest.reasons import ForestExplanation, show_tree
 from tagforest.engines.forest.trees import END, FEATURE, FIRST, LABEL, VALUE, Forest
-from tagforest.holding import Held
-from tagforest.kernels import Array, helper, kernel
+from tagforest.lattice.inspection import Decoded, Explanation, ShownNode
+from tagforest.lattice.lattice import Lattice
+from tagforest.lattice.stage import WordTypeFeatures
 from tagforest.morphology.analyser import log_priors
-from tagforest.morphology.inspection import Decoded, ShownNode, Weighing
-from tagforest.morphology.lattice import Lattice, Notes
 from tagforest.morphology.lexicon import Lexicon, Words
 from tagforest.morphology.tagset import Tagset
-from tagforest.state import State
-from tagforest.state import Values as Stored
-from tagforest.tables import build_index, find
+from tagforest.native.handle import KernelHandle
+from tagforest.native.hashing import build_index, find
+from tagforest.native.kernels import Array, helper, kernel
+from tagforest.schema.state import StateReader
+from tagforest.schema.state import Values as Stored
 
 # Columns of a record of decisions. NODE is where the traversal ended, or -1 for a scheme with no tree.
 POSITION, ATTRIBUTE, NODE, CHOICE = range(4)
@@ -44,16 +45,18 @@ class ForestTagger:
     def __init__(self, tagset: Tagset, lexicon: Lexicon, forest: Forest) -> None:
         self.forest, self.names = forest, Names(tagset)
         self.values = Values.of(tagset, log_priors(tagset, lexicon))
-        self._held = _hold((self.values, build_index(forest.keys), forest.nodes))
+        self._handle = _make_handle((self.values, build_index(forest.keys), forest.nodes))
 
     def describe(self, words: Words) -> Array:
         return word_notes(words)
 
-    def narrow(self, lattice: Lattice, notes: Notes) -> Lattice:
-        return lattice.choose(_decode(lattice, notes[self], self._held, False)[0])
+    def narrow(self, lattice: Lattice, type_features: WordTypeFeatures) -> Lattice:
+        return lattice.choose(_decode(lattice, type_features[self], self._handle, False)[0])
 
-    def weigh(self, decoded: Decoded) -> Weighing:
-        return ForestWeighing(self, decoded, _decode(decoded.lattice, decoded.notes[self], self._held, True)[1])
+    def explain(self, decoded: Decoded) -> Explanation:
+        return ForestExplanation(
+            self, decoded, _decode(decoded.lattice, decoded.type_features[self], self._handle, True)[1]
+        )
 
     def trees(self) -> Iterator[tuple[str, ShownNode]]:
         return ((self.forest.names[root], show_tree(self, root)) for root in range(len(self.forest.keys)))
@@ -62,14 +65,14 @@ class ForestTagger:
         return self.forest.state()
 
 
-def load_stage(state: State, tagset: Tagset, lexicon: Lexicon) -> ForestTagger:
+def load_stage(state: StateReader, tagset: Tagset, lexicon: Lexicon) -> ForestTagger:
     return ForestTagger(tagset, lexicon, Forest.from_state(state, Names(tagset)))
 
 
 @helper
 def _branch(
     lattice: Lattice,
-    notes: Array,
+    type_features: Array,
     values: Values,
     walk: Walk,
     start: int,
@@ -84,7 +87,7 @@ def _branch(
     if nodes[node, FIRST] == nodes[node, END]:
         return -1
     if feature < _SINGLE_COUNT:
-        value = single_value(lattice, notes, values, walk, start, end, here, attribute, feature)
+        value = single_value(lattice, type_features, values, walk, start, end, here, attribute, feature)
         for child in range(nodes[node, FIRST], nodes[node, END]):
             if nodes[child, VALUE] == value:
                 return child
@@ -98,9 +101,9 @@ def _branch(
 
 
 @kernel
-def _decode(lattice: Lattice, notes: Array, held: Held, recording: bool) -> tuple[Array, Array]:
+def _decode(lattice: Lattice, type_features: Array, handle: KernelHandle, recording: bool) -> tuple[Array, Array]:
     """Return the chosen candidates and, if asked, a record of each decision."""
-    values, index, nodes = held.value
+    values, index, nodes = handle.value
     walk = start_walk(lattice, values)
     record, decisions = np.empty((len(lattice.tags) if recording else 1, 4), np.int64), 0
     for sentence in range(len(lattice.sentences) - 1):
@@ -114,13 +117,13 @@ def _decode(lattice: Lattice, notes: Array, held: Held, recording: bool) -> tupl
                     continue
                 # Traverse the scheme's tree (section 4.2). A label that no candidate has is passed over.
                 choice = values.of_tags[lattice.tags[walk.likeliest[position]], attribute]
-                node, last = find(index, scheme_key(lattice, notes, values, walk, position, attribute)), -1
+                node, last = find(index, scheme_key(lattice, type_features, values, walk, position, attribute)), -1
                 while node >= 0:
                     label = nodes[node, LABEL]
                     is_own = values.attribute_bits[attribute, label >> 6] >> np.uint64(label & 63) & np.uint64(1)
                     choice = label if is_own and has_value(walk, position, label) else choice
                     node, last = (
-                        _branch(lattice, notes, values, walk, start, end, position, attribute, nodes, node),
+                        _branch(lattice, type_features, values, walk, start, end, position, attribute, nodes, node),
                         node,
                     )
                 count = keep_value(lattice, values, walk, position, count, attribute, choice)
@@ -132,5 +135,5 @@ def _decode(lattice: Lattice, notes: Array, held: Held, recording: bool) -> tupl
 
 
 @kernel
-def _hold(tables: tuple[Values, Array, Array]) -> Held:
-    return Held(tables)
+def _make_handle(tables: tuple[Values, Array, Array]) -> KernelHandle:
+    return KernelHandle(tables)

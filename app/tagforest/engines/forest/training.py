@@ -5,7 +5,8 @@ from collections import deque
 import numpy as np
 from pydantic import Field
 
-from tagforest.engines.data import EngineSettings, Trained, TrainingData
+from tagforest.engines.common.suffix_analyser import SuffixSettings, train_analyser
+from tagforest.engines.common.training_data import EngineSettings, Trained, TrainingData
 from tagforest.engines.forest.examples import TrainingSet, training_sets
 from tagforest.engines.forest.features import Names
 from tagforest.engines.forest.induction import MOST_FEATURES, induce
@@ -14,11 +15,10 @@ from tagforest.engines.forest.selection import select_features
 from tagforest.engines.forest.shaping import Node, compact, from_arrays, order_subtrees
 from tagforest.engines.forest.tagger import ForestTagger
 from tagforest.engines.forest.trees import Forest
-from tagforest.engines.suffix_analyser import SuffixSettings, train_analyser
 from tagforest.errors import SettingsError
 from tagforest.morphology.analyser import MOST_CANDIDATES, CountAnalyser, log_priors
 from tagforest.morphology.lexicon import Lexicon
-from tagforest.tables import Rows
+from tagforest.native.rows import Rows
 
 _SMALLEST_SCHEME = 8
 

@@ -6,9 +6,9 @@ import numpy as np
 
 from tagforest.engines.forest.features import Names
 from tagforest.engines.forest.patterns import SINGLES
-from tagforest.kernels import Array
-from tagforest.state import State, Values, pack_strings
-from tagforest.tables import Rows
+from tagforest.native.kernels import Array
+from tagforest.native.rows import Rows
+from tagforest.schema.state import StateReader, Values, pack_strings
 
 # Columns of `Forest.nodes`. VALUE leads to a node from its parent; its own children are FIRST to END, in order.
 FEATURE, VALUE, LABEL, FIRST, END = range(5)
@@ -24,7 +24,7 @@ class Forest(NamedTuple):
         return {**self._asdict(), "counts": self.counts.state(), "names": pack_strings(self.names)}
 
     @staticmethod
-    def from_state(state: State, names: Names) -> "Forest":
+    def from_state(state: StateReader, names: Names) -> "Forest":
         keys, nodes = state.keys("keys"), state.integers("nodes", 2**32, None, 5, low=-1, dtype=np.int64)
         ends = np.append(len(keys), nodes[:, END])
         tiled = np.array_equal(nodes[:, FIRST], ends[:-1]) and ends[-1] == len(nodes) and (np.diff(ends) >= 0).all()
@@ -33,5 +33,5 @@ class Forest(NamedTuple):
         state.require(((tested >= 0) & (tested < len(names.features))).all(), "nodes", "has an unknown feature")
         values = np.append(nodes[:, LABEL], nodes[len(keys) :, VALUE][tested >= len(SINGLES)])
         state.require(((values >= 0) & (values < len(names.values))).all(), "nodes", "has an unknown value")
-        counts = Rows.from_state(state.part("counts"), len(names.values), len(nodes))
+        counts = state.rows("counts", len(names.values), len(nodes))
         return Forest(keys, nodes, counts, state.strings("names", len(nodes)))

@@ -2,13 +2,14 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from tagforest.kernels import Array, kernel
+from tagforest.lattice.inspection import Decoded, Explanation
+from tagforest.lattice.lattice import Lattice
+from tagforest.lattice.stage import WordTypeFeatures
 from tagforest.morphology.analyser import log_priors
-from tagforest.morphology.inspection import Decoded, Weighing
-from tagforest.morphology.lattice import Lattice, Notes
 from tagforest.morphology.lexicon import Lexicon, Words
 from tagforest.morphology.tagset import Tagset
-from tagforest.state import State, Values
+from tagforest.native.kernels import Array, kernel
+from tagforest.schema.state import StateReader, Values
 
 
 class FrequentTagger:
@@ -20,17 +21,17 @@ class FrequentTagger:
     def describe(self, words: Words) -> None:
         return None
 
-    def narrow(self, lattice: Lattice, notes: Notes) -> Lattice:
+    def narrow(self, lattice: Lattice, type_features: WordTypeFeatures) -> Lattice:
         return lattice.choose(_most_probable(lattice, self._log_priors))
 
-    def weigh(self, decoded: Decoded) -> Weighing:
-        return _Weighing(decoded, decoded.lattice.scores + self._log_priors[decoded.lattice.tags].astype(np.float64))
+    def explain(self, decoded: Decoded) -> Explanation:
+        return _Explanation(decoded, decoded.lattice.scores + self._log_priors[decoded.lattice.tags].astype(np.float64))
 
     def state(self) -> Values:
         return {}
 
 
-class _Weighing:
+class _Explanation:
     def __init__(self, decoded: Decoded, scores: Array) -> None:
         self._decoded, self.scores = decoded, scores
 
@@ -39,7 +40,7 @@ class _Weighing:
         return {"summary": f"it is the word's likeliest tag out of context, at {share:.0%}"}
 
 
-def load_stage(state: State, tagset: Tagset, lexicon: Lexicon) -> FrequentTagger:
+def load_stage(state: StateReader, tagset: Tagset, lexicon: Lexicon) -> FrequentTagger:
     return FrequentTagger(tagset, lexicon)
 
 

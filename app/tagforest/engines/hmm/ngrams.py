@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tagforest.kernels import Array, helper
-from tagforest.state import LARGEST_COUNT, State, Values
-from tagforest.tables import Key, build_index, find, mix, row_keys
+from tagforest.native.hashing import Key, build_index, find, mix, row_keys
+from tagforest.native.kernels import Array, helper
+from tagforest.schema.state import LARGEST_COUNT, StateReader, Values
 
 BUCKETS = 48
 _FOLDS = 10
@@ -25,7 +25,7 @@ class Counts(NamedTuple):
         return self._asdict()
 
     @staticmethod
-    def from_state(state: State, order: int) -> "Counts":
+    def from_state(state: StateReader, order: int) -> "Counts":
         grams, trust = (
             state.integers("grams", 2**32, None, order, dtype=np.int64),
             state.floats("trust", order - 1, BUCKETS),

@@ -2,17 +2,19 @@ from typing import ClassVar, NamedTuple
 
 import numpy as np
 
+from tagforest.engines.common.hmm_reasons import HmmExplanation
+from tagforest.engines.common.viterbi import IMPOSSIBLE, Search, best_path, context_scores
 from tagforest.engines.hmm.ngrams import Counts, Ngrams, refined
-from tagforest.engines.hmm_reasons import HmmWeighing
-from tagforest.engines.viterbi import IMPOSSIBLE, Search, best_path, context_scores
-from tagforest.kernels import Array, helper, kernel
-from tagforest.morphology.inspection import Decoded, Weighing
-from tagforest.morphology.lattice import Lattice, Notes
+from tagforest.lattice.inspection import Decoded, Explanation
+from tagforest.lattice.lattice import Lattice
+from tagforest.lattice.stage import WordTypeFeatures
 from tagforest.morphology.lexicon import KNOWN, KNOWN_LOWER, Lexicon, Words
 from tagforest.morphology.spelling import LOWER, span_key
 from tagforest.morphology.tagset import MOST_TAGS, Tagset
-from tagforest.state import State, Values
-from tagforest.tables import SEED, mix, owners_of
+from tagforest.native.hashing import SEED, mix
+from tagforest.native.kernels import Array, helper, kernel
+from tagforest.native.rows import owners_of
+from tagforest.schema.state import StateReader, Values
 
 ORDER = 3  # the tags to the right that a transition sees
 # Each component has a scaling factor. The analyser's p(word | tag) has 1.
@@ -40,28 +42,28 @@ class HmmTagger:
     def describe(self, words: Words) -> Array:
         return forms_and_endings(words)
 
-    def narrow(self, lattice: Lattice, notes: Notes) -> Lattice:
+    def narrow(self, lattice: Lattice, type_features: WordTypeFeatures) -> Lattice:
         mirrored, sources = lattice.mirrored()
-        return lattice.choose(sources[_decode(mirrored, self._search, self._model(mirrored, notes))][::-1])
+        return lattice.choose(sources[_decode(mirrored, self._search, self._model(mirrored, type_features))][::-1])
 
-    def weigh(self, decoded: Decoded) -> Weighing:
+    def explain(self, decoded: Decoded) -> Explanation:
         mirrored, sources = decoded.lattice.mirrored()
         places = np.argsort(sources)
-        scores = _weigh(mirrored, places[decoded.chosen[::-1]], self._model(mirrored, decoded.notes))
-        return HmmWeighing(decoded, scores[places])
+        scores = _weigh(mirrored, places[decoded.chosen[::-1]], self._model(mirrored, decoded.type_features))
+        return HmmExplanation(decoded, scores[places])
 
     def state(self) -> Values:
         counts = {name: own.state() for name, own in zip(COMPONENTS, self._counts, strict=True)}
         return {**counts, "reduced_tags": self._reduced, "scales": self.scales, **self._search._asdict()}
 
-    def _model(self, lattice: Lattice, notes: Notes) -> _Model:
+    def _model(self, lattice: Lattice, type_features: WordTypeFeatures) -> _Model:
         tags = np.append(lattice.tags, len(self._reduced) - 1)
-        spelled = np.vstack([notes[self][lattice.words[owners_of(lattice.offsets)]], [0, 0]])
+        spelled = np.vstack([type_features[self][lattice.words[owners_of(lattice.offsets)]], [0, 0]])
         candidates = np.column_stack([tags, self._reduced[tags], spelled]).astype(np.int64)
         return _Model(self._components, self.scales, candidates)  # type: ignore[arg-type]
 
 
-def load_stage(state: State, tagset: Tagset, lexicon: Lexicon) -> HmmTagger:
+def load_stage(state: StateReader, tagset: Tagset, lexicon: Lexicon) -> HmmTagger:
     orders = (ORDER + 1, ORDER + 1, 3, 3)
     counts = [Counts.from_state(state.part(name), order) for name, order in zip(COMPONENTS, orders, strict=True)]
     search, scales = Search.from_state(state), state.floats("scales", len(COMPONENTS))

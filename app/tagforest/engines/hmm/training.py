@@ -3,14 +3,14 @@ from collections.abc import Callable
 import numpy as np
 from pydantic import Field
 
-from tagforest.engines.agreement import rank_by_agreement
-from tagforest.engines.data import Trained, TrainingData
+from tagforest.engines.common.agreement import rank_by_agreement
+from tagforest.engines.common.suffix_analyser import SuffixSettings, train_analyser
+from tagforest.engines.common.training_data import Trained, TrainingData
+from tagforest.engines.common.viterbi import Search
 from tagforest.engines.hmm import ngrams
 from tagforest.engines.hmm.tagger import COMPONENTS, ORDER, HmmTagger, forms_and_endings
-from tagforest.engines.suffix_analyser import SuffixSettings, train_analyser
-from tagforest.engines.viterbi import Search
 from tagforest.errors import SettingsError
-from tagforest.kernels import Array
+from tagforest.native.kernels import Array
 
 _REDUCED_ATTRIBUTES = 3
 _STEPS = (0.2, 0.1)  # of the search for the scaling factors

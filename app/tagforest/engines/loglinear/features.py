@@ -6,11 +6,11 @@ does not depend on any decision, so it can be read on both sides.
 
 import numpy as np
 
-from tagforest.kernels import Array, helper, kernel
-from tagforest.morphology.lattice import Lattice
+from tagforest.lattice.lattice import Lattice
 from tagforest.morphology.lexicon import Words
 from tagforest.morphology.spelling import LOWER, span_key, word_class
-from tagforest.tables import SEED, Key, mix
+from tagforest.native.hashing import SEED, Key, mix
+from tagforest.native.kernels import Array, helper, kernel
 
 # What a term reads at a word. The last three need the word's tag, so only words to the left have them.
 FORM, ENDING, CLASS, CATEGORIES, VALUE, CATEGORY, TAG = range(7)

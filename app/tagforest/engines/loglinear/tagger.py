@@ -3,6 +3,7 @@ from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 
+from tagforest.engines.common.weights import pack_rows, unpack_rows
 from tagforest.engines.loglinear.features import (
     REACH,
     TRAIT_NAMES,
@@ -12,21 +13,21 @@ from tagforest.engines.loglinear.features import (
     context_key,
     spell_out,
 )
-from tagforest.engines.weights import pack_rows, unpack_rows
-from tagforest.kernels import Array, helper, kernel
+from tagforest.lattice.inspection import Decoded, Explanation
+from tagforest.lattice.lattice import Lattice
+from tagforest.lattice.stage import WordTypeFeatures
 from tagforest.morphology.analyser import log_priors
-from tagforest.morphology.inspection import Decoded, Weighing
-from tagforest.morphology.lattice import Lattice, Notes
 from tagforest.morphology.lexicon import Lexicon, Words
 from tagforest.morphology.tagset import Tagset
-from tagforest.state import State, Values
-from tagforest.tables import mix
+from tagforest.native.hashing import mix
+from tagforest.native.kernels import Array, helper, kernel
+from tagforest.schema.state import StateReader, Values
 
 NATS_PER_WEIGHT = 0.02
 _SHOWN = 8
 
 
-class Batch(NamedTuple):
+class LatticeFeatures(NamedTuple):
     lattice: Lattice
     lexical: Array  # (candidates,): log p(tag | word), up to a constant
     spellings: Array  # (positions, 2)
@@ -47,23 +48,23 @@ class LoglinearTagger:
     def describe(self, words: Words) -> Array:
         return spell_out(words)
 
-    def narrow(self, lattice: Lattice, notes: Notes) -> Lattice:
-        return lattice.choose(_decode(self.batch(lattice, notes[self]), self.weights)[0])
+    def narrow(self, lattice: Lattice, type_features: WordTypeFeatures) -> Lattice:
+        return lattice.choose(_decode(self.batch(lattice, type_features[self]), self.weights)[0])
 
-    def weigh(self, decoded: Decoded) -> Weighing:
-        return _Weighing(self.batch(decoded.lattice, decoded.notes[self]), self.weights, decoded)
+    def explain(self, decoded: Decoded) -> Explanation:
+        return _Explanation(self.batch(decoded.lattice, decoded.type_features[self]), self.weights, decoded)
 
-    def batch(self, lattice: Lattice, spellings: Array) -> Batch:
+    def batch(self, lattice: Lattice, spellings: Array) -> LatticeFeatures:
         lexical = lattice.scores + self._priors[lattice.tags]
         classes = ambiguity_classes(lattice, lexical, self._values)
-        return Batch(lattice, lexical, spellings[lattice.words], classes, self._values, self.templates)
+        return LatticeFeatures(lattice, lexical, spellings[lattice.words], classes, self._values, self.templates)
 
     def state(self) -> Values:
         bits = len(self.weights).bit_length() - 1
         return {"templates": self.templates, "bits": bits, "weights": pack_rows(self.weights[None])}
 
 
-def load_stage(state: State, tagset: Tagset, lexicon: Lexicon) -> LoglinearTagger:
+def load_stage(state: StateReader, tagset: Tagset, lexicon: Lexicon) -> LoglinearTagger:
     templates = state.integers("templates", len(TRAIT_NAMES), None, 3, 2, low=-REACH)
     offsets, traits = templates[..., 0], templates[..., 1]
     is_valid = (traits >= UNUSED) & ((traits < VALUE) | (offsets < 0))
@@ -73,7 +74,9 @@ def load_stage(state: State, tagset: Tagset, lexicon: Lexicon) -> LoglinearTagge
 
 
 @helper
-def find_slots(batch: Batch, tags: Array, position: int, span: tuple[int, int], size: int, slots: Array) -> int:
+def find_slots(
+    batch: LatticeFeatures, tags: Array, position: int, span: tuple[int, int], size: int, slots: Array
+) -> int:
     """Fill `slots[candidate, feature]` for the attributes on which the candidates differ. Return how many features."""
     first, end = batch.lattice.offsets[position], batch.lattice.offsets[position + 1]
     seen, count = (batch.spellings, batch.classes, tags, batch.values), 0
@@ -92,7 +95,7 @@ def find_slots(batch: Batch, tags: Array, position: int, span: tuple[int, int], 
 
 
 @kernel
-def slot_room(batch: Batch) -> Array:
+def slot_room(batch: LatticeFeatures) -> Array:
     widest = 1
     for position in range(len(batch.lattice.words)):
         widest = max(widest, batch.lattice.offsets[position + 1] - batch.lattice.offsets[position])
@@ -100,7 +103,7 @@ def slot_room(batch: Batch) -> Array:
 
 
 @kernel
-def _decode(batch: Batch, weights: Array) -> tuple[Array, Array]:
+def _decode(batch: LatticeFeatures, weights: Array) -> tuple[Array, Array]:
     lattice, slots = batch.lattice, slot_room(batch)
     chosen, tags = np.empty(len(lattice.words), np.int64), np.empty(len(lattice.words), np.int32)
     scores = batch.lexical.astype(np.float64)
@@ -120,14 +123,14 @@ def _decode(batch: Batch, weights: Array) -> tuple[Array, Array]:
 
 
 @kernel
-def _slots_at(batch: Batch, tags: Array, position: int, span: tuple[int, int], size: int) -> Array:
+def _slots_at(batch: LatticeFeatures, tags: Array, position: int, span: tuple[int, int], size: int) -> Array:
     widest = batch.lattice.offsets[position + 1] - batch.lattice.offsets[position]
     slots = np.empty((widest, batch.values.shape[1] * len(batch.templates)), np.uint32)
     return slots[:, : find_slots(batch, tags, position, span, size, slots)]
 
 
-class _Weighing:
-    def __init__(self, batch: Batch, weights: Array, decoded: Decoded) -> None:
+class _Explanation:
+    def __init__(self, batch: LatticeFeatures, weights: Array, decoded: Decoded) -> None:
         self._batch, self._weights, self._decoded = batch, weights, decoded
         self._tags, self.scores = batch.lattice.tags[decoded.chosen], _decode(batch, weights)[1]
 

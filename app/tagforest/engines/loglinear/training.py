@@ -9,14 +9,14 @@ from collections.abc import Iterator
 import numpy as np
 from pydantic import Field
 
-from tagforest.engines.data import Trained, TrainingData
-from tagforest.engines.folds import held_out_folds
+from tagforest.engines.common.folds import held_out_folds
+from tagforest.engines.common.suffix_analyser import SuffixSettings, train_analyser
+from tagforest.engines.common.training_data import Trained, TrainingData
 from tagforest.engines.loglinear.features import TEMPLATES, spell_out
-from tagforest.engines.loglinear.tagger import NATS_PER_WEIGHT, Batch, LoglinearTagger, find_slots, slot_room
-from tagforest.engines.suffix_analyser import SuffixSettings, train_analyser
-from tagforest.kernels import Array, kernel
+from tagforest.engines.loglinear.tagger import NATS_PER_WEIGHT, LatticeFeatures, LoglinearTagger, find_slots, slot_room
+from tagforest.lattice.lattice import Lattice
 from tagforest.morphology.casing import FIRST
-from tagforest.morphology.lattice import Lattice
+from tagforest.native.kernels import Array, kernel
 
 _STEP = 0.12  # all features move at once, so each may go only part of the way
 _LEAST_WEIGHT = 1.5
@@ -45,14 +45,16 @@ def train(data: TrainingData, settings: Settings) -> Trained:
     return Trained(train_analyser(data.tagset, data.lexicon, settings), [tagger])
 
 
-def _rescaling(folds: list[tuple[Batch, Array]], weights: Array, smoothing: float) -> tuple[float, Array]:
+def _rescaling(folds: list[tuple[LatticeFeatures, Array]], weights: Array, smoothing: float) -> tuple[float, Array]:
     """Return the corpus's log likelihood, and for each feature the log of its observed over its expected count."""
     observed, expected = np.full((2, len(weights)), smoothing, np.float32)
     likelihood = sum(_count(batch, gold, weights, observed, expected) for batch, gold in folds)
     return likelihood, np.log(observed / expected)
 
 
-def _batches(data: TrainingData, settings: Settings, tagger: LoglinearTagger) -> Iterator[tuple[Batch, Array]]:
+def _batches(
+    data: TrainingData, settings: Settings, tagger: LoglinearTagger
+) -> Iterator[tuple[LatticeFeatures, Array]]:
     corpus, lexicon = data.corpus, data.lexicon
     initial = corpus.mirrored().initial()[::-1] if corpus.is_mirrored else corpus.initial()
     types = 2 * corpus.words + initial
@@ -67,7 +69,7 @@ def _batches(data: TrainingData, settings: Settings, tagger: LoglinearTagger) ->
 
 
 @kernel
-def _count(batch: Batch, gold: Array, weights: Array, observed: Array, expected: Array) -> float:
+def _count(batch: LatticeFeatures, gold: Array, weights: Array, observed: Array, expected: Array) -> float:
     """Return the log likelihood. A word whose tag is not among its candidates teaches nothing."""
     lattice, slots = batch.lattice, slot_room(batch)
     odds, likelihood = np.empty(len(slots)), 0.0

@@ -4,19 +4,20 @@ from typing import ClassVar, NamedTuple
 
 import numpy as np
 
-from tagforest.engines.perceptron.evidence import Evidence, Relatives, gather_evidence, index_relatives
+from tagforest.engines.common.weights import pack_rows, small_integers, unpack_rows
+from tagforest.engines.perceptron.features.evidence import Evidence, Relatives, gather_evidence, index_relatives
+from tagforest.engines.perceptron.features.traits import word_traits
+from tagforest.engines.perceptron.features.word import HINT_KINDS, word_features
 from tagforest.engines.perceptron.scoring import Layout, WordWeights, prefetch_row, score_all_tags, shortlist
-from tagforest.engines.perceptron.traits import word_traits
-from tagforest.engines.perceptron.word_features import HINT_KINDS, word_features
-from tagforest.engines.weights import pack_rows, small_integers, unpack_rows
-from tagforest.holding import Held
-from tagforest.kernels import Array, kernel
-from tagforest.lanes import prefetch
 from tagforest.morphology.analyser import MOST_CANDIDATES
 from tagforest.morphology.lexicon import Lexicon, Words
 from tagforest.morphology.tagset import Tagset
-from tagforest.state import State, Values
-from tagforest.tables import Rows, build_index, find, offsets_of
+from tagforest.native.handle import KernelHandle
+from tagforest.native.hashing import build_index, find
+from tagforest.native.kernels import Array, kernel
+from tagforest.native.rows import Rows, offsets_of
+from tagforest.native.simd import prefetch
+from tagforest.schema.state import StateReader, Values
 
 
 class Shortlist(NamedTuple):
@@ -24,7 +25,7 @@ class Shortlist(NamedTuple):
     margin: float  # tags further behind the best are dropped
 
     @staticmethod
-    def from_state(state: State) -> "Shortlist":
+    def from_state(state: StateReader) -> "Shortlist":
         return Shortlist(state.integer("most", 1, MOST_CANDIDATES), state.number("margin", 0, 30_000))
 
 
@@ -37,7 +38,7 @@ class Background(NamedTuple):
 
     @staticmethod
     def of(tagset: Tagset, lexicon: Lexicon, verbs: Array) -> "Background":
-        evidence = gather_evidence(tagset, lexicon, lexicon.entries, lexicon.supplement.mapping, verbs)
+        evidence = gather_evidence(tagset, lexicon, lexicon.entries, lexicon.external.mapping, verbs)
         return Background(evidence, index_relatives(lexicon), Layout.of(tagset))
 
 
@@ -47,13 +48,13 @@ class PerceptronAnalyser:
     def __init__(self, background: Background, keys: Array, weights: WordWeights, limits: Shortlist) -> None:
         self.background, self.keys, self.weights, self.limits = background, keys, weights, limits
         self.index = build_index(keys)
-        self.held = _hold((background, self.index, weights, limits))
+        self.handle = _make_handle((background, self.index, weights, limits))
 
     def analyse(self, words: Words) -> Rows:
-        return Rows(*_analyse(words, self.held))
+        return Rows(*_analyse(words, self.handle))
 
     def score_tags(self, words: Words) -> Array:
-        return _score_tags(words, self.held)[:, : len(self.background.layout.parts)].astype(np.float32)
+        return _score_tags(words, self.handle)[:, : len(self.background.layout.parts)].astype(np.float32)
 
     def state(self) -> Values:
         weights = self.weights
@@ -71,7 +72,7 @@ class PerceptronAnalyser:
         }
 
     @classmethod
-    def from_state(cls, state: State, tagset: Tagset, lexicon: Lexicon) -> "PerceptronAnalyser":
+    def from_state(cls, state: StateReader, tagset: Tagset, lexicon: Lexicon) -> "PerceptronAnalyser":
         background = Background.of(tagset, lexicon, state.integers("verbs", 2, tagset.category_count, dtype=np.bool_))
         keys = state.keys("keys")
         offsets = offsets_of(state.integers("sparse_counts", len(tagset) + 1, len(keys)))
@@ -105,8 +106,8 @@ def find_features(index: Array, weights: WordWeights, keys: Array) -> tuple[Arra
 
 
 @kernel
-def _analyse(words: Words, held: Held) -> tuple[Array, Array, Array]:
-    (evidence, relatives, layout), index, weights, limits = held.value
+def _analyse(words: Words, handle: KernelHandle) -> tuple[Array, Array, Array]:
+    (evidence, relatives, layout), index, weights, limits = handle.value
     keys, hint_offsets, hints = word_features(words, word_traits(words, evidence, 0.0), evidence, relatives)
     feature_offsets, features = find_features(index, weights, keys)
     offsets = np.zeros(len(keys) + 1, np.int64)
@@ -127,8 +128,8 @@ def _analyse(words: Words, held: Held) -> tuple[Array, Array, Array]:
 
 
 @kernel
-def _score_tags(words: Words, held: Held) -> Array:
-    (evidence, relatives, layout), index, weights, _ = held.value
+def _score_tags(words: Words, handle: KernelHandle) -> Array:
+    (evidence, relatives, layout), index, weights, _ = handle.value
     keys, hint_offsets, hints = word_features(words, word_traits(words, evidence, 0.0), evidence, relatives)
     offsets, features = find_features(index, weights, keys)
     sums, scores = np.empty(layout.part_width, np.int16), np.empty((len(keys), layout.tag_width), np.int16)
@@ -139,5 +140,5 @@ def _score_tags(words: Words, held: Held) -> Array:
 
 
 @kernel
-def _hold(tables: tuple[Background, Array, WordWeights, Shortlist]) -> Held:
-    return Held(tables)
+def _make_handle(tables: tuple[Background, Array, WordWeights, Shortlist]) -> KernelHandle:
+    return KernelHandle(tables)

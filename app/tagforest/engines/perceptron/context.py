@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tagforest.engines.perceptron.context_features import NO_WORD, UNUSED, context_key, single_key
-from tagforest.engines.perceptron.traits import TRAITS
-from tagforest.kernels import Array, helper, kernel
-from tagforest.tables import build_index, find
+from tagforest.engines.perceptron.features.context import NO_WORD, UNUSED, context_key, single_key
+from tagforest.engines.perceptron.features.traits import TRAITS
+from tagforest.native.hashing import build_index, find
+from tagforest.native.kernels import Array, helper, kernel
 
 
 class ContextWeights(NamedTuple):
@@ -23,28 +23,30 @@ class ContextWeights(NamedTuple):
         singles = int(np.cumprod(templates[:, 1, 0] == UNUSED).sum())
         rows = np.concatenate([np.zeros((1, rows.shape[1]), np.int8), rows])
         weights = ContextWeights(templates, build_index(keys), rows, np.zeros(TRAITS + singles, np.uint32))
-        return weights._replace(beyond=make_notes(np.full((1, TRAITS), NO_WORD, np.uint32), weights)[0])
+        return weights._replace(beyond=context_inputs(np.full((1, TRAITS), NO_WORD, np.uint32), weights)[0])
 
 
 @kernel
-def make_notes(traits: Array, weights: ContextWeights) -> Array:
-    notes = np.empty((len(traits), len(weights.beyond)), np.uint32)
+def context_inputs(traits: Array, weights: ContextWeights) -> Array:
+    type_features = np.empty((len(traits), len(weights.beyond)), np.uint32)
     for word in range(len(traits)):
         for trait in range(TRAITS):
-            notes[word, trait] = traits[word, trait]
-        for template in range(notes.shape[1] - TRAITS):
+            type_features[word, trait] = traits[word, trait]
+        for template in range(type_features.shape[1] - TRAITS):
             key = single_key(template, traits[word, weights.templates[template, 0, 1]])
-            notes[word, TRAITS + template] = 1 + find(weights.key_index, key)
-    return notes
+            type_features[word, TRAITS + template] = 1 + find(weights.key_index, key)
+    return type_features
 
 
 @helper
-def find_rows(weights: ContextWeights, places: Array, position: int, notes: Array, rows: Array) -> None:
+def find_rows(weights: ContextWeights, places: Array, position: int, type_features: Array, rows: Array) -> None:
     """Fill in the row of weights that each template gives a position."""
     singles = len(weights.beyond) - TRAITS
     for template in range(singles):
         word = places[position, np.uint32(weights.templates[template, 0, 0])]
-        own = notes[np.uint32(max(word, 0)), TRAITS + template]
+        own = type_features[np.uint32(max(word, 0)), TRAITS + template]
         rows[template] = own if word >= 0 else weights.beyond[TRAITS + template]
     for template in range(singles, len(rows)):
-        rows[template] = 1 + find(weights.key_index, context_key(weights.templates, template, places, position, notes))
+        rows[template] = 1 + find(
+            weights.key_index, context_key(weights.templates, template, places, position, type_features)
+        )

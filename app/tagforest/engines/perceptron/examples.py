@@ -5,18 +5,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tagforest.engines.data import Labelled, TrainingData
+from tagforest.engines.common.training_data import LabelledText, TrainingData
 from tagforest.engines.perceptron.analyser import Background
-from tagforest.engines.perceptron.context_features import TEMPLATES, UNUSED, context_keys, find_places
-from tagforest.engines.perceptron.evidence import gather_evidence
-from tagforest.engines.perceptron.traits import word_traits
-from tagforest.engines.perceptron.word_features import WHOLE_TAG_FEATURES, WORD_FEATURES, WordFeatures, word_features
-from tagforest.kernels import Array
-from tagforest.morphology.casing import without_accents
+from tagforest.engines.perceptron.features.context import TEMPLATES, UNUSED, context_keys, find_places
+from tagforest.engines.perceptron.features.evidence import gather_evidence
+from tagforest.engines.perceptron.features.traits import word_traits
+from tagforest.engines.perceptron.features.word import WHOLE_TAG_FEATURES, WORD_FEATURES, WordFeatures, word_features
+from tagforest.morphology.casing import find_casing_contexts, without_accents
 from tagforest.morphology.lexicon import Lexicon
-from tagforest.morphology.numbering import find_settings
 from tagforest.morphology.tag_mapping import map_tags
-from tagforest.tables import Rows, offsets_of, owners_of, spread
+from tagforest.native.kernels import Array
+from tagforest.native.rows import Rows, offsets_of, owners_of, spread
 
 _FOLDS = 10
 _MOST_CASELESS_WORDS = 60_000
@@ -62,7 +61,7 @@ def build_examples(
     for fold in range(folds.max() + 1):
         inside, others = folds == fold, folds[: len(corpus.words)] != fold
         entries = Rows.summed(corpus.words[others], corpus.tags[others], len(lexicon.forms))
-        mapping = map_tags(lexicon.supplement, lexicon.forms, entries, tagset)
+        mapping = map_tags(lexicon.external, lexicon.forms, entries, tagset)
         seen = background._replace(
             evidence=gather_evidence(tagset, lexicon, entries, mapping, background.evidence.verbs)
         )
@@ -95,7 +94,7 @@ def build_examples(
 
 
 def streamed_examples(
-    text: Labelled, lexicon: Lexicon, background: Background, frequent: float, features: Features
+    text: LabelledText, lexicon: Lexicon, background: Background, frequent: float, features: Features
 ) -> Examples:
     """Text that is not in the corpus sees the whole lexicon, and adds no features."""
     offsets = offsets_of(list(map(len, text.forms)))
@@ -106,17 +105,21 @@ def streamed_examples(
 
 
 def _spell(forms: list[list[str]], is_mirrored: bool) -> tuple[list[str], Array]:
-    """Return the distinct forms, and for each position 4 × its form's number + its setting."""
-    settings = find_settings([words[::-1] for words in forms[::-1]])[::-1] if is_mirrored else find_settings(forms)
+    """Return the distinct forms, and for each position 4 × its form's number + its casing context."""
+    contexts = (
+        find_casing_contexts([words[::-1] for words in forms[::-1]])[::-1]
+        if is_mirrored
+        else find_casing_contexts(forms)
+    )
     numbered: dict[str, int] = {}
-    spelled = 4 * np.array([numbered.setdefault(form, len(numbered)) for form in chain(*forms)]) + settings
+    spelled = 4 * np.array([numbered.setdefault(form, len(numbered)) for form in chain(*forms)]) + contexts
     return list(numbered), spelled
 
 
 def _describe(spellings: list[str], spelled: Array, lexicon: Lexicon, seen: Background, frequent: float) -> _Types:
     distinct, numbers = np.unique(spelled, return_inverse=True)
-    forms, settings = [spellings[form] for form in (distinct // 4).tolist()], (distinct % 4).astype(np.uint8)
-    words = lexicon.look_up(lexicon.respell(forms, settings, seen.evidence.counts), settings)
+    forms, contexts = [spellings[form] for form in (distinct // 4).tolist()], (distinct % 4).astype(np.uint8)
+    words = lexicon.look_up(lexicon.respell(forms, contexts, seen.evidence.counts), contexts)
     traits = word_traits(words, seen.evidence, frequent)
     return _Types(numbers.astype(np.int32), traits, word_features(words, traits, seen.evidence, seen.relatives))
 

@@ -5,12 +5,12 @@ from typing import NamedTuple
 import numpy as np
 
 from tagforest.engines.perceptron.examples import Examples
+from tagforest.engines.perceptron.features.word import MOST_HINTS
 from tagforest.engines.perceptron.scoring import Layout, WordWeights, score_all_tags, shortlist, sum_of_parts, sum_rows
 from tagforest.engines.perceptron.search import keep_best, longest_span, scratch, search
 from tagforest.engines.perceptron.transitions import Transitions, pair_slot, triple_slot
-from tagforest.engines.perceptron.word_features import MOST_HINTS
-from tagforest.kernels import Array, Scalar, helper, kernel
-from tagforest.tables import Key, mix
+from tagforest.native.hashing import Key, mix
+from tagforest.native.kernels import Array, Scalar, helper, kernel
 
 # How far one mistake moves each kind of weight, tuned on the development sets. A word's parts and hints move by 1.
 _WHOLE_TAG_STEP = 3.0
@@ -27,7 +27,7 @@ class Weights(NamedTuple):
     transitions: Transitions
 
 
-class Rules(NamedTuple):
+class Hyperparameters(NamedTuple):
     margin: float  # added to each wrong tag's score, so that the right one must win by as much
     dropout: float
     slack: float  # how far the right tag may be behind the best on the word term alone
@@ -46,12 +46,12 @@ class _Active(NamedTuple):
 
 
 @helper
-def _kept(noise: Key, item: int, rules: Rules) -> Scalar:
+def _kept(noise: Key, item: int, rules: Hyperparameters) -> Scalar:
     return mix(noise, item) >> np.uint64(48) >= rules.dropout * 65536
 
 
 @helper
-def _activate(examples: Examples, position: int, noise: Key, rules: Rules, active: _Active) -> None:
+def _activate(examples: Examples, position: int, noise: Key, rules: Hyperparameters, active: _Active) -> None:
     """Drop features at random, but alike for scoring a position and for updating it."""
     type_, noise = examples.types[position], mix(noise, position)
     words = hints = context = 0
@@ -137,7 +137,7 @@ def learn(
     noise: Key,
     time: int,
     layout: Layout,
-    rules: Rules,
+    rules: Hyperparameters,
     weights: Weights,
     stamped: Weights,
 ) -> None:

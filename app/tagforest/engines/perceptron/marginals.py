@@ -3,12 +3,12 @@
 import numpy as np
 
 from tagforest.engines.perceptron.context import find_rows
-from tagforest.engines.perceptron.context_features import find_places
+from tagforest.engines.perceptron.features.context import find_places
 from tagforest.engines.perceptron.scoring import sum_of_parts, sum_rows
 from tagforest.engines.perceptron.transitions import triple_score
-from tagforest.holding import Held
-from tagforest.kernels import Array, helper, kernel
-from tagforest.morphology.lattice import Lattice
+from tagforest.lattice.lattice import Lattice
+from tagforest.native.handle import KernelHandle
+from tagforest.native.kernels import Array, helper, kernel
 
 
 @helper
@@ -20,16 +20,16 @@ def _span(lattice: Lattice, start: int, end: int, position: int) -> tuple[int, i
 
 
 @kernel
-def best_path_scores(lattice: Lattice, notes: Array, held: Held) -> tuple[Array, Array]:
+def best_path_scores(lattice: Lattice, type_features: Array, handle: KernelHandle) -> tuple[Array, Array]:
     """Return those scores, and each position's rows of context weights."""
-    tables = held.value
+    tables = handle.value
     context, pairs, transitions = tables.context, tables.pairs, tables.transitions
-    places = find_places(lattice.sentences, lattice.words, notes)
+    places = find_places(lattice.sentences, lattice.words, type_features)
     rows, sums = np.empty((len(places), len(context.templates)), np.uint32), np.empty(context.rows.shape[1], np.int16)
     # One more item each, so that candidate -1 is the boundary.
     tags, own = np.full(len(lattice.tags) + 1, len(pairs) - 1), np.zeros(len(lattice.tags) + 1)
     for position in range(len(places)):
-        find_rows(context, places, position, notes, rows[position])
+        find_rows(context, places, position, type_features, rows[position])
         sum_rows(context.rows, rows[position], sums)
         for candidate in range(lattice.offsets[position], lattice.offsets[position + 1]):
             tags[candidate] = lattice.tags[candidate]

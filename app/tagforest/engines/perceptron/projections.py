@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from tagforest.engines.agreement import rank_by_agreement
-from tagforest.engines.data import Corpus
-from tagforest.kernels import Array
+from tagforest.engines.common.agreement import rank_by_agreement
+from tagforest.engines.common.training_data import Corpus
 from tagforest.morphology.tagset import Tagset
+from tagforest.native.kernels import Array
 
 _AGREEING = 3
 _WITH_CATEGORY = 8

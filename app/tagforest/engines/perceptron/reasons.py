@@ -8,33 +8,33 @@ import numpy as np
 
 from tagforest.engines.perceptron.analyser import PerceptronAnalyser
 from tagforest.engines.perceptron.context import ContextWeights
-from tagforest.engines.perceptron.context_features import PLACE_NAMES, UNUSED, find_places
+from tagforest.engines.perceptron.features.context import PLACE_NAMES, UNUSED, find_places
+from tagforest.engines.perceptron.features.traits import TRAIT_NAMES, word_traits
+from tagforest.engines.perceptron.features.word import feature_names, word_features
 from tagforest.engines.perceptron.marginals import best_path_scores
-from tagforest.engines.perceptron.traits import TRAIT_NAMES, word_traits
 from tagforest.engines.perceptron.transitions import Transitions
-from tagforest.engines.perceptron.word_features import feature_names, word_features
-from tagforest.holding import Held
-from tagforest.kernels import Array
-from tagforest.morphology.inspection import Decoded
+from tagforest.lattice.inspection import Decoded
 from tagforest.morphology.lexicon import Words
-from tagforest.tables import find_all
+from tagforest.native.handle import KernelHandle
+from tagforest.native.hashing import find_all
+from tagforest.native.kernels import Array
 
 _NATS_PER_WEIGHT = 0.04  # about what calibration finds
 _SHOWN = 8
 
 
-class Tagger(Protocol):
+class _TaggerWeights(Protocol):
     context: ContextWeights
     transitions: Transitions
-    held: Held
+    handle: KernelHandle
 
 
-class PerceptronWeighing:
-    def __init__(self, tagger: Tagger, notes: Array, decoded: Decoded) -> None:
+class PerceptronExplanation:
+    def __init__(self, tagger: _TaggerWeights, type_features: Array, decoded: Decoded) -> None:
         self._tagger, self._decoded = tagger, decoded
-        path_scores, self._rows = best_path_scores(decoded.lattice, notes, tagger.held)
+        path_scores, self._rows = best_path_scores(decoded.lattice, type_features, tagger.handle)
         self.scores = _NATS_PER_WEIGHT * path_scores
-        self._places = find_places(decoded.lattice.sentences, decoded.lattice.words, notes)
+        self._places = find_places(decoded.lattice.sentences, decoded.lattice.words, type_features)
 
     @cached_property
     def _forms(self) -> dict[int, str]:

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from tagforest.engines.perceptron.transitions import Transitions, pair_score, triple_score
-from tagforest.kernels import Array, Scalar, helper, kernel
+from tagforest.native.kernels import Array, Scalar, helper, kernel
 
 _WORST = np.float32(-1e30)
 

@@ -4,28 +4,29 @@ from typing import ClassVar, NamedTuple
 
 import numpy as np
 
+from tagforest.engines.common.weights import pack_rows, unpack_rows
 from tagforest.engines.perceptron.analyser import PerceptronAnalyser, Shortlist
-from tagforest.engines.perceptron.context import ContextWeights, find_rows, make_notes
-from tagforest.engines.perceptron.context_features import PLACES, UNUSED, find_places
-from tagforest.engines.perceptron.evidence import Evidence, gather_evidence
-from tagforest.engines.perceptron.reasons import PerceptronWeighing
+from tagforest.engines.perceptron.context import ContextWeights, context_inputs, find_rows
+from tagforest.engines.perceptron.features.context import PLACES, UNUSED, find_places
+from tagforest.engines.perceptron.features.evidence import Evidence, gather_evidence
+from tagforest.engines.perceptron.features.traits import TRAITS, word_traits
+from tagforest.engines.perceptron.reasons import PerceptronExplanation
 from tagforest.engines.perceptron.scoring import Layout, prefetch_row, sum_of_parts, sum_rows
 from tagforest.engines.perceptron.search import keep_best, longest_span, scratch, search
-from tagforest.engines.perceptron.traits import TRAITS, word_traits
 from tagforest.engines.perceptron.transitions import Transitions, pair_table
-from tagforest.engines.weights import pack_rows, unpack_rows
-from tagforest.holding import Held
-from tagforest.kernels import Array, kernel
-from tagforest.morphology.inspection import Decoded, Weighing
-from tagforest.morphology.lattice import Lattice, Notes
+from tagforest.lattice.inspection import Decoded, Explanation
+from tagforest.lattice.lattice import Lattice
+from tagforest.lattice.stage import WordTypeFeatures
 from tagforest.morphology.lexicon import Lexicon, Words
 from tagforest.morphology.tagset import MOST_TAGS, Tagset
-from tagforest.state import State, Values
+from tagforest.native.handle import KernelHandle
+from tagforest.native.kernels import Array, kernel
+from tagforest.schema.state import StateReader, Values
 
 load_analyser = PerceptronAnalyser.from_state
 
 
-class Learned(NamedTuple):
+class LearnedWeights(NamedTuple):
     """What the stage stores."""
 
     templates: Array
@@ -39,7 +40,7 @@ class Learned(NamedTuple):
     beam: Shortlist
 
 
-class Tables(NamedTuple):
+class DecodingTables(NamedTuple):
     """What the kernels read."""
 
     evidence: Evidence
@@ -55,22 +56,22 @@ class Tables(NamedTuple):
 class PerceptronTagger:
     kind: ClassVar[str] = "perceptron"
 
-    def __init__(self, evidence: Evidence, layout: Layout, learned: Learned) -> None:
+    def __init__(self, evidence: Evidence, layout: Layout, learned: LearnedWeights) -> None:
         self.evidence, self.layout = evidence, layout
         self.context = ContextWeights.of(learned.templates, learned.keys, learned.rows)
         self.learned = learned._replace(rows=self.context.rows[1:])
         self.transitions = Transitions.of(learned.pair_projections, learned.triple_projections, learned.transitions)
         weights = self.context, layout.parts, pair_table(self.transitions), self.transitions
-        self.held = _hold(Tables(evidence, learned.frequent, *weights, learned.options, learned.beam))
+        self.handle = _make_handle(DecodingTables(evidence, learned.frequent, *weights, learned.options, learned.beam))
 
     def describe(self, words: Words) -> Array:
-        return _describe(words, self.held)
+        return _describe(words, self.handle)
 
-    def narrow(self, lattice: Lattice, notes: Notes) -> Lattice:
-        return lattice.choose(_decode(lattice, notes[self], self.held))
+    def narrow(self, lattice: Lattice, type_features: WordTypeFeatures) -> Lattice:
+        return lattice.choose(_decode(lattice, type_features[self], self.handle))
 
-    def weigh(self, decoded: Decoded) -> Weighing:
-        return PerceptronWeighing(self, decoded.notes[self], decoded)
+    def explain(self, decoded: Decoded) -> Explanation:
+        return PerceptronExplanation(self, decoded.type_features[self], decoded)
 
     def state(self) -> Values:
         learned = self.learned
@@ -85,12 +86,12 @@ class PerceptronTagger:
         }
 
 
-def load_stage(state: State, tagset: Tagset, lexicon: Lexicon) -> PerceptronTagger:
+def load_stage(state: StateReader, tagset: Tagset, lexicon: Lexicon) -> PerceptronTagger:
     layout, keys = Layout.of(tagset), state.keys("keys")
     templates = state.integers("templates", PLACES, None, 3, 2, low=UNUSED)
     places, traits = templates[..., 0], templates[..., 1]
     state.require((places[:, 0] >= 0).all() and ((traits >= 0) & (traits < TRAITS)).all(), "templates", "are invalid")
-    learned = Learned(
+    learned = LearnedWeights(
         templates,
         keys,
         unpack_rows(state.part("rows"), len(keys), layout.part_width),
@@ -102,26 +103,26 @@ def load_stage(state: State, tagset: Tagset, lexicon: Lexicon) -> PerceptronTagg
         Shortlist.from_state(state.part("beam")),
     )
     verbs = state.integers("verbs", 2, tagset.category_count, dtype=np.bool_)
-    evidence = gather_evidence(tagset, lexicon, lexicon.entries, lexicon.supplement.mapping, verbs)
+    evidence = gather_evidence(tagset, lexicon, lexicon.entries, lexicon.external.mapping, verbs)
     return PerceptronTagger(evidence, layout, learned)
 
 
 @kernel
-def _describe(words: Words, held: Held) -> Array:
-    tables = held.value
-    return make_notes(word_traits(words, tables.evidence, tables.frequent), tables.context)
+def _describe(words: Words, handle: KernelHandle) -> Array:
+    tables = handle.value
+    return context_inputs(word_traits(words, tables.evidence, tables.frequent), tables.context)
 
 
 @kernel
-def _decode(lattice: Lattice, notes: Array, held: Held) -> Array:
-    _, _, context, parts, pairs, transitions, limits, beam = held.value
+def _decode(lattice: Lattice, type_features: Array, handle: KernelHandle) -> Array:
+    _, _, context, parts, pairs, transitions, limits, beam = handle.value
 
     # Look all rows up first: these reads do not wait for each other, so their cache misses overlap.
-    places = find_places(lattice.sentences, lattice.words, notes)
+    places = find_places(lattice.sentences, lattice.words, type_features)
     rows = np.empty((len(places), len(context.templates)), np.uint32)
     for position in range(len(places)):
         if lattice.offsets[position + 1] - lattice.offsets[position] > 1:
-            find_rows(context, places, position, notes, rows[position])
+            find_rows(context, places, position, type_features, rows[position])
 
     options, trellis = scratch(longest_span(lattice.sentences), len(lattice.tags), limits.most, beam.most)
     candidates, sums = np.empty(len(lattice.tags), np.int64), np.empty(context.rows.shape[1], np.int16)
@@ -156,5 +157,5 @@ def _decode(lattice: Lattice, notes: Array, held: Held) -> Array:
 
 
 @kernel
-def _hold(tables: Tables) -> Held:
-    return Held(tables)
+def _make_handle(tables: DecodingTables) -> KernelHandle:
+    return KernelHandle(tables)

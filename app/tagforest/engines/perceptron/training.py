@@ -4,22 +4,22 @@ from itertools import chain
 import numpy as np
 from pydantic import Field
 
-from tagforest.engines.data import EngineSettings, Trained, TrainingData
+from tagforest.engines.common.training_data import EngineSettings, Trained, TrainingData
 from tagforest.engines.perceptron.analyser import Background, PerceptronAnalyser, Shortlist
-from tagforest.engines.perceptron.context_features import TEMPLATES
 from tagforest.engines.perceptron.examples import Examples, build_examples, streamed_examples
-from tagforest.engines.perceptron.learning import Rules, Weights, learn
+from tagforest.engines.perceptron.features.context import TEMPLATES
+from tagforest.engines.perceptron.features.word import HINT_KINDS
+from tagforest.engines.perceptron.learning import Hyperparameters, Weights, learn
 from tagforest.engines.perceptron.projections import choose_projections
 from tagforest.engines.perceptron.scoring import WordWeights
-from tagforest.engines.perceptron.tagger import Learned, PerceptronTagger
+from tagforest.engines.perceptron.tagger import LearnedWeights, PerceptronTagger
 from tagforest.engines.perceptron.transitions import Transitions
-from tagforest.engines.perceptron.word_features import HINT_KINDS
 from tagforest.errors import SettingsError
-from tagforest.kernels import Array, kernel
 from tagforest.morphology.analyser import MOST_CANDIDATES
 from tagforest.morphology.notation import is_verb
 from tagforest.morphology.tagset import Tagset
-from tagforest.tables import Rows, offsets_of
+from tagforest.native.kernels import Array, kernel
+from tagforest.native.rows import Rows, offsets_of
 
 _FREQUENT_SHARE = 0.001
 _SENTENCES_PER_CALL = 2000
@@ -69,9 +69,11 @@ class Trainer:
     def run_pass(self, number: int) -> None:
         settings, learned = self.settings, 0
         slack = settings.width * settings.margin
-        rules = Rules(settings.margin, settings.dropout, slack, settings.candidates, settings.beam, 2 * settings.beam)
+        rules = Hyperparameters(
+            settings.margin, settings.dropout, slack, settings.candidates, settings.beam, 2 * settings.beam
+        )
         random = np.random.default_rng([settings.seed, number])
-        parts, words = self._lesson(number)
+        parts, words = self._epoch(number)
         for examples, sentences in parts:
             order, noise = random.permutation(sentences), np.uint64(random.integers(1 << 62))
             for start in range(0, len(order), _SENTENCES_PER_CALL):
@@ -81,13 +83,13 @@ class Trainer:
                 learned += _words_in(examples, batch)
                 self.data.progress("Learning", (number - 1) * words + learned, settings.passes * words)
 
-    def _lesson(self, number: int) -> tuple[Iterator[tuple[Examples, Array]], int]:
+    def _epoch(self, number: int) -> tuple[Iterator[tuple[Examples, Array]], int]:
         """Return what a pass learns from, in its order, and the number of words."""
         data, examples = self.data, self.examples
         sentences = np.arange(len(examples.sentences) - 1)
         if not data.taught:
             return iter([(examples, sentences)]), len(examples.tags)
-        gold, sampled, streamed, streamed_words = data.taught.lesson(number, self.settings.passes)
+        gold, sampled, streamed, streamed_words = data.taught.epoch(number, self.settings.passes)
         if len(gold):
             gold = np.append(gold, sentences[len(data.corpus.sentences) - 1 :])  # its caseless copies
         found = (
@@ -103,7 +105,9 @@ class Trainer:
         used = rows.any(axis=1)
         transitions = self._average(self.weights.transitions.weights, self.stamped.transitions.weights, dropped=False)
         keys = self.features.context_keys[used]
-        learned = Learned(TEMPLATES, keys, rows[used], self.frequent, *self.projections, transitions, limits, limits)
+        learned = LearnedWeights(
+            TEMPLATES, keys, rows[used], self.frequent, *self.projections, transitions, limits, limits
+        )
         tagger = PerceptronTagger(self.background.evidence, self.background.layout, learned)
         analyser = self._averaged_analyser(limits._replace(most=self.settings.candidates))
         return Trained(analyser, [tagger], {"passes": passes})

@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tagforest.kernels import Array, Scalar, helper, kernel
-from tagforest.tables import row_keys
+from tagforest.native.hashing import row_keys
+from tagforest.native.kernels import Array, Scalar, helper, kernel
 
 
 class Transitions(NamedTuple):

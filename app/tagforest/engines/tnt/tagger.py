@@ -2,16 +2,17 @@ from typing import ClassVar, NamedTuple
 
 import numpy as np
 
-from tagforest.engines.hmm_reasons import HmmWeighing
-from tagforest.engines.viterbi import Search, best_path, context_scores
-from tagforest.kernels import Array, helper, kernel
-from tagforest.morphology.inspection import Decoded, Weighing
-from tagforest.morphology.lattice import Lattice, Notes
+from tagforest.engines.common.hmm_reasons import HmmExplanation
+from tagforest.engines.common.viterbi import Search, best_path, context_scores
+from tagforest.lattice.inspection import Decoded, Explanation
+from tagforest.lattice.lattice import Lattice
+from tagforest.lattice.stage import WordTypeFeatures
 from tagforest.morphology.lexicon import Lexicon, Words
 from tagforest.morphology.spelling import CAPITALISED, word_class
 from tagforest.morphology.tagset import Tagset
-from tagforest.state import LARGEST_COUNT, State, Values
-from tagforest.tables import SEED, build_index, find, mix, row_keys
+from tagforest.native.hashing import SEED, build_index, find, mix, row_keys
+from tagforest.native.kernels import Array, helper, kernel
+from tagforest.schema.state import LARGEST_COUNT, StateReader, Values
 
 
 class _Tables(NamedTuple):
@@ -47,20 +48,20 @@ class TntTagger:
     def describe(self, words: Words) -> Array:
         return capitals(words.offsets, words.letters)
 
-    def narrow(self, lattice: Lattice, notes: Notes) -> Lattice:
+    def narrow(self, lattice: Lattice, type_features: WordTypeFeatures) -> Lattice:
         return lattice.choose(
-            _decode(lattice, _symbols(lattice, notes[self]), self._boundary, self.search, self.tables)
+            _decode(lattice, _symbols(lattice, type_features[self]), self._boundary, self.search, self.tables)
         )
 
-    def weigh(self, decoded: Decoded) -> Weighing:
-        symbols = _symbols(decoded.lattice, decoded.notes[self])
-        return HmmWeighing(decoded, _weigh(decoded.lattice, symbols, decoded.chosen, self._boundary, self.tables))
+    def explain(self, decoded: Decoded) -> Explanation:
+        symbols = _symbols(decoded.lattice, decoded.type_features[self])
+        return HmmExplanation(decoded, _weigh(decoded.lattice, symbols, decoded.chosen, self._boundary, self.tables))
 
     def state(self) -> Values:
         return {**self._stored, **self.search._asdict()}
 
 
-def load_stage(state: State, tagset: Tagset, lexicon: Lexicon) -> TntTagger:
+def load_stage(state: StateReader, tagset: Tagset, lexicon: Lexicon) -> TntTagger:
     trigrams = state.integers("trigrams", 2 * len(tagset) + 1, None, 3)
     counts = state.integers("counts", LARGEST_COUNT, len(trigrams), low=1)
     search = Search.from_state(state)

@@ -1,14 +1,14 @@
 import numpy as np
 from pydantic import Field
 
-from tagforest.engines.data import EngineSettings, Trained, TrainingData
-from tagforest.engines.supplementing import added_once
+from tagforest.engines.common.pseudo_counts import added_once
+from tagforest.engines.common.training_data import EngineSettings, Trained, TrainingData
+from tagforest.engines.common.viterbi import Search
 from tagforest.engines.tnt.tagger import TntTagger, capitals, totals
-from tagforest.engines.viterbi import Search
-from tagforest.kernels import Array
-from tagforest.morphology.analyser import CountAnalyser, Limits, log_priors
+from tagforest.morphology.analyser import CandidateLimits, CountAnalyser, log_priors
 from tagforest.morphology.guesser import BY_CAPITAL, LONGEST_ENDING, count_endings, smooth
-from tagforest.tables import owners_of
+from tagforest.native.kernels import Array
+from tagforest.native.rows import owners_of
 
 _RARE_WORD = 10  # only words seen this often or less teach the guesser
 
@@ -29,7 +29,7 @@ def train(data: TrainingData, settings: Settings) -> Trained:
     trie = count_endings(words, rare_entries, BY_CAPITAL, settings.suffix_length)
     theta = float(priors.std(ddof=1)) if len(priors) > 1 else 0.0
     guesser = smooth(trie, BY_CAPITAL, lambda counts: np.full(counts.size, theta / (1 + theta)))
-    limits = Limits(guess_weight=0.0, cutoff=0.001, candidates=48, lower_case=False)
+    limits = CandidateLimits(guess_weight=0.0, cutoff=0.001, candidates=48, lower_case=False)
     analyser = CountAnalyser(tagset, lexicon, guesser, added_once(lexicon, priors), limits)
 
     symbols = 2 * corpus.tags + capitals(words.offsets, words.letters)[corpus.words]

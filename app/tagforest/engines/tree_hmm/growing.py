@@ -3,8 +3,8 @@
 import numpy as np
 
 from tagforest.engines.tree_hmm.trees import DISTANCE, LEAF, NO, OUTCOME, YES
-from tagforest.kernels import Array, helper, kernel
-from tagforest.tables import Rows
+from tagforest.native.kernels import Array, helper, kernel
+from tagforest.native.rows import Rows
 
 _DEEPEST_STACK = 40  # the smaller child is grown first, so the stack is logarithmic in the sample
 

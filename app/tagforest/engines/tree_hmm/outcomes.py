@@ -10,10 +10,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tagforest.kernels import Array
 from tagforest.morphology.tagset import Tagset
-from tagforest.state import State, Values
-from tagforest.tables import Rows, offsets_of, owners_of
+from tagforest.native.kernels import Array
+from tagforest.native.rows import Rows, offsets_of, owners_of
+from tagforest.schema.state import StateReader, Values
 
 
 class Outcomes(NamedTuple):
@@ -34,11 +34,11 @@ class Outcomes(NamedTuple):
         return {"steps": self.steps.state(), "feature_sizes": np.diff(self.feature_offsets), "parts": self.parts}
 
     @staticmethod
-    def from_state(state: State, tagset: Tagset) -> "Outcomes":
+    def from_state(state: StateReader, tagset: Tagset) -> "Outcomes":
         parts = state.integers("parts", len(tagset.part_names), low=-1)
         sizes = state.integers("feature_sizes", len(parts) + 1, low=1)
         state.require(sizes.sum() == len(parts), "feature_sizes", "disagrees with the outcomes")
-        return Outcomes.of(Rows.from_state(state.part("steps"), len(parts), len(tagset) + 1, shortest=1), sizes, parts)
+        return Outcomes.of(state.rows("steps", len(parts), len(tagset) + 1, shortest=1), sizes, parts)
 
 
 def split_tags(tagset: Tagset) -> Outcomes:

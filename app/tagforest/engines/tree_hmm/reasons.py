@@ -5,12 +5,12 @@ from typing import Any
 
 import numpy as np
 
-from tagforest.engines.hmm_reasons import HmmWeighing
+from tagforest.engines.common.hmm_reasons import HmmExplanation
 from tagforest.engines.tree_hmm.outcomes import Outcomes
 from tagforest.engines.tree_hmm.trees import DISTANCE, LEAF, Trees
-from tagforest.kernels import Array
-from tagforest.morphology.inspection import Decoded, ShownNode
+from tagforest.lattice.inspection import Decoded, ShownNode
 from tagforest.morphology.tagset import Tagset
+from tagforest.native.kernels import Array
 
 
 class TreeReader:
@@ -54,7 +54,7 @@ class TreeReader:
         return ((name, nodes[root]) for name, root in zip(self.names, self.trees.roots.tolist(), strict=True))
 
 
-class TreeWeighing(HmmWeighing):
+class TreeExplanation(HmmExplanation):
     def __init__(self, decoded: Decoded, context_scores: Array, reader: TreeReader, order: int) -> None:
         super().__init__(decoded, context_scores)
         self._reader, self._order = reader, order

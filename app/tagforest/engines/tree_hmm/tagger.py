@@ -4,16 +4,17 @@ from typing import ClassVar
 
 import numpy as np
 
+from tagforest.engines.common.viterbi import IMPOSSIBLE, Search, best_path, context_scores
 from tagforest.engines.tree_hmm.outcomes import Outcomes
-from tagforest.engines.tree_hmm.reasons import TreeReader, TreeWeighing
+from tagforest.engines.tree_hmm.reasons import TreeExplanation, TreeReader
 from tagforest.engines.tree_hmm.trees import Leaves, Trees, flatten, normalised_probability
-from tagforest.engines.viterbi import IMPOSSIBLE, Search, best_path, context_scores
-from tagforest.kernels import Array, helper, kernel
-from tagforest.morphology.inspection import Decoded, ShownNode, Weighing
-from tagforest.morphology.lattice import Lattice, Notes
+from tagforest.lattice.inspection import Decoded, Explanation, ShownNode
+from tagforest.lattice.lattice import Lattice
+from tagforest.lattice.stage import WordTypeFeatures
 from tagforest.morphology.lexicon import Lexicon, Words
 from tagforest.morphology.tagset import Tagset
-from tagforest.state import State, Values
+from tagforest.native.kernels import Array, helper, kernel
+from tagforest.schema.state import StateReader, Values
 
 
 class TreeHmmTagger:
@@ -26,16 +27,16 @@ class TreeHmmTagger:
     def describe(self, words: Words) -> None:
         return None
 
-    def narrow(self, lattice: Lattice, notes: Notes) -> Lattice:
+    def narrow(self, lattice: Lattice, type_features: WordTypeFeatures) -> Lattice:
         return lattice.choose(_decode(lattice, self.search, self.outcomes, self.leaves))
 
     @functools.cached_property
     def _reader(self) -> TreeReader:
         return TreeReader(self.tagset, self.outcomes, self.grown)
 
-    def weigh(self, decoded: Decoded) -> Weighing:
+    def explain(self, decoded: Decoded) -> Explanation:
         scores = _weigh(decoded.lattice, decoded.chosen, self.search.order, self.outcomes, self.leaves)
-        return TreeWeighing(decoded, scores, self._reader, self.search.order)
+        return TreeExplanation(decoded, scores, self._reader, self.search.order)
 
     def trees(self) -> Iterator[tuple[str, ShownNode]]:
         return self._reader.shown()
@@ -44,7 +45,7 @@ class TreeHmmTagger:
         return {**self.outcomes.state(), **self.grown._asdict(), **self.search._asdict()}
 
 
-def load_stage(state: State, tagset: Tagset, lexicon: Lexicon) -> TreeHmmTagger:
+def load_stage(state: StateReader, tagset: Tagset, lexicon: Lexicon) -> TreeHmmTagger:
     outcomes, search = Outcomes.from_state(state, tagset), Search.from_state(state)
     return TreeHmmTagger(tagset, outcomes, Trees.from_state(state, len(outcomes.parts), search.order), search)
 

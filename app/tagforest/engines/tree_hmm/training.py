@@ -1,14 +1,14 @@
 import numpy as np
 from pydantic import Field
 
-from tagforest.engines.data import Trained, TrainingData
-from tagforest.engines.suffix_analyser import SuffixSettings, train_analyser
+from tagforest.engines.common.suffix_analyser import SuffixSettings, train_analyser
+from tagforest.engines.common.training_data import Trained, TrainingData
+from tagforest.engines.common.viterbi import LONGEST_CONTEXT, MOST_STATES, Search
 from tagforest.engines.tree_hmm.growing import entropy_terms, grow_tree
 from tagforest.engines.tree_hmm.outcomes import Outcomes, split_tags
 from tagforest.engines.tree_hmm.tagger import TreeHmmTagger
 from tagforest.engines.tree_hmm.trees import DISTANCE, LEAF, LEAST_PROBABILITY, YES, Trees
-from tagforest.engines.viterbi import LONGEST_CONTEXT, MOST_STATES, Search
-from tagforest.tables import offsets_of
+from tagforest.native.rows import offsets_of
 
 
 class Settings(SuffixSettings):

@@ -11,9 +11,9 @@ import numpy as np
 from numba.cpython.unsafe.numbers import trailing_zeros
 
 from tagforest.engines.tree_hmm.outcomes import Outcomes
-from tagforest.kernels import Array, helper, kernel
-from tagforest.state import LARGEST_COUNT, State
-from tagforest.tables import offsets_of
+from tagforest.native.kernels import Array, helper, kernel
+from tagforest.native.rows import offsets_of
+from tagforest.schema.state import LARGEST_COUNT, StateReader
 
 # Columns of `Trees.nodes`. A node asks whether the tag DISTANCE words back has an OUTCOME.
 DISTANCE, OUTCOME, YES, NO = range(4)
@@ -30,7 +30,7 @@ class Trees(NamedTuple):
     samples: Array  # int32 (nodes, 2): the training events that reached it, and the positive ones
 
     @staticmethod
-    def from_state(state: State, outcomes: int, order: int) -> "Trees":
+    def from_state(state: StateReader, outcomes: int, order: int) -> "Trees":
         nodes = state.integers("nodes", LARGEST_COUNT, None, 4, low=LEAF)
         roots = state.integers("roots", len(nodes), outcomes)
         inner = np.flatnonzero(nodes[:, DISTANCE] != LEAF)

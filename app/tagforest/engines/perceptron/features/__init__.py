@@ -1,0 +1,1 @@
+"""What the perceptron sees of a word type and of its context."""

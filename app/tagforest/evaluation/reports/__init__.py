@@ -1,0 +1,1 @@
+"""Showing people where a model fails, and what it has learned."""

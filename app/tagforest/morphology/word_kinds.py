@@ -1,0 +1,106 @@
+"""Unknown words that are tagged by their kind (numbers, addresses, emoji), or held to the open classes."""
+
+from collections import Counter, defaultdict
+from typing import NamedTuple
+
+import numpy as np
+
+from tagforest.morphology.spelling import CAPITAL, DIGIT, KIND, LOWER, PUNCTUATION, SMALL, SYMBOL, spell
+from tagforest.morphology.tagset import Tagset
+from tagforest.native.kernels import Array, helper, kernel
+from tagforest.native.rows import Rows
+from tagforest.schema.state import StateReader, Values
+
+WORD, NUMBER, ADDRESS, EMOJI = KINDS = range(4)
+# Where a corpus has no word of a kind, the categories to try.
+_USUAL_CATEGORIES = {NUMBER: ("NUM",), ADDRESS: ("SYM", "X", "PROPN"), EMOJI: ("SYM", "X", "PUNCT")}
+_CLEAR_MAJORITY = 0.7
+
+
+class WordKinds(NamedTuple):
+    allowed: Array  # bool (kinds, tags): what an unknown word of each kind may be
+    usual: Array  # int32 (kinds,): its tag if no candidate is allowed
+
+    @staticmethod
+    def free(tags: int) -> "WordKinds":
+        return WordKinds(np.ones((len(KINDS), tags), np.bool_), np.zeros(len(KINDS), np.int32))
+
+    @staticmethod
+    def learn(tagset: Tagset, forms: list[str], entries: Rows, open_tags: Array | None) -> "WordKinds":
+        """An address or emoji gets one tag; a number may get any of one category."""
+        kinds, spellings = WordKinds.free(len(tagset)), spell(forms)
+        tags_of: dict[int, Counter[int]] = defaultdict(Counter)
+        for form, kind in enumerate(_kinds_of(spellings.offsets, spellings.letters).tolist()):
+            if kind != WORD:
+                tags_of[kind].update(list(entries.row(form)))
+        type_counts = np.bincount(entries.ids, minlength=len(tagset))
+        if open_tags is not None:
+            kinds.allowed[WORD], kinds.usual[WORD] = open_tags, np.argmax(type_counts * open_tags)
+        for kind, categories in _USUAL_CATEGORIES.items():
+            seen = tags_of[kind]
+            if not seen and (present := [name for name in categories if name in tagset.category_names]):
+                tags = np.flatnonzero(tagset.categories == tagset.category_names.index(present[0])).tolist()
+                seen = Counter({int(min(tags, key=lambda tag: (len(tagset.parts.row(tag)), -type_counts[tag]))): 1})
+            if seen:
+                kinds.usual[kind] = usual = seen.most_common(1)[0][0]
+                alike = tagset.categories == tagset.categories[usual]
+                if kind != NUMBER:
+                    kinds.allowed[kind] = np.arange(len(tagset)) == usual
+                elif sum(count for tag, count in seen.items() if alike[tag]) >= _CLEAR_MAJORITY * seen.total():
+                    kinds.allowed[kind] = alike
+        return kinds
+
+    def state(self) -> Values:
+        return {"allowed": self.allowed.astype(np.uint8), "usual": self.usual}
+
+    @staticmethod
+    def from_state(state: StateReader, tags: int) -> "WordKinds":
+        return WordKinds(
+            state.integers("allowed", 2, len(KINDS), tags, dtype=np.bool_), state.integers("usual", tags, len(KINDS))
+        )
+
+
+@helper
+def kind_of(letters: Array, start: int, end: int) -> int:
+    if start == end:
+        return WORD
+    first = letters[start, LOWER]
+    if letters[start, KIND] == SYMBOL and (first >= 0x1F000 or 0x2300 <= first < 0x2C00):
+        return EMOJI
+    digits = others = 0
+    for at in range(start, end):
+        code, kind = letters[at, LOWER], letters[at, KIND]
+        if kind == PUNCTUATION and start < at < end - 2:
+            is_www = at == start + 3 and code == ord(".") and first == letters[at - 1, LOWER] == ord("w")
+            has_scheme = code == ord(":") and letters[at + 1, LOWER] == letters[at + 2, LOWER] == ord("/")
+            if is_www or has_scheme or (code == ord("@") and letters[at + 1, KIND] <= DIGIT):
+                return ADDRESS
+        digits += kind == DIGIT
+        others += kind in (SMALL, CAPITAL, SYMBOL)
+    return NUMBER if digits and not others and letters[end - 1, KIND] == DIGIT else WORD
+
+
+@kernel
+def _kinds_of(offsets: Array, letters: Array) -> Array:
+    kinds = np.empty(len(offsets) - 1, np.int64)
+    for word in range(len(kinds)):
+        kinds[word] = kind_of(letters, offsets[word], offsets[word + 1])
+    return kinds
+
+
+@kernel
+def hold_to_kinds(offsets: Array, letters: Array, found: Array, kinds: WordKinds, analyses: Rows) -> int:
+    """Remove, in place, the candidates that unknown words may not have. Return how many are left in all."""
+    kept = first = 0
+    for word in range(len(found)):
+        is_unknown = max(found[word, 0], found[word, 1], found[word, 2], found[word, 3]) < 0
+        kind = kind_of(letters, offsets[word], offsets[word + 1]) if is_unknown else WORD
+        best = analyses.values[first]
+        for candidate in range(first, analyses.offsets[word + 1]):
+            analyses.ids[kept], analyses.values[kept] = analyses.ids[candidate], analyses.values[candidate]
+            kept += not is_unknown or kinds.allowed[kind, analyses.ids[kept]]
+        if kept == analyses.offsets[word]:
+            analyses.ids[kept], analyses.values[kept] = kinds.usual[kind], best
+            kept += 1
+        first, analyses.offsets[word + 1] = analyses.offsets[word + 1], kept
+    return kept

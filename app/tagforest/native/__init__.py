@@ -1,0 +1,1 @@
+"""Compiling and caching kernels, and the flat tables that they work on."""

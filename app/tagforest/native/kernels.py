@@ -1,0 +1,41 @@
+"""Decorators for compiled code."""
+
+from collections.abc import Callable
+from typing import Any, TypeVar
+
+import numba
+import numba.extending
+from numpy.typing import NDArray
+
+from tagforest.native.kernel_cache import KernelCache
+
+Array = NDArray[Any]
+Scalar = Any  # a number inside a kernel, whose width numba infers
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+
+def kernel(function: Function) -> Function:
+    """Compile a function that Python calls. It releases the GIL and checks no bounds."""
+    compiled = numba.njit(nogil=True, error_model="numpy")(function)
+    compiled._cache = KernelCache(function)  # what `cache=True` does, with our cache
+    return compiled
+
+
+def helper(function: Function) -> Function:
+    """Compile a function that only kernels call. It may not allocate or return an array.
+
+    That lets numba drop the atomic reference counts on its arguments, which otherwise cost more
+    than the work in a small helper.
+    """
+    options = {"_nrt": False, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+    return numba.njit(forceinline=True, error_model="numpy", **options)(function)
+
+
+def template(function: Function) -> Function:
+    """Mark a function that takes a helper as an argument: it is pasted into each calling kernel."""
+    return numba.njit(inline="always")(function)
+
+
+def intrinsic(function: Callable[..., Any]) -> Callable[..., Any]:
+    """Mark a function that writes LLVM code for kernels to use."""
+    return numba.extending.intrinsic(function)

@@ -1,0 +1,76 @@
+"""What a model remembers between calls, within a budget that several models may share."""
+
+import threading
+import weakref
+from collections.abc import Callable
+
+from tagforest.lattice.alignment import TokenAlignment
+from tagforest.lattice.lattice import Lattice
+from tagforest.lattice.stage import WordTypeFeatures
+from tagforest.output.memo import ResultMemo
+from tagforest.pipeline.word_table import WordTable
+from tagforest.text.encoded_tokens import EncodedTokens
+
+USUAL_BUDGET = 200_000  # word types plus results, at about 350 bytes each
+STREAMING_BUDGET = 100_000  # where reading and writing take most of the time, more would buy little
+_CHECKS = 64  # how often on its way to the budget a cache compares itself with the others
+
+
+class Generation:
+    """Nothing is ever removed from a generation. It is replaced whole, while the calls that use it finish."""
+
+    def __init__(self, table: WordTable) -> None:
+        self.table = table
+        self.memos: dict[type, ResultMemo] = {}
+        self.lock = threading.Lock()
+        self.whole = True
+        self.checked_weight = 0
+
+
+class CacheBudget:
+    """A limit on the word types and results that some caches hold together."""
+
+    def __init__(self, limit: int = USUAL_BUDGET) -> None:
+        self.limit = limit
+        self._caches: weakref.WeakSet[WordCache] = weakref.WeakSet()
+        self._lock = threading.Lock()
+
+    def add(self, cache: "WordCache") -> None:
+        with self._lock:
+            self._caches.add(cache)
+
+    def enforce(self, grown: Generation) -> None:
+        """Clear the heaviest cache if all together are too heavy."""
+        weight = grown.table.weight + sum(map(len, grown.memos.values()))
+        if weight - grown.checked_weight > self.limit // _CHECKS:
+            grown.checked_weight = weight
+            with self._lock:
+                weights = {cache: cache.current.checked_weight for cache in self._caches}
+            if sum(weights.values()) > self.limit:
+                max(weights, key=weights.__getitem__).clear()
+
+
+class WordCache:
+    """A model's current generation of word types and results."""
+
+    def __init__(self, new_table: Callable[[], WordTable], budget: CacheBudget) -> None:
+        self._new_table, self._budget = new_table, budget
+        self.clear()
+        budget.add(self)
+
+    def clear(self) -> None:
+        self.current = Generation(self._new_table())
+
+    def open(self, encoded: EncodedTokens, split: bool) -> tuple[Generation, TokenAlignment, Lattice, WordTypeFeatures]:
+        """Build a batch's lattice in the current generation, and return that with what `WordTable.open` gives."""
+        while True:
+            generation = self.current
+            with generation.lock:
+                if generation.whole:
+                    generation.whole = False  # stays so if an error leaves the table half updated
+                    opened = generation.table.open(encoded, split)
+                    generation.whole = True
+                    self._budget.enforce(generation)
+                    return generation, *opened
+                if generation is self.current:
+                    self.clear()

@@ -1,0 +1,50 @@
+"""All that a model has learned, which is what the store keeps."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+from tagforest.engines.loading import load_analyser, load_stage
+from tagforest.lattice.calibration import Calibration
+from tagforest.lattice.stage import Stage
+from tagforest.morphology.analyser import Analyser
+from tagforest.morphology.lemmas.lemmatiser import Lemmatiser
+from tagforest.morphology.lexicon import Lexicon
+from tagforest.morphology.tagset import Tagset
+from tagforest.schema.state import StateReader, Values
+from tagforest.text.tokenizer.tokenizer import Tokenizer
+
+
+@dataclass(frozen=True)
+class Components:
+    tagset: Tagset
+    lexicon: Lexicon
+    analyser: Analyser
+    stages: Sequence[Stage]
+    lemmatiser: Lemmatiser | None = None
+    calibration: Calibration = field(default_factory=Calibration.none)
+    tokenizer: Tokenizer = field(default_factory=Tokenizer)
+
+    def state(self) -> Values:
+        return {
+            "tagset": self.tagset.state(),
+            "lexicon": self.lexicon.state(),
+            "analyser": {"kind": self.analyser.kind, **self.analyser.state()},
+            "stages": [{"kind": stage.kind, **stage.state()} for stage in self.stages],
+            "lemmatiser": self.lemmatiser.state() if self.lemmatiser else None,
+            "calibration": self.calibration.state(),
+            "tokenizer": self.tokenizer.state(),
+        }
+
+    @classmethod
+    def from_state(cls, state: StateReader) -> "Components":
+        tagset = Tagset.from_state(state.part("tagset"))
+        lexicon = Lexicon.from_state(state.part("lexicon"), tagset)
+        return cls(
+            tagset,
+            lexicon,
+            load_analyser(state.part("analyser"), tagset, lexicon),
+            [load_stage(stage, tagset, lexicon) for stage in state.parts("stages")],
+            Lemmatiser.from_state(state.part("lemmatiser"), tagset, lexicon) if state.has("lemmatiser") else None,
+            Calibration.from_state(state.part("calibration")),
+            Tokenizer.from_state(state.part("tokenizer")),
+        )

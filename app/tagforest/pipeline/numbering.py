@@ -1,0 +1,129 @@
+"""Giving each distinct token a number. One kernel call replaces a dictionary look-up per token."""
+
+import secrets
+
+import numpy as np
+
+from tagforest.morphology.casing import (
+    IS_BLANK,
+    casing_contexts,
+)
+from tagforest.native.growing import GrowingArray
+from tagforest.native.hashing import Key, mix
+from tagforest.native.kernels import Array, helper, kernel
+from tagforest.native.simd import prefetch
+from tagforest.text.encoded_tokens import EncodedTokens
+
+# A record is a header and then the token's code points. Its place is four times its length, plus its casing context.
+_NUMBER, _PLACE, _HEADER = range(3)
+_HALF = np.uint64(32)
+
+
+class TokenNumbering:
+    """A token counts apart in each casing context, such as first in its sentence."""
+
+    def __init__(self) -> None:
+        self._slots = np.zeros(1024, np.uint64)  # the low half of a token's hash, and where its record is
+        self._records = GrowingArray(np.uint32)
+        self._records.size = 1  # so that an empty slot points nowhere
+        self._seed = np.uint64(secrets.randbits(64))  # so that nobody can send tokens that all collide
+        self._size = 0
+
+    def number(self, encoded: EncodedTokens, next_number: int) -> tuple[Array, Array, Array]:
+        """Return each token's number, the tokens that got new ones from `next_number` on, and their contexts."""
+        tokens = encoded.forms
+        if 2 * (self._size + len(tokens)) > len(self._slots):
+            self._slots = _enlarged(self._slots, 1 << (2 * (self._size + len(tokens))).bit_length())
+        records = self._records
+        records.reserve(len(encoded.codes) + _HEADER * len(tokens))
+        table = self._seed, self._slots, records.array, records.size
+        numbers, new, contexts, records.size = _number(
+            encoded.codes, encoded.separator, encoded.offsets, IS_BLANK, *table, next_number
+        )
+        self._size += len(new)
+        return numbers, new, contexts
+
+
+@helper
+def _is_record_of(records: Array, record: Key, place: int, codes: Array, start: Key) -> bool:
+    if records[record + np.uint64(_PLACE)] != place:
+        return False
+    differences = np.uint32(0)
+    for at in range(np.uint64(place >> 2)):
+        differences |= records[record + np.uint64(_HEADER) + at] ^ codes[start + at]
+    return bool(differences == 0)
+
+
+@kernel
+def _number(
+    codes: Array,
+    separator: int,
+    sentences: Array,
+    is_blank: Array,
+    seed: Key,
+    slots: Array,
+    records: Array,
+    used: int,
+    next_number: int,
+) -> tuple[Array, Array, Array, int]:
+    """Number a batch's tokens, and add a record for each new one.
+
+    codes: uint32 (letters + tokens - 1,); sentences: int64 (sentences + 1,); slots: uint64 (a power of two,);
+    records: uint32, filled up to `used`. Returns int32 (tokens,) numbers, the new tokens, their casing contexts
+    and the new `used`.
+    """
+    # Find and hash all tokens in one loop without branches.
+    count = sentences[-1]
+    starts, keys = np.zeros(count + 2, np.int64), np.full(count + 1, seed)
+    token, key = np.uint64(0), seed
+    for at in range(len(codes)):
+        ends = codes[at] == separator
+        key = seed if ends else mix(key, codes[at])
+        starts[token + np.uint64(1)] = at + 1
+        token += np.uint64(ends)
+        keys[token] = key
+    starts[count] = len(codes) + 1
+    contexts = casing_contexts(codes, starts, sentences, is_blank)
+
+    # Find each token's record. Asking for the memory first lets the cache misses overlap.
+    numbers, new, new_count = np.empty(count, np.int32), np.empty(count, np.int64), 0
+    mask = np.uint64(len(slots) - 1)
+    for index in range(count):
+        keys[index] = mix(keys[index], contexts[index]) & np.uint64(0xFFFFFFFF)
+        prefetch(slots, keys[index] & mask)
+    for index in range(count):
+        prefetch(records, np.uint32(slots[keys[index] & mask]))
+    for index in range(count):
+        start, length = starts[index], starts[index + 1] - 1 - starts[index]
+        place, check = 4 * length + contexts[index], keys[index]
+        slot = check & mask
+        while slots[slot] and not (
+            slots[slot] >> _HALF == check
+            and _is_record_of(records, np.uint64(np.uint32(slots[slot])), place, codes, np.uint64(start))
+        ):
+            slot = (slot + np.uint64(1)) & mask
+        if not slots[slot]:
+            slots[slot] = check << _HALF | np.uint64(used)
+            records[used + _NUMBER], records[used + _PLACE] = next_number + new_count, place
+            for at in range(length):
+                records[used + _HEADER + at] = codes[start + at]
+            used += _HEADER + length
+            new[new_count] = index
+            new_count += 1
+        numbers[index] = records[np.uint32(slots[slot]) + _NUMBER]
+    new_contexts = np.empty(new_count, np.uint8)
+    for index in range(new_count):
+        new_contexts[index] = contexts[new[index]]
+    return numbers, new[:new_count], new_contexts, used
+
+
+@kernel
+def _enlarged(slots: Array, size: int) -> Array:
+    larger, mask = np.zeros(size, np.uint64), np.uint64(size - 1)
+    for entry in slots:
+        if entry:
+            slot = entry >> _HALF & mask
+            while larger[slot]:
+                slot = (slot + np.uint64(1)) & mask
+            larger[slot] = entry
+    return larger

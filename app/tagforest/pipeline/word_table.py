@@ -1,0 +1,185 @@
+"""The word types that a model has met, each analysed once."""
+
+from collections.abc import Sequence
+from itertools import islice
+from typing import NamedTuple
+
+import numpy as np
+
+from tagforest.lattice.alignment import TokenAlignment
+from tagforest.lattice.lattice import Lattice
+from tagforest.lattice.stage import Stage, WordTypeFeatures
+from tagforest.morphology.analyser import Analyser
+from tagforest.morphology.casing import FIRST, INSIDE
+from tagforest.morphology.contractions import Contractions
+from tagforest.morphology.lemmas.lemmatiser import Lemmatiser
+from tagforest.morphology.lexicon import Lexicon, Words
+from tagforest.morphology.spelling import normalise
+from tagforest.morphology.word_kinds import hold_to_kinds
+from tagforest.native.growing import GrowingArray
+from tagforest.native.kernels import Array, kernel
+from tagforest.native.rows import Rows
+from tagforest.pipeline.numbering import TokenNumbering
+from tagforest.text.encoded_tokens import EncodedTokens
+
+_LETTERS_PER_UNIT = 64  # a word weighs about as much as this many letters of a long one
+_OWN_SPAN = np.array([0, 1])
+
+
+class WordTable:
+    """Numbers word types and keeps what the analyser and the stages make of each.
+
+    A form is another type at the start of a sentence, or in a sentence in one case. The table only
+    grows, so a lattice stays valid while other threads add words. Adding needs the caller's lock.
+    """
+
+    def __init__(
+        self, lexicon: Lexicon, analyser: Analyser, stages: Sequence[Stage], lemmatiser: Lemmatiser | None
+    ) -> None:
+        self._lexicon, self._analyser, self._stages = lexicon, analyser, stages
+        self._lemmatiser = lemmatiser
+        self._numbering = TokenNumbering()
+        self.forms: list[str] = []  # as sent
+        self.normal_forms: list[str] = []
+        self._either_case = GrowingArray(np.uint8)
+        self._unknown = GrowingArray(np.bool_)
+        self.weight = 0  # a measure of the memory in use
+        self._word_spans = GrowingArray(np.int32, 2)  # the types of the words that each type stands for
+        self._offsets, self._tags, self._scores = (
+            GrowingArray(np.int64),
+            GrowingArray(np.int32),
+            GrowingArray(np.float32),
+        )
+        self._offsets.extend(np.zeros(1))
+        self._stage_features: dict[Stage, GrowingArray] = {}
+
+    @property
+    def size(self) -> int:
+        return self._either_case.size
+
+    def look_up(self, types: Array) -> Words:
+        """Spell out some types and find them in the lexicon."""
+        return self._lexicon.look_up(
+            [self.normal_forms[type_] for type_ in types.tolist()], self._either_case.array[types]
+        )
+
+    def lemmas(self, types: Array, tags: Array) -> list[str]:
+        """Return the lemma of each type under its tag. Where there is none, the form stands in."""
+        found = self._lemmatiser.lemmatise(self.look_up(types), tags) if self._lemmatiser else [None] * len(types)
+        return [lemma or self.normal_forms[type_] for lemma, type_ in zip(found, types.tolist(), strict=True)]
+
+    def open(self, encoded: EncodedTokens, split: bool) -> tuple[TokenAlignment, Lattice, WordTypeFeatures]:
+        """Build the lattice of some sentences. With `split`, contractions become their words."""
+        types, new, contexts = self._numbering.number(encoded, self.size)
+        if len(new):
+            self._add([encoded.forms[token] for token in new.tolist()], contexts)
+
+        spans, is_unknown = self._word_spans.array, self._unknown.array
+        positions, word_starts, words, are_words, unknown = _split(types, encoded.offsets, spans, is_unknown, split)
+        lattice = Lattice.open(word_starts, words, Rows(self._offsets.array, self._tags.array, self._scores.array))
+        return (
+            TokenAlignment(encoded.starts, types, positions, words, are_words, unknown),
+            lattice,
+            WordTypeFeatures(
+                {stage: rows.array for stage, rows in self._stage_features.items()}, self.look_up, self.lemmas
+            ),
+        )
+
+    def _add(self, forms: list[str], contexts: Array) -> None:
+        """Give new tokens their types, and analyse each once."""
+        new = _with_contraction_words(forms, contexts, self.size, self._lexicon.contractions)
+        normal_forms = self._lexicon.respell(new.normal_forms, new.contexts)
+        words = self._lexicon.look_up(normal_forms, new.contexts)
+        self._add_candidates(words)
+        self._add_stage_features(words)
+        self._word_spans.extend(new.word_spans)
+        self._unknown.extend(_are_unknown(words.found))
+        self._either_case.extend(words.either_case)
+        self.forms += new.forms
+        self.normal_forms += normal_forms
+        self.weight += len(new.forms) + sum(map(len, new.forms)) // _LETTERS_PER_UNIT
+
+    def _add_candidates(self, words: Words) -> None:
+        analyses, kinds = self._analyser.analyse(words), self._lexicon.kinds
+        kept = hold_to_kinds(words.offsets, words.letters, words.found, kinds, analyses) if kinds else None
+        self._offsets.extend(analyses.offsets[1:] + self._tags.size)
+        self._tags.extend(analyses.ids[:kept])
+        self._scores.extend(analyses.values[:kept])
+
+    def _add_stage_features(self, words: Words) -> None:
+        for stage in self._stages:
+            if (rows := stage.describe(words)) is not None:
+                if stage not in self._stage_features:
+                    self._stage_features[stage] = GrowingArray(rows.dtype, *rows.shape[1:])
+                self._stage_features[stage].extend(rows)
+
+
+class _NewTypes(NamedTuple):
+    forms: list[str]  # as sent
+    normal_forms: list[str]
+    contexts: Array  # uint8 (types,): casing contexts
+    word_spans: Array  # (types, 2): from which type up to which its words are
+
+
+def _with_contraction_words(forms: list[str], contexts: Array, first: int, contractions: Contractions) -> _NewTypes:
+    """Number new tokens from `first`. The words of a contraction get types of their own, after the tokens'."""
+    normal_forms = normalise(forms)
+    irregular_spans = {}
+    if "" in normal_forms or contractions.might_split(normal_forms):
+        all_contexts = contexts.tolist()
+        for token, form in enumerate(list(normal_forms)):
+            if not form:
+                irregular_spans[token] = (0, 0)  # a blank token has no words
+            elif pieces := contractions.split(form):
+                irregular_spans[token] = (first + len(forms), first + len(forms) + len(pieces))
+                forms += _as_sent(pieces, forms[token], form)
+                normal_forms += pieces
+                own = all_contexts[token]
+                all_contexts += [own] + [INSIDE if own == FIRST else own] * (len(pieces) - 1)
+        contexts = np.array(all_contexts, np.uint8)
+    word_spans = np.add.outer(np.arange(first, first + len(forms)), _OWN_SPAN)
+    for token, span in irregular_spans.items():
+        word_spans[token] = span
+    return _NewTypes(forms, normal_forms, contexts, word_spans)
+
+
+def _as_sent(pieces: list[str], token: str, normal: str) -> list[str]:
+    """Where a contraction is just its words joined, cut them from the token, curly apostrophe and all."""
+    if "".join(pieces) != normal or len(token) != len(normal):
+        return pieces
+    letters = iter(token)
+    return ["".join(islice(letters, len(piece))) for piece in pieces]
+
+
+@kernel
+def _split(
+    types: Array, sentences: Array, spans: Array, is_unknown: Array, split: bool
+) -> tuple[Array, Array, Array, bool, int]:
+    """Expand tokens, int32 (tokens,), into words by `spans`, int32 (types, 2). Returns parts of a `TokenAlignment`."""
+    are_words = True
+    positions = np.zeros(len(types) + 1, np.int64)
+    for token, type_ in enumerate(types):
+        size = spans[type_, 1] - spans[type_, 0]
+        size = size if split else min(size, 1)
+        positions[token + 1] = positions[token] + size
+        are_words &= size == 1
+    words = np.empty(positions[-1], np.int32)
+    for token, type_ in enumerate(types):
+        for piece in range(positions[token + 1] - positions[token]):
+            words[positions[token] + piece] = spans[type_, 0] + piece if split else type_
+    word_starts = np.empty_like(sentences)
+    for sentence, token in enumerate(sentences):
+        word_starts[sentence] = positions[token]
+    unknown = 0
+    for word in words:
+        unknown += is_unknown[word]
+    return positions, word_starts, words, are_words, unknown
+
+
+@kernel
+def _are_unknown(found: Array) -> Array:
+    unknown = np.ones(len(found), np.bool_)
+    for word in range(len(found)):
+        for entry in found[word]:
+            unknown[word] &= entry < 0
+    return unknown

@@ -1,0 +1,1 @@
+"""Checked reading of stored values and of settings."""

@@ -1,0 +1,1 @@
+"""A reader, and where needed a writer, for each file format."""

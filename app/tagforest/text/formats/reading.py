@@ -1,0 +1,139 @@
+"""Choosing the reader for a file."""
+
+import functools
+import re
+from collections.abc import Callable, Collection, Iterator
+from enum import StrEnum
+
+import msgspec
+
+from tagforest.errors import InputError
+from tagforest.text.formats import conllu, jsonl, vertical
+from tagforest.text.formats.spreadsheet import Header, named_rows, tabulate
+from tagforest.text.sentence import GoldSentence, Sentence
+from tagforest.text.source import FilePath, Source
+
+Splitter = Callable[[str, int], list[Sentence]]  # from a text and its offset
+
+_CONLLU_WORD = re.compile(r"[0-9]+([-.][0-9]+)?(\t[^\t]*){7,}")
+_CONLLU_COMMENT = re.compile(r"# ?(sent_id|text|newdoc|newpar)\b")
+_PARAGRAPH_LIMIT = 1 << 16
+
+
+class InputFormat(StrEnum):
+    CONLLU = "conllu"
+    VERTICAL = "vertical"
+    HORIZONTAL = "horizontal"
+    TEXT = "text"
+    JSONL = "jsonl"
+    RFTAGGER = "rftagger"
+    TREETAGGER = "treetagger"
+
+
+class OutputFormat(StrEnum):
+    CONLLU = "conllu"
+    VERTICAL = "vertical"
+    JSONL = "jsonl"
+    RFTAGGER = "rftagger"
+    TREETAGGER = "treetagger"
+
+
+def detect(source: Source) -> InputFormat:
+    """Guess the format from the name and the first lines. Horizontal input looks like text."""
+    lines = [line for line in source.head() if line.strip() and not vertical.MARKUP.fullmatch(line.strip())]
+    if ".conllu" in source.name.lower()[-11:] or any(map(_CONLLU_WORD.fullmatch, lines[:50])):
+        return InputFormat.CONLLU
+    if lines and _CONLLU_COMMENT.match(lines[0]):
+        return InputFormat.CONLLU
+    if ".jsonl" in source.name.lower()[-10:] or (lines and _is_jsonl(lines[0])):
+        return InputFormat.JSONL
+    with_spaces = sum(" " in line.partition("\t")[0].strip() for line in lines)
+    if (len(lines) > 1 or "\t" in "".join(lines)) and 10 * with_spaces <= len(lines):
+        return InputFormat.VERTICAL
+    return InputFormat.TEXT
+
+
+def read_sentences(
+    source: Source, format: InputFormat | None = None, split_text: Splitter | None = None
+) -> Iterator[Sentence]:
+    """Stream the sentences to tag. `split_text` is the model's tokenizer."""
+    if split_text is None:
+        from tagforest.text.tokenizer.tokenizer import Tokenizer  # loads numba
+
+        split_text = Tokenizer().split
+    return read_as(source, find_layout(source, format), split_text)
+
+
+def find_layout(source: Source, format: InputFormat | None) -> InputFormat | Header:
+    """Return a table's header, or else the format. A spreadsheet's lines are rewritten to have tabs."""
+    header = tabulate(source, is_table=False) if format in (None, InputFormat.CONLLU, InputFormat.VERTICAL) else None
+    return header or format or detect(source)
+
+
+def read_as(source: Source, layout: InputFormat | Header, split_text: Splitter, shift: int = 0) -> Iterator[Sentence]:
+    """The offsets of raw text count from `shift`."""
+    if isinstance(layout, InputFormat):
+        return _read_text(source, split_text, shift) if layout == InputFormat.TEXT else _READERS[layout](source)
+    if "form" in layout:
+        return (Sentence(sentence.forms) for sentence in vertical.read_table(source, layout))
+    return (sentence for _, row in named_rows(source, layout) for sentence in split_text(row.get("text", ""), 0))
+
+
+def read_corpus(
+    path: FilePath, encoding: str | None = None, sentence_tag: str = "SENT", known_words: Collection[str] = ()
+) -> list[GoldSentence]:
+    """Read a whole corpus: CoNLL-U, vertical, or a table with a header."""
+    source = Source(path, encoding)
+    source.known_words = known_words
+    if header := tabulate(source, is_table=True):
+        sentences = vertical.read_table(source, header, sentence_tag)
+    elif detect(source) == InputFormat.CONLLU:
+        sentences = list(conllu.read_gold(source))
+    else:
+        sentences = vertical.read_gold(source, sentence_tag)
+    if not sentences:
+        raise InputError(f"{source.name} holds no sentences")
+    return sentences
+
+
+def _is_jsonl(line: str) -> bool:
+    try:
+        jsonl.parse(line)
+    except (msgspec.MsgspecError, RecursionError, UnicodeError):
+        return line.startswith(('["', '{"'))  # a broken line of it, which its reader will explain
+    return True
+
+
+def _read_horizontal(source: Source) -> Iterator[Sentence]:
+    for line in source.lines():
+        tokens = line.replace("\t", " ").split(" ")
+        yield Sentence([token.replace("\u00a0", " ") for token in tokens if token])
+
+
+def _read_text(source: Source, split_text: Splitter, shift: int) -> Iterator[Sentence]:
+    """Split a paragraph at a time. Of a very long one, hold back the last sentence, which may go on."""
+    lines: list[str] = []
+    size = 0
+    limit = _PARAGRAPH_LIMIT
+    for line in source.lines():
+        lines.append(line + "\n")
+        size += len(line) + 1
+        if size > limit or not line.strip():
+            text = "".join(lines)
+            sentences = split_text(text, shift)
+            last_spans = sentences.pop().spans if sentences and line.strip() else None
+            done = last_spans.starts[0] - shift if last_spans else len(text)
+            yield from sentences
+            lines, shift, size = [text[done:]], shift + done, len(text) - done
+            limit = 2 * size + _PARAGRAPH_LIMIT
+    yield from split_text("".join(lines), shift)
+
+
+_READERS: dict[InputFormat, Callable[[Source], Iterator[Sentence]]] = {
+    InputFormat.CONLLU: conllu.read,
+    InputFormat.VERTICAL: vertical.read,
+    InputFormat.HORIZONTAL: _read_horizontal,
+    InputFormat.RFTAGGER: vertical.read,
+    InputFormat.TREETAGGER: functools.partial(vertical.read, treetagger=True),
+    InputFormat.JSONL: jsonl.read,
+}

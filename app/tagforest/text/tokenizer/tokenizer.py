@@ -1,0 +1,39 @@
+from itertools import pairwise
+
+import numpy as np
+
+from tagforest.native.kernels import Array
+from tagforest.schema.state import StateReader, Values
+from tagforest.text.sentence import Sentence, Spans
+from tagforest.text.tokenizer.atoms import find_atoms
+from tagforest.text.tokenizer.boundaries import SENTENCE, SLOTS, TOKEN, find_starts, merge
+
+
+class Tokenizer:
+    """Without weights it follows rules alone."""
+
+    def __init__(self, weights: Array | None = None) -> None:
+        self.weights = np.zeros(0, np.int8) if weights is None else weights
+
+    def split(self, text: str, shift: int = 0, *, one_sentence: bool = False) -> list[Sentence]:
+        """Spans count code points, from `shift`. A blank line always ends a sentence."""
+        forms, (starts, ends), firsts = self.find(text, shift, one_sentence)
+        return [Sentence(forms[a:b], spans=Spans(starts[a:b], ends[a:b])) for a, b in pairwise(firsts)]
+
+    def find(self, text: str, shift: int = 0, one_sentence: bool = False) -> tuple[list[str], Spans, list[int]]:
+        """Return all tokens, their spans, and each sentence's first token followed by their number."""
+        atoms = find_atoms(text)
+        tokens = merge(atoms, find_starts(TOKEN, atoms, self.weights))
+        firsts = [0][: len(tokens.starts)] if one_sentence else find_starts(SENTENCE, tokens, self.weights).tolist()
+        spans = Spans(tokens.starts.tolist(), tokens.ends.tolist())
+        forms = [text[start:end] for start, end in zip(*spans, strict=True)]
+        if shift:
+            spans = Spans((tokens.starts + shift).tolist(), (tokens.ends + shift).tolist())
+        return forms, spans, [*firsts, len(forms)]
+
+    def state(self) -> Values:
+        return {"weights": self.weights if len(self.weights) else None}
+
+    @classmethod
+    def from_state(cls, state: StateReader) -> "Tokenizer":
+        return cls(state.integers("weights", 128, SLOTS, low=-128, dtype=np.int8) if state.has("weights") else None)

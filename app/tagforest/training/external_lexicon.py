@@ -1,0 +1,87 @@
+"""Packing a user's lexicon into a `ExternalLexicon`, and tying its tags to the corpus's."""
+
+import re
+from array import array
+from collections import Counter
+from collections.abc import Iterable
+
+import numpy as np
+
+from tagforest.morphology.external_lexicon import ExternalLexicon
+from tagforest.morphology.lemmas.edits import Edit, find_edit
+from tagforest.morphology.spelling import EXACT, lower, normalise, spell
+from tagforest.native.kernels import Array
+from tagforest.native.rows import Rows, distinct_rows, offsets_of, owners_of, spread
+
+_LARGEST_TAGSET = 5000
+_PIECE = re.compile(r"\w+")
+_CHUNK = 100_000
+
+
+def pack_lexicon(readings: Iterable[tuple[str, str | None, str]]) -> ExternalLexicon:
+    """Take readings of form, lemma and tag. The result has no mapping yet."""
+    pair_numbers: dict[tuple[str, str | None], int] = {}
+    tag_numbers: dict[str, int] = {}
+    pairs, tags = array("i"), array("i")
+    for form, lemma, tag in readings:
+        pairs.append(pair_numbers.setdefault((form, lemma), len(pair_numbers)))
+        tags.append(tag_numbers.setdefault(tag, len(tag_numbers)))
+
+    pair_keys, pair_edits, edits = _hash_pairs(list(pair_numbers))
+    del pair_numbers
+    tag_names, renumbered = np.unique(_without_words(list(tag_numbers), np.bincount(tags)), return_inverse=True)
+    keys, pair_forms = np.unique(pair_keys, return_inverse=True)
+
+    # Sort the readings by form, tag and rule, and drop repeats.
+    table = np.column_stack([pair_forms.astype(np.int32)[pairs], renumbered.astype(np.int32)[tags], pair_edits[pairs]])
+    table = table[np.lexsort(table.T[::-1])]
+    table = table[np.concatenate([[True], (table[1:] != table[:-1]).any(axis=1)])]
+    offsets = offsets_of(np.bincount(table[:, 0]))
+    examples, entry_of = distinct_rows(offsets, table[:, 1:].astype(np.int64))
+    _, items = spread(offsets, examples)
+    entries = Rows(offsets_of(np.diff(offsets)[examples]), table[items, 1], np.ones(len(items), np.float32))
+
+    tag_sets = Rows.summed(owners_of(entries.offsets), entries.ids, entries.size)
+    tag_sets.values[:] = 1
+    class_examples, class_of = distinct_rows(tag_sets.offsets, tag_sets.ids.astype(np.int64)[:, None])
+    unmapped = Rows.of([{}] * len(tag_names))
+    return ExternalLexicon(
+        tag_names.tolist(),
+        keys,
+        entry_of,
+        entries,
+        table[items, 2],
+        edits,
+        class_of,
+        tag_sets.take(class_examples),
+        unmapped,
+    )
+
+
+def _hash_pairs(pairs: list[tuple[str, str | None]]) -> tuple[Array, Array, list[Edit]]:
+    """Return each (form, lemma)'s key and rule, and the rules."""
+    keys = []
+    edit_numbers: dict[Edit, int] = {}
+    edits = array("i")
+    for start in range(0, len(pairs), _CHUNK):
+        forms = normalise([form for form, _ in pairs[start : start + _CHUNK]])
+        lemmas = normalise([lemma or "" for _, lemma in pairs[start : start + _CHUNK]])
+        keys.append(spell(forms).keys[:, EXACT])
+        for form, lemma in zip(lower(forms), lower(lemmas), strict=True):
+            edits.append(edit_numbers.setdefault(find_edit(form, lemma), len(edit_numbers)) if lemma else -1)
+    return np.concatenate(keys), np.array(edits, np.int32), list(edit_numbers)
+
+
+def _without_words(tags: list[str], counts: Array) -> Array:
+    """Some analysers put a word's stem into its tag. Blank these out, or no tag would be met twice."""
+    if len(tags) > _LARGEST_TAGSET:
+        piece_counts: Counter[str] = Counter()
+        for tag, count in zip(tags, counts.tolist(), strict=True):
+            piece_counts.update(dict.fromkeys(_PIECE.findall(tag), count))
+        least = int(counts.sum()) // 1000
+        common = {piece for piece, count in piece_counts.items() if count > least}
+        for number in np.flatnonzero(counts < 10).tolist():
+            first, *rest = re.split(r"(\w+)", tags[number])
+            kept = [piece if place % 2 or place == 0 or piece in common else "" for place, piece in enumerate(rest)]
+            tags[number] = first + "".join(kept)
+    return np.array(tags, object)

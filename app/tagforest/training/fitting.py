@@ -1,0 +1,47 @@
+"""Fitting one model to some sentences."""
+
+from collections.abc import Sequence
+
+from tagforest.engines.common.training_data import EngineSettings, Progress, Trained, TrainingData
+from tagforest.engines.table import trainer
+from tagforest.evaluation.calibrating import calibrated
+from tagforest.pipeline.components import Components
+from tagforest.pipeline.model import Model
+from tagforest.text.sentence import GoldSentence
+from tagforest.training.dev_set import DevSet
+from tagforest.training.grammar import rule_stage
+from tagforest.training.inputs import TrainingInputs
+from tagforest.training.preparing import prepare
+from tagforest.training.semi_supervised.epoch_sampler import EpochSampler
+from tagforest.training.semi_supervised.spool import Spool
+from tagforest.training.semi_supervised.teachers import ENSEMBLE
+from tagforest.training.tokenizer import train_tokenizer
+
+
+def no_progress(step: str, done: int, total: int) -> None:
+    pass
+
+
+def fit(
+    inputs: TrainingInputs,
+    train: Sequence[GoldSentence],
+    dev: Sequence[GoldSentence],
+    engine: str,
+    settings: EngineSettings,
+    progress: Progress = no_progress,
+    pseudo_labelled: Spool | None = None,
+) -> tuple[Model, EngineSettings]:
+    """Train one model. Return it and the settings, with those that were chosen on `dev` filled in."""
+    progress("Counting words and tags", 0, 1)
+    sampler = EpochSampler(pseudo_labelled, prepare(inputs, train), inputs.settings) if pseudo_labelled else None
+    tagset, lexicon, lemmatiser, corpus = prepare(inputs, train, sampler.sample if sampler else None)
+    progress("Counting words and tags", 1, 1)
+
+    held_out = DevSet(dev, tagset, lexicon, lemmatiser) if dev else None
+    data = TrainingData(tagset, lexicon, corpus, held_out, progress, inputs.grammar, sampler)
+    trained: Trained = trainer(engine).train(data, settings)
+    if inputs.grammar and engine != ENSEMBLE:
+        trained.stages.insert(0, rule_stage(inputs.grammar, None, tagset))
+    tokenizer = train_tokenizer(train)
+    model = Model(Components(tagset, lexicon, trained.analyser, trained.stages, lemmatiser, tokenizer=tokenizer))
+    return calibrated(model, dev) if dev else model, settings.model_copy(update=trained.chosen)

@@ -1,0 +1,75 @@
+"""The files that a recipe names, read and checked before any training."""
+
+import logging
+from dataclasses import dataclass
+from pathlib import Path
+
+from tagforest.engines.common.training_data import Progress
+from tagforest.errors import InputError
+from tagforest.morphology.external_lexicon import ExternalLexicon
+from tagforest.morphology.spelling import is_blank
+from tagforest.rules.parsing import read_grammar
+from tagforest.rules.syntax import Grammar
+from tagforest.text.formats.lexicon_file import read_lexicon
+from tagforest.text.formats.reading import read_corpus
+from tagforest.text.sentence import GoldSentence, Word
+from tagforest.text.source import Source
+from tagforest.training.external_lexicon import pack_lexicon
+from tagforest.training.recipe import JobSettings, Recipe
+from tagforest.training.tags import choose_columns
+
+log = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True)
+class TrainingInputs:
+    recipe: Recipe
+    settings: JobSettings
+    columns: str  # the columns that hold the tags
+    sentences: list[GoldSentence]
+    dev: list[GoldSentence]
+    external: ExternalLexicon
+    open_classes: set[str]
+    grammar: Grammar | None
+
+
+def read_inputs(recipe: Recipe, settings: JobSettings, progress: Progress) -> TrainingInputs:
+    """Read all of a recipe's files but its raw text, which is streamed."""
+    grammar = read_grammar(recipe.grammar, recipe.encoding) if recipe.grammar else None
+
+    progress("Reading the corpus", 0, 1)
+    corpora = [(path, read_corpus(path, recipe.encoding, settings.sentence_tag)) for path in recipe.train]
+    words = (word for _, corpus in corpora for sentence in corpus for word in sentence.words)
+    columns = choose_columns(words, settings.tags)
+    sentences = [sentence for path, corpus in corpora for sentence in _usable(path, corpus, columns)]
+    dev = []
+    if recipe.dev:
+        dev = _usable(recipe.dev, read_corpus(recipe.dev, recipe.encoding, settings.sentence_tag), columns)
+    progress("Reading the corpus", 1, 1)
+
+    lines = Source(recipe.open_classes, recipe.encoding).lines() if recipe.open_classes else ()
+    open_classes = {name for line in lines for name in line.split()}
+    external = ExternalLexicon.empty()
+    if recipe.lexicon:
+        progress("Reading the lexicon", 0, 1)
+        forms = {word.form for sentence in sentences for word in sentence.words}
+        external = pack_lexicon(read_lexicon(recipe.lexicon, forms, recipe.encoding))
+        progress("Reading the lexicon", 1, 1)
+    return TrainingInputs(recipe, settings, columns, sentences, dev, external, open_classes, grammar)
+
+
+def _usable(path: Path, corpus: list[GoldSentence], columns: str) -> list[GoldSentence]:
+    """Leave out, with a warning, the sentences in which a word has no tag or no visible form."""
+    column = "xpos" if columns == "xpos" else "upos"
+
+    def lacking(word: Word) -> bool:
+        return getattr(word, column) is None or is_blank(word.form)
+
+    bad_words = set(filter(lacking, {word for sentence in corpus for word in sentence.words}))
+    skipped = {number for number, sentence in enumerate(corpus, 1) if not bad_words.isdisjoint(sentence.words)}
+    if len(skipped) == len(corpus):
+        raise InputError(f"{path}: no sentence has a tag for each word in the {column.upper()} column; see --set tags=")
+    if skipped:
+        message = "%s: left out %d of %d sentences, in which a word is blank or has no %s (first: sentence %d)"
+        log.warning(message, path, len(skipped), len(corpus), column.upper(), min(skipped))
+    return [sentence for number, sentence in enumerate(corpus, 1) if number not in skipped]

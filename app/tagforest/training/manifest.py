@@ -1,0 +1,44 @@
+"""What a manifest says about how its model was made."""
+
+import hashlib
+from collections.abc import Sequence
+from pathlib import Path
+
+from tagforest.engines.common.training_data import EngineSettings
+from tagforest.pipeline.model import Model
+from tagforest.schema.state import Values
+from tagforest.text.sentence import GoldSentence
+from tagforest.training.grammar import describe_grammar
+from tagforest.training.inputs import TrainingInputs
+
+
+def describe_training(
+    inputs: TrainingInputs, model: Model, settings: EngineSettings, train: Sequence[GoldSentence], teaching: Values
+) -> Values:
+    """Return the settings, the size of the corpus and the files that a model came from."""
+    recipe = inputs.recipe
+    files: dict[str, Sequence[Path | None]] = {
+        "train": recipe.train,
+        "dev": [recipe.dev],
+        "lexicon": [recipe.lexicon],
+        "open_classes": [recipe.open_classes],
+        "raw, model-labelled": recipe.raw,
+        "exclude": recipe.exclude,
+    }
+    return {
+        "settings": {"tags": inputs.columns, "notation": model.tagset.notation, **settings.model_dump(mode="json")},
+        "refine": [refinement.model_dump(exclude_defaults=True) for refinement in recipe.refine],
+        **({"grammars": [describe_grammar(inputs.grammar, None)]} if inputs.grammar else {}),
+        **({"teaching": teaching} if teaching else {}),
+        "sentences": len(train),
+        "words": sum(len(sentence.words) for sentence in train),
+        "data": [{"role": role, **fingerprint(path)} for role, paths in files.items() for path in paths if path],
+    }
+
+
+def fingerprint(path: Path) -> Values:
+    """Name a file without its folder, which is nobody else's business. A pipe cannot be read again."""
+    if not path.is_file():
+        return {"file": path.name, "sha256": None}
+    with open(path, "rb") as file:
+        return {"file": path.name, "sha256": hashlib.file_digest(file, "sha256").hexdigest()}

@@ -1,0 +1,99 @@
+"""The neural teacher: an encoder, fine-tuned on the gold corpus."""
+
+import warnings
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+import torch
+
+from tagforest.engines.common.training_data import Progress
+from tagforest.errors import SettingsError
+from tagforest.morphology.tagset import Tagset
+from tagforest.native.kernels import Array
+from tagforest.training.semi_supervised.encoder import Network, batches, positions
+
+_TRAINING_PIECES, _TAGGING_PIECES = 288, 1536  # in a batch
+_ENCODER_RATE, _HEAD_RATE = 1e-4, 6e-4
+_WARM_UP = 0.08  # the share of the steps in which the rates rise; after it they fall to zero
+
+
+class NeuralTagger:
+    def __init__(self, encoder: str, layers: int | None, tagset: Tagset) -> None:
+        torch.manual_seed(0)
+        self.device = torch.device("cuda" if torch.cuda.is_available() else "cpu")
+        self.network = Network(encoder, layers, tagset).to(self.device)
+        self.half = _has_bfloat16(self.device)
+
+    def fit(
+        self, sentences: Sequence[Sequence[str]], tags: Array, passes: int, checkpoint: Path, progress: Progress
+    ) -> None:
+        """Train, going on from the last pass that `checkpoint` holds."""
+        network = self.network.train()
+        learned = {name: weights for name, weights in network.named_parameters() if weights.requires_grad}
+        groups = [[weights for weights in part.parameters() if weights.requires_grad] for part in self._parts()]
+        optimiser = torch.optim.AdamW([{"params": group} for group in groups], betas=(0.9, 0.98), fused=True)
+        done = 0
+        if checkpoint.exists():
+            saved = torch.load(checkpoint, map_location=self.device, weights_only=True)
+            network.load_state_dict(saved["weights"], strict=False)
+            done = saved["passes"]
+            if done < passes:
+                optimiser.load_state_dict(saved["optimiser"])
+
+        windows, gold = network.windows(sentences), torch.tensor(tags, dtype=torch.long, device=self.device)
+        for number in range(done, passes):
+            random = np.random.default_rng(number)
+            torch.manual_seed(number)
+            shuffled = list(batches(windows, _TRAINING_PIECES, 3 * random.random(len(windows))))
+            for step, chosen in enumerate(random.permutation(len(shuffled)).tolist()):
+                time = (number + (step + 0.5) / len(shuffled)) / passes
+                for group, rate in zip(optimiser.param_groups, (_ENCODER_RATE, _HEAD_RATE), strict=True):
+                    group["lr"] = rate * min(time / _WARM_UP, (1 - time) / (1 - _WARM_UP))
+                with torch.autocast(self.device.type, torch.bfloat16, self.half):
+                    scores = network(shuffled[chosen])
+                torch.nn.functional.cross_entropy(scores, gold[positions(shuffled[chosen])]).backward()
+                torch.nn.utils.clip_grad_norm_(learned.values(), 1.0, foreach=True)
+                optimiser.step()
+                optimiser.zero_grad()
+                progress("Fine-tuning the teacher", round(1000 * time), 1000)
+            rest = optimiser.state_dict() if number + 1 < passes else None
+            torch.save({"weights": learned, "optimiser": rest, "passes": number + 1}, checkpoint.with_suffix(".new"))
+            checkpoint.with_suffix(".new").replace(checkpoint)
+        progress("Fine-tuning the teacher", 1000, 1000)
+        network.eval()
+
+    def shorten_numbers(self, int8: bool) -> None:
+        """Trade precision for speed, once training is over. Only 8 bits cost accuracy."""
+        if not int8:
+            if self.half:
+                self.network.encoder.bfloat16()
+            return
+        # What the last layer of a block gets has outliers, which 8 bits cannot hold beside the rest.
+        layers = self.network.cpu().encoder.named_modules()
+        plain = [n for n, one in layers if isinstance(one, torch.nn.Linear) and one.in_features <= one.out_features]
+        try:
+            with warnings.catch_warnings(action="ignore"):  # PyTorch means to move this to another package
+                scheme = dict.fromkeys(plain, torch.ao.quantization.per_channel_dynamic_qconfig)
+                torch.ao.quantization.quantize_dynamic(self.network.encoder, scheme, inplace=True)
+        except (AttributeError, RuntimeError):
+            raise SettingsError("this build of PyTorch cannot quantise; leave out teacher_int8") from None
+
+    def tag(self, sentences: Sequence[Sequence[str]]) -> Array:
+        """Return the tags of all words in one array."""
+        tags = np.empty(sum(map(len, sentences)), np.int32)
+        with torch.inference_mode():
+            for batch in batches(self.network.windows(sentences), _TAGGING_PIECES):
+                tags[positions(batch)] = self.network(batch).argmax(1).cpu().numpy()
+        return tags
+
+    def _parts(self) -> tuple[torch.nn.Module, torch.nn.Module]:
+        return self.network.encoder, self.network.head
+
+
+def _has_bfloat16(device: torch.device) -> bool:
+    """16-bit numbers double the speed where the hardware has them, and are far slower where it does not."""
+    if device.type == "cuda":
+        return torch.cuda.is_bf16_supported(including_emulation=False)
+    has: dict[str, bool] = getattr(torch.cpu, "get_capabilities", dict)()
+    return any(has.get(feature) for feature in ("avx512_bf16", "amx_bf16", "bf16"))

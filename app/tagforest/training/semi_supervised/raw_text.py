@@ -1,0 +1,65 @@
+"""Raw text as a stream of shards: runs of sentences, split into words as the gold corpus would split them."""
+
+from collections.abc import Iterable, Iterator
+from itertools import chain
+
+from tagforest.morphology.contractions import Contractions
+from tagforest.morphology.spelling import normalise
+from tagforest.text.formats import conllu, vertical
+from tagforest.text.formats.reading import InputFormat, detect, read_sentences
+from tagforest.text.sentence import Word
+from tagforest.text.source import Source
+from tagforest.text.tokenizer.tokenizer import Tokenizer
+
+Shard = list[list[Word]]
+
+SHARD_WORDS = 10_000
+LONGEST_SENTENCE = 150  # longer ones are lists and tables
+_REMEMBERED_SENTENCES = 200_000
+_WRAPPED_SHARE = 0.4  # of the lines: if so many start with a small letter, line ends mean nothing
+
+
+def read_shards(
+    source: Source, tokenizer: Tokenizer, contractions: Contractions, sentence_tag: str, longest: int | None
+) -> Iterator[Shard]:
+    """Words have tags if the file has. A sentence that came shortly before is left out."""
+    shard: Shard = []
+    size = 0
+    seen: set[int] = set()
+    for words in _sentences(source, tokenizer, contractions, sentence_tag):
+        forms = tuple(word.form for word in words)
+        if not 0 < len(forms) <= (longest or len(forms)) or hash(forms) in seen or "" in normalise(forms):
+            continue
+        if len(seen) == _REMEMBERED_SENTENCES:
+            seen.clear()
+        seen.add(hash(forms))
+        shard.append(words)
+        size += len(words)
+        if size >= SHARD_WORDS:
+            yield shard
+            shard, size = [], 0
+    if shard:
+        yield shard
+
+
+def _sentences(
+    source: Source, tokenizer: Tokenizer, contractions: Contractions, sentence_tag: str
+) -> Iterable[list[Word]]:
+    format = detect(source)
+    if format == InputFormat.CONLLU:
+        return (sentence.words for sentence in conllu.read_gold(source))
+    if format == InputFormat.VERTICAL and any("\t" in line.strip() for line in source.head()):
+        return vertical.stream_gold(source, sentence_tag)
+    if format == InputFormat.TEXT and not _is_wrapped(source.head()):
+        sentences = chain.from_iterable(map(tokenizer.split, source.lines()))
+        return (_words(sentence.forms, contractions) for sentence in sentences)
+    return (_words(sentence.forms, contractions) for sentence in read_sentences(source, format, tokenizer.split))
+
+
+def _is_wrapped(lines: list[str]) -> bool:
+    starts = [line.lstrip()[0] for line in lines if line.strip()]
+    return any(map(str.isupper, starts)) and sum(map(str.islower, starts)) > _WRAPPED_SHARE * len(starts)
+
+
+def _words(tokens: list[str], contractions: Contractions) -> list[Word]:
+    return [Word(form) for token in normalise(tokens) if token for form in contractions.split(token) or [token]]
