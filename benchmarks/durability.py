@@ -15,9 +15,9 @@ from benchmarks.mutating import mutated, replace_artifact
 from benchmarks.servers import COMMAND, wait_until
 from benchmarks.workbench import Workbench
 from tagforest.errors import DamagedModelError, InputError
+from tagforest.service.routes.tag_reply import reply
+from tagforest.service.routes.tag_request import TagRequest
 from tagforest.service.settings import Settings
-from tagforest.service.tag_reply import reply
-from tagforest.service.tag_request import TagRequest
 from tagforest.store import artifact, upkeep
 from tagforest.store.store import Store
 from tagforest.store.version import FORMAT_VERSION, Version

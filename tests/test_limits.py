@@ -15,8 +15,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from tagforest import SettingsError
-from tagforest.service import tag_request
 from tagforest.service.app import create_app
+from tagforest.service.routes import tag_request
 from tagforest.service.settings import Settings, read_settings
 from tagforest.store import store as store_module
 

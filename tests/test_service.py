@@ -6,8 +6,8 @@ from fastapi.testclient import TestClient
 
 import tagforest
 from tagforest.engines.table import DEFAULT_ENGINE
-from tagforest.service import schemas, tag_request
 from tagforest.service.app import create_app
+from tagforest.service.routes import schemas, tag_request
 from tagforest.service.settings import Settings
 
 SENTENCE = ["La", "mirna", "kolvet", "sulan", "zülna"]

@@ -9,7 +9,7 @@ import tagforest
 from benchmarks.mutating import edit_manifest
 from benchmarks.operations import add_version
 from tagforest import DamagedModelError, SettingsError, StoreError, UnknownModelError
-from tagforest.service.loaded import LoadedModels
+from tagforest.service.loaded_models import LoadedModels
 from tagforest.service.metrics import Metrics
 from tagforest.store import store as store_module
 from tagforest.store import upkeep

@@ -13,9 +13,10 @@ from starlette.exceptions import HTTPException
 from starlette.middleware.cors import CORSMiddleware
 
 from tagforest.errors import TagforestError
-from tagforest.service import logs, pages, routes, schemas, udpipe
-from tagforest.service.gate import Gate
+from tagforest.service import logs
+from tagforest.service.middleware.gate import Gate
 from tagforest.service.problems import answer_error
+from tagforest.service.routes import models, operations, pages, schemas, tag, udpipe
 from tagforest.service.settings import Settings, read_settings
 from tagforest.service.worker import Worker
 
@@ -32,9 +33,9 @@ def create_app(settings: Settings | None = None) -> FastAPI:
         redirect_slashes=False,  # the redirect would repeat the user's query in a header
     )
     app.state.worker = worker
-    app.include_router(routes.health)
+    app.include_router(operations.health)
     app.include_router(pages.router)
-    for router in (routes.router, udpipe.router):
+    for router in (tag.router, models.router, operations.router, udpipe.router):
         app.include_router(router, responses=schemas.GATE_PROBLEMS)
     for kind in (TagforestError, HTTPException):
         app.add_exception_handler(kind, answer_error)

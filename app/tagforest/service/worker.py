@@ -8,9 +8,9 @@ from typing import Any, TypeVar
 import anyio
 from fastapi import Request
 
-from tagforest.service.access import Keys
-from tagforest.service.loaded import LoadedModels
+from tagforest.service.loaded_models import LoadedModels
 from tagforest.service.metrics import Metrics
+from tagforest.service.middleware.access import Keys
 from tagforest.service.settings import Settings
 from tagforest.store.store import Store
 

@@ -9,9 +9,9 @@ from tagforest.output.renderers import ColumnRenderer, JsonRenderer, with_spans
 from tagforest.output.token import Token, with_offsets
 from tagforest.pipeline.model import Model
 from tagforest.pipeline.writing import write_batch
-from tagforest.service.limits import check_text, check_tokens
+from tagforest.service.routes.limits import check_text, check_tokens
+from tagforest.service.routes.tag_request import ConstrainedRequest, TagRequest
 from tagforest.service.settings import Settings
-from tagforest.service.tag_request import ConstrainedRequest, TagRequest
 from tagforest.text.formats.reading import OutputFormat
 from tagforest.text.sentence import Sentence, Spans
 

@@ -10,9 +10,10 @@ from starlette.exceptions import HTTPException
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from tagforest.errors import TagforestError
-from tagforest.service import logs, pages
+from tagforest.service import logs
 from tagforest.service.problems import answer_error, problem
-from tagforest.service.routes import tag
+from tagforest.service.routes import pages
+from tagforest.service.routes.tag import tag
 from tagforest.service.worker import Worker
 
 _HEALTH = frozenset(("/health/live", "/health/ready"))

@@ -15,8 +15,8 @@ from starlette.exceptions import HTTPException
 from tagforest.errors import InputError, TagforestError
 from tagforest.output.renderers import ConlluRenderer
 from tagforest.pipeline.model import Model
-from tagforest.service.limits import check_text, check_tokens, read_body
-from tagforest.service.loaded import LoadedModels
+from tagforest.service.loaded_models import LoadedModels
+from tagforest.service.routes.limits import check_text, check_tokens, read_body
 from tagforest.service.worker import Worker, worker_of
 from tagforest.text.formats import conllu
 from tagforest.text.formats.reading import InputFormat, read_sentences

@@ -1,0 +1,1 @@
+"""The routes: each finds what it needs and calls a plain function."""

@@ -1,0 +1,34 @@
+"""The routes for operators: the metrics and the health checks."""
+
+from fastapi import APIRouter, Request, Response
+from starlette.exceptions import HTTPException
+
+from tagforest.service import metrics
+from tagforest.service.routes import schemas
+from tagforest.service.worker import worker_of
+
+router = APIRouter()
+health = APIRouter(prefix="/health", tags=["Operations"])  # apart, because the gate never refuses these
+
+
+@router.get("/metrics", response_class=Response, responses={200: {"content": {"text/plain": {}}}}, tags=["Operations"])
+def show_metrics(request: Request) -> Response:
+    """Prometheus metrics, added up over all workers."""
+    return Response(worker_of(request).metrics.render(), media_type=metrics.MEDIA_TYPE)
+
+
+@health.get("/live")
+async def live() -> schemas.Health:
+    """The process answers."""
+    return schemas.Health(status="ok")
+
+
+@health.get("/ready", responses=schemas.problems({503: "The default model is not loaded, or the server is stopping"}))
+async def ready(request: Request) -> schemas.Health:
+    """The default model is loaded and has answered."""
+    worker = worker_of(request)
+    if worker.draining:
+        raise HTTPException(503, "the server is shutting down")
+    if worker.models.at_hand(None) is None:
+        raise HTTPException(503, f"the default model {worker.models.default!r} is not loaded; the log says why")
+    return schemas.Health(status="ok")

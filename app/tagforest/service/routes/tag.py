@@ -1,0 +1,50 @@
+"""`POST /tag`: read the body, find the model, and answer on the event loop or in a thread."""
+
+from fastapi import APIRouter, Request, Response
+
+from tagforest.service.routes import schemas
+from tagforest.service.routes.limits import read_body
+from tagforest.service.routes.models import MODEL_PROBLEMS
+from tagforest.service.routes.tag_reply import CONLLU, conllu_reply, is_quick, reply
+from tagforest.service.routes.tag_request import TagRequest, parse
+from tagforest.service.worker import Worker, worker_of
+
+_EVENT_LOOP_BYTES = 1 << 18
+_TAG_PROBLEMS = {
+    400: "Not JSON",
+    406: "Details were asked for in CoNLL-U",
+    408: "The body came too slowly",
+    413: "Too many bytes or tokens",
+    415: "An unknown Content-Encoding",
+    422: "The wrong shape, or a constraint that the model cannot meet",
+    **MODEL_PROBLEMS,
+}
+
+router = APIRouter()
+
+
+@router.post(
+    "/tag",
+    response_model=schemas.TagReply,
+    responses={200: schemas.TAG_EXAMPLE, **schemas.problems(_TAG_PROBLEMS)},
+    openapi_extra={"requestBody": schemas.TAG_BODY},
+)
+async def tag(request: Request) -> Response:
+    """Give each token its part of speech, morphology and lemma. `Accept: text/x-conllu` gives CoNLL-U."""
+    worker = worker_of(request)
+    body = await read_body(request, worker)
+    if len(body) > _EVENT_LOOP_BYTES:
+        return await worker.in_thread(lambda: _tag(request, worker, parse(body, worker.settings.max_depth)))
+    await worker.take_turn()
+    parsed = parse(body, worker.settings.max_depth)
+    if is_quick(parsed) and worker.models.at_hand(parsed.model):
+        return _tag(request, worker, parsed)
+    return await worker.in_thread(_tag, request, worker, parsed)
+
+
+def _tag(request: Request, worker: Worker, parsed: TagRequest) -> Response:
+    model = worker.models.get(parsed.model)
+    request.scope["log_fields"].update(model=model.name, version=model.version)
+    if CONLLU in request.headers.get("accept", ""):
+        return Response(conllu_reply(model, parsed, worker.settings), media_type=CONLLU)
+    return Response(reply(model, parsed, worker.settings), media_type="application/json")
