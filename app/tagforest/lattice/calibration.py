@@ -24,6 +24,7 @@ class Calibration(NamedTuple):
 
     @staticmethod
     def none() -> "Calibration":
+        """Return the calibration that changes nothing."""
         return Calibration(np.ones(GROUPS, np.float32), np.zeros(GROUPS, np.float32))
 
     @staticmethod
@@ -57,6 +58,7 @@ class Calibration(NamedTuple):
 
 
 def groups_of(lexicon: Lexicon, words: Words) -> Array:
+    """Return (words,): each word's group, by how often the corpus has it."""
     known = np.where(words.found[:, KNOWN] >= 0, words.found[:, KNOWN], words.found[:, KNOWN_LOWER])
     return np.searchsorted(_COUNT_LEVELS, lexicon.counts[known])
 

@@ -29,6 +29,8 @@ class _Reading(NamedTuple):
 
 
 class Constraints:
+    """Finds the tags that a token's fields permit."""
+
     def __init__(self, tagset: Tagset, lexicon: Lexicon) -> None:
         pairs = {*zip(lexicon.entries.ids.tolist(), lexicon.labels.tolist(), strict=True)}
         self._readings: dict[str, dict[str, set[_Reading]]] = {}

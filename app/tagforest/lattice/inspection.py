@@ -27,6 +27,7 @@ class Decoded(NamedTuple):
     constrained: dict[int, Permitted]  # by position
 
     def sentence_of(self, position: int) -> range:
+        """Return the positions of the sentence that holds a position."""
         sentence = int(np.searchsorted(self.lattice.sentences, position, "right"))
         return range(self.lattice.sentences[sentence - 1], self.lattice.sentences[sentence])
 
@@ -38,6 +39,8 @@ class Decoded(NamedTuple):
 
 
 class Explanation(Protocol):
+    """A tagger's scores for all candidates of a batch, and its reasons."""
+
     scores: Array  # per candidate: roughly a log probability, up to a constant for its position
 
     def reason(self, position: int, rival: int | None) -> dict[str, Any]:
@@ -46,6 +49,8 @@ class Explanation(Protocol):
 
 @runtime_checkable
 class ExplainingStage(Protocol):
+    """A tagger that can give alternatives and reasons."""
+
     kind: ClassVar[str]
 
     def explain(self, decoded: Decoded) -> Explanation: ...
@@ -53,10 +58,15 @@ class ExplainingStage(Protocol):
 
 @runtime_checkable
 class RemovingStage(Protocol):
-    def removals(self, lattice: Lattice, type_features: WordTypeFeatures) -> Iterator[tuple[int, dict[str, Any]]]: ...
+    """A stage that can say which of its rules removed a candidate."""
+
+    def removals(self, lattice: Lattice, type_features: WordTypeFeatures) -> Iterator[tuple[int, dict[str, Any]]]:
+        """Yield each removed candidate's position, and what removed it."""
 
 
 class ShownNode(NamedTuple):
+    """A node of a decision tree, worded for people."""
+
     verdict: str
     test: str | None
     branches: list[tuple[str, "ShownNode"]]
@@ -64,4 +74,6 @@ class ShownNode(NamedTuple):
 
 @runtime_checkable
 class HasTrees(Protocol):
+    """A stage whose decision trees can be drawn."""
+
     def trees(self) -> Iterator[tuple[str, ShownNode]]: ...

@@ -52,6 +52,7 @@ class Lattice(NamedTuple):
 
 @kernel
 def _gather(words: Array, row_offsets: Array, row_tags: Array, row_scores: Array) -> tuple[Array, Array, Array]:
+    """Copy the row of each of `words`, int32 (positions,). Return a lattice's offsets, tags and scores."""
     offsets = np.zeros(len(words) + 1, np.int64)
     for position, word in enumerate(words):
         offsets[position + 1] = offsets[position] + row_offsets[word + 1] - row_offsets[word]

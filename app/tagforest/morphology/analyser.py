@@ -18,6 +18,8 @@ _UNSEEN_RATIO = 1e-6  # p(tag | word) / p(tag) where nothing speaks for a tag
 
 
 class Analyser(Protocol):
+    """Gives word types their candidate tags, out of context."""
+
     kind: ClassVar[str]
 
     def analyse(self, words: Words) -> Rows:
@@ -46,6 +48,8 @@ class PseudoCounts(NamedTuple):
 
 
 class CandidateLimits(NamedTuple):
+    """How a word's candidates are estimated, and how many are kept."""
+
     guess_weight: float  # pseudo-counts that the guesser adds to a word that was found
     cutoff: float  # of p(tag | word), as a share of the best
     candidates: int
@@ -96,6 +100,7 @@ class CountAnalyser:
 
 
 def log_priors(tagset: Tagset, lexicon: Lexicon) -> Array:
+    """Return float32 (tags,): log p(tag) in the corpus."""
     counts = np.maximum(lexicon.tag_counts(len(tagset)), 1)
     return np.log(counts / counts.sum()).astype(np.float32)
 
@@ -178,6 +183,7 @@ def _estimate_all(
     limits: CandidateLimits,
     tags: int,
 ) -> Array:
+    """Return (words, tags): p(tag | word)."""
     estimates, path = np.empty((len(words.found), tags)), np.empty(LONGEST_ENDING + 1, np.int32)
     for word in range(len(estimates)):
         total = _estimate(words, word, entries, class_of, extra, guesser, limits, path, estimates[word])
@@ -196,6 +202,7 @@ def _analyse(
     limits: CandidateLimits,
     priors: Array,
 ) -> tuple[Array, Array, Array]:
+    """Return each word's candidates as the arrays of `Rows`. `priors` is float32 (tags,), in logs."""
     offsets = np.zeros(len(words.found) + 1, np.int64)
     tags = np.empty(len(words.found) * limits.candidates, np.int32)
     scores = np.empty(len(tags), np.float32)

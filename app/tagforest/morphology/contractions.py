@@ -4,12 +4,15 @@ from tagforest.schema.state import StateReader, Values, pack_strings
 
 
 class Contractions:
+    """Splits tokens such as German `zum` into their words."""
+
     def __init__(self, words_of: dict[str, list[str]], endings: dict[str, int]) -> None:
         self.words_of = words_of
         self.endings = endings  # for unknown forms: an ending, and how many of its letters are a word, as 's is
         self._endings = tuple(sorted(endings, key=len, reverse=True))
 
     def might_split(self, forms: list[str]) -> bool:
+        """Tell quickly whether `split` is worth calling on any of some forms."""
         if not self.words_of.keys().isdisjoint(forms):
             return True
         return bool(self._endings) and any(form.endswith(self._endings) for form in forms)

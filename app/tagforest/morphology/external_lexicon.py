@@ -17,6 +17,8 @@ from tagforest.schema.state import StateReader, Values, pack_strings
 
 @dataclass
 class ExternalLexicon:
+    """The lexicon that a user gave to training, in its own tagset."""
+
     tags: list[str]  # the lexicon's own tagset
     keys: Array  # uint64 (forms,)
     entry_of: Array  # int32 (forms,)
@@ -36,6 +38,7 @@ class ExternalLexicon:
 
     @classmethod
     def empty(cls) -> "ExternalLexicon":
+        """Return the external lexicon of a model that has none."""
         none, no_rows = np.zeros(0, np.int32), Rows.of([])
         return cls([], np.zeros(0, np.uint64), none, no_rows, none, [], none, no_rows, no_rows)
 

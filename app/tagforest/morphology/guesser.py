@@ -84,6 +84,7 @@ def witten_bell(counts: Rows) -> Array:
 
 
 def smooth(trie: Trie, classes: Array, backoff: Callable[[Rows], Array]) -> Guesser:
+    """Mix each ending's tags with those of the shorter one, whose weight `backoff` gives."""
     backoffs = np.where(trie.parents < 0, 0, backoff(trie.counts)).astype(np.float32)
     shares = trie.counts.normalised().scaled(1 - backoffs)
     shares = shares._replace(values=np.minimum(shares.values, 1))  # rounding
@@ -116,6 +117,7 @@ def add_guess(
 
 @kernel
 def _ending_keys(offsets: Array, letters: Array, classes: Array, longest: int) -> Array:
+    """Return uint64 (words, longest + 2): the key of all words, of each word's class, and of its endings or 0."""
     paths = np.zeros((len(offsets) - 1, longest + 2), np.uint64)
     for word in range(len(paths)):
         start, end = offsets[word], offsets[word + 1]

@@ -31,6 +31,7 @@ class Words(NamedTuple):
     found: Array  # int32 (words, 4), -1 where not found
 
     def part(self, start: int, end: int) -> "Words":
+        """Return the words from `start` up to `end`, without copying them."""
         some = slice(start, end)
         return Words(
             self.offsets[start : end + 1], self.letters, self.keys[some], self.either_case[some], self.found[some]
@@ -83,6 +84,7 @@ class Lexicon:
         return _labels_of(self.entries, self.labels, words.found, tags, usual_labels)
 
     def tag_counts(self, tags: int) -> Array:
+        """Return (tags,): how often the corpus has each tag."""
         return np.bincount(self.entries.ids, self.entries.values, tags)
 
     def state(self) -> Values:
@@ -107,6 +109,7 @@ class Lexicon:
 
 @kernel
 def _look_up(keys: Array, index: Array, external_index: Array, entry_of: Array) -> Array:
+    """Turn `Spellings.keys`, uint64 (words, 3), into `Words.found`."""
     found = np.full((len(keys), 4), -1, np.int32)
     for word in range(len(keys)):
         for spelling in range(1 + (keys[word, LOWER] != keys[word, EXACT])):
@@ -131,6 +134,7 @@ def find_entry(entries: Rows, found: Array, word: int, tag: int) -> int:
 
 @kernel
 def _labels_of(entries: Rows, labels: Array, found: Array, tags: Array, usual_labels: Array) -> Array:
+    """Return int32 (words,): a label for each word under its tag."""
     chosen = np.empty(len(tags), np.int32)
     for word, tag in enumerate(tags):
         entry = find_entry(entries, found, word, tag)

@@ -19,6 +19,8 @@ _LARGEST_ATOMIC_TAGSET = 120
 
 
 class Notation(StrEnum):
+    """A way of writing tags."""
+
     UD = "ud"  # NOUN|Case=Nom|Number=Sing
     DOTTED = "dotted"  # N.Reg.Nom.Sg
     PRAGUE = "prague"  # NNFS1-----A----
@@ -27,6 +29,8 @@ class Notation(StrEnum):
 
 
 class Structure(NamedTuple):
+    """A tag taken apart."""
+
     category: str
     attributes: dict[str, str]
 

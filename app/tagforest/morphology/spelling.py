@@ -35,6 +35,8 @@ _LETTERS = np.zeros((0x110000, 4), np.uint32)
 
 
 class Spellings(NamedTuple):
+    """Word w is `letters[offsets[w]:offsets[w + 1]]`."""
+
     offsets: Array  # int64 (words + 1,) into `letters`
     letters: Array  # uint32 (letters, 4)
     keys: Array  # uint64 (words, 3)
@@ -95,6 +97,7 @@ def _describe(letter: str) -> tuple[int, int, int, int]:
 
 @kernel
 def _spell(codes: Array, count: int, table: Array) -> tuple[Array, Array, Array, bool]:
+    """Return the arrays of `Spellings`, and whether `table` had every letter. Each word ends with a line feed."""
     offsets = np.zeros(count + 1, np.int64)
     letters = np.empty((len(codes) - max(count, 1), 4), np.uint32)
     keys = np.empty((count, 3), np.uint64)
@@ -130,6 +133,7 @@ def span_key(key: Key, letters: Array, start: int, end: int, column: int) -> Key
 
 @helper
 def word_class(letters: Array, start: int, end: int) -> int:
+    """Tell by its first letters whether a word is numeric, capitalised, in lower case or none of these."""
     if start == end:
         return OTHER
     first = letters[start, KIND]
@@ -142,6 +146,7 @@ def word_class(letters: Array, start: int, end: int) -> int:
 
 @helper
 def is_all_capitals(letters: Array, start: int, end: int) -> bool:
+    """Tell whether a word has two or more capitals and no small letter."""
     capitals = 0
     for at in range(start, end):
         if letters[at, KIND] == SMALL:

@@ -56,6 +56,7 @@ class Tagset:
     def build(
         cls, notation: str, structures: Sequence[Structure], labels: list[Label], usual_labels: Array
     ) -> "Tagset":
+        """Number the parts of some tags, given in their order."""
         named = [[("", tag.category), *tag.attributes.items()] for tag in structures]
         part_names = sorted({part for tag in named for part in tag})
         number = {part: i for i, part in enumerate(part_names)}
@@ -80,10 +81,12 @@ class Tagset:
         return np.ascontiguousarray(values[:, :-1])
 
     def structure(self, tag: int) -> Structure:
+        """Return a tag's category and attributes by name."""
         (_, category), *attributes = (self.part_names[part] for part in self.parts.row(tag))
         return Structure(category, dict(attributes))
 
     def label(self, tag: int) -> Label:
+        """Return the label that a tag is usually written as."""
         return self.labels[self.usual_labels[tag]]
 
     def summary(self) -> Values:

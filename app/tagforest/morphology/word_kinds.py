@@ -18,11 +18,14 @@ _CLEAR_MAJORITY = 0.7
 
 
 class WordKinds(NamedTuple):
+    """The tags that unknown words of each kind may get."""
+
     allowed: Array  # bool (kinds, tags): what an unknown word of each kind may be
     usual: Array  # int32 (kinds,): its tag if no candidate is allowed
 
     @staticmethod
     def free(tags: int) -> "WordKinds":
+        """Allow every tag for every kind."""
         return WordKinds(np.ones((len(KINDS), tags), np.bool_), np.zeros(len(KINDS), np.int32))
 
     @staticmethod
@@ -62,6 +65,7 @@ class WordKinds(NamedTuple):
 
 @helper
 def kind_of(letters: Array, start: int, end: int) -> int:
+    """Tell by its spelling whether a word is a number, an address, an emoji or a plain word."""
     if start == end:
         return WORD
     first = letters[start, LOWER]
@@ -82,6 +86,7 @@ def kind_of(letters: Array, start: int, end: int) -> int:
 
 @kernel
 def _kinds_of(offsets: Array, letters: Array) -> Array:
+    """Return int64 (words,)."""
     kinds = np.empty(len(offsets) - 1, np.int64)
     for word in range(len(kinds)):
         kinds[word] = kind_of(letters, offsets[word], offsets[word + 1])

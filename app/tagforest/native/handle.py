@@ -16,6 +16,8 @@ class _HandleType(types.StructRef):  # type: ignore[misc]
 
 
 class KernelHandle(structref.StructRefProxy):  # type: ignore[misc]
+    """Tables that numba has unwrapped once."""
+
     value: Any
 
 

@@ -35,6 +35,7 @@ def cache_folder() -> Path:
 
 
 def is_writable(folder: Path) -> bool:
+    """Tell whether a folder takes new files, making it if need be."""
     try:
         folder.mkdir(parents=True, exist_ok=True)
         tempfile.TemporaryFile(dir=folder).close()
@@ -75,6 +76,8 @@ class _Storage(caching.CompileResultCacheImpl):  # type: ignore[misc]
 
 
 class KernelCache(caching.FunctionCache):  # type: ignore[misc]
+    """numba's cache of one function, in our folders and with no error let through."""
+
     _impl_class = _Storage
 
     def load_overload(self, signature: Any, context: Any) -> Any:

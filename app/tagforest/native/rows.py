@@ -49,6 +49,7 @@ class Rows(NamedTuple):
         return Rows(offsets_of(lengths), (pairs & 0xFFFFFFFF).astype(np.int32), sums)
 
     def row(self, index: int) -> dict[int, float]:
+        """Return one row as a dict."""
         span = slice(self.offsets[index], self.offsets[index + 1])
         return dict(zip(self.ids[span].tolist(), self.values[span].tolist(), strict=True))
 

@@ -16,6 +16,7 @@ LANES = 32
 
 
 def padded(size: int) -> int:
+    """Round a size up to whole vectors."""
     return -(-size // LANES) * LANES
 
 
@@ -85,6 +86,7 @@ def at_least(typing: Any, array: Any, at: Any, least: Any) -> Any:
 
 @intrinsic
 def count_bits(typing: Any, mask: Any) -> Any:
+    """Count the bits that are set in a mask."""
     return types.int64(types.int64), lambda context, builder, signature, args: builder.ctpop(args[0])
 
 

@@ -21,9 +21,11 @@ class Renderer(Protocol[Result]):
 
     def __init__(self, labels: Sequence[Label]) -> None: ...
 
-    def words(self, forms: Sequence[str], lemmas: Lemmas, labels: Sequence[int]) -> list[Result]: ...
+    def words(self, forms: Sequence[str], lemmas: Lemmas, labels: Sequence[int]) -> list[Result]:
+        """Return a result for each word."""
 
-    def contraction(self, form: str, words: list[Result]) -> Result: ...
+    def contraction(self, form: str, words: list[Result]) -> Result:
+        """Join the results of a contraction's words into the token's."""
 
 
 def label_fields(label: Label) -> dict[str, Any]:
@@ -115,6 +117,8 @@ class WordRenderer:
 
 
 class ConlluRenderer:
+    """The cells of a token's lines in CoNLL-U."""
+
     def __init__(self, labels: Sequence[Label]) -> None:
         self._cells = [(label.upos or "_", label.xpos or "_", label.feats or "_") for label in (*labels, NO_LABEL)]
 

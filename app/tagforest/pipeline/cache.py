@@ -36,6 +36,7 @@ class CacheBudget:
         self._lock = threading.Lock()
 
     def add(self, cache: "WordCache") -> None:
+        """Count a cache against this budget, for as long as it lives."""
         with self._lock:
             self._caches.add(cache)
 
@@ -59,6 +60,7 @@ class WordCache:
         budget.add(self)
 
     def clear(self) -> None:
+        """Start a new generation."""
         self.current = Generation(self._new_table())
 
     def open(self, encoded: EncodedTokens, split: bool) -> tuple[Generation, TokenAlignment, Lattice, WordTypeFeatures]:

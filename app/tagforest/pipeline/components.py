@@ -16,6 +16,8 @@ from tagforest.text.tokenizer.tokenizer import Tokenizer
 
 @dataclass(frozen=True)
 class Components:
+    """The parts of a model. None changes once it is built."""
+
     tagset: Tagset
     lexicon: Lexicon
     analyser: Analyser

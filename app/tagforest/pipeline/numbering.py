@@ -119,6 +119,7 @@ def _number(
 
 @kernel
 def _enlarged(slots: Array, size: int) -> Array:
+    """Return a table of `size` slots with the same entries."""
     larger, mask = np.zeros(size, np.uint64), np.uint64(size - 1)
     for entry in slots:
         if entry:

@@ -178,6 +178,7 @@ def _split(
 
 @kernel
 def _are_unknown(found: Array) -> Array:
+    """Return bool (words,): whether no column of `Words.found` has the word."""
     unknown = np.ones(len(found), np.bool_)
     for word in range(len(found)):
         for entry in found[word]:

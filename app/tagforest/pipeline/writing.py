@@ -33,6 +33,7 @@ def tag_batch(
 
 
 def json_lines(tagged: list[list[Token]]) -> bytes:
+    """Encode each sentence as a line of JSON."""
     return msgspec.json.Encoder().encode_lines(tagged)
 
 

@@ -34,12 +34,15 @@ class StateReader:
             raise DamagedModelError(f"{self._place}.{name} {complaint}")
 
     def has(self, name: str) -> bool:
+        """Tell whether an optional value is there."""
         return self._values.get(name) is not None
 
     def part(self, name: str) -> "StateReader":
+        """Read a nested table of values."""
         return StateReader(self._values.get(name), f"{self._place}.{name}")
 
     def parts(self, name: str) -> list["StateReader"]:
+        """Read a list of nested tables."""
         return [StateReader(item, f"{self._place}.{name}[{i}]") for i, item in enumerate(self._get(name, list))]
 
     def text(self, name: str) -> str:
@@ -80,6 +83,7 @@ class StateReader:
         return self.integers(name, 2**64, length, dtype=np.uint64)
 
     def floats(self, name: str, *shape: int | None, low: float = 0.0) -> NDArray[Any]:
+        """Read a float32 array of finite values from `low` up. The shape is given as for `integers`."""
         array = self._array(name, "f", shape).astype(np.float32)
         self.require(((array >= low) & (array <= LARGEST_WEIGHT)).all(), name, "has a value out of range")
         return array

@@ -19,6 +19,8 @@ from tagforest.text.sentence import GoldSentence
 
 
 class DevSet:
+    """Tags the dev set with what an engine has trained so far."""
+
     def __init__(
         self, sentences: Sequence[GoldSentence], tagset: Tagset, lexicon: Lexicon, lemmatiser: Lemmatiser | None
     ) -> None:

@@ -19,6 +19,7 @@ from tagforest.training.tokenizer import train_tokenizer
 
 
 def no_progress(step: str, done: int, total: int) -> None:
+    """Show no progress."""
     pass
 
 

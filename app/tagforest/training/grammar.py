@@ -21,6 +21,7 @@ log = logging.getLogger(__name__)
 
 
 def rule_stage(grammar: Grammar, sections: int | None, tagset: Tagset) -> RuleStage:
+    """Compile a grammar for a tagset, and warn of tags that it names in vain."""
     if not grammar.up_to(sections).rules:
         raise SettingsError(f"{grammar.name} has no rule up to section {sections}")
     stage = RuleStage(grammar, sections, tagset)
@@ -31,6 +32,7 @@ def rule_stage(grammar: Grammar, sections: int | None, tagset: Tagset) -> RuleSt
 
 
 def describe_grammar(grammar: Grammar, sections: int | None) -> Values:
+    """Return what a manifest says of a grammar."""
     checksum = hashlib.sha256(grammar.text.encode()).hexdigest()
     return {"file": grammar.name, "rules": len(grammar.up_to(sections).rules), "sha256": checksum}
 

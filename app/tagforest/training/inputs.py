@@ -23,6 +23,8 @@ log = logging.getLogger(__name__)
 
 @dataclass(frozen=True)
 class TrainingInputs:
+    """A recipe, and what its files hold."""
+
     recipe: Recipe
     settings: JobSettings
     columns: str  # the columns that hold the tags

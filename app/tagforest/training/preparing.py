@@ -27,6 +27,8 @@ from tagforest.training.tags import Tagging, build_tagset, commonest
 
 
 class Prepared(NamedTuple):
+    """What is counted from a corpus before any engine runs."""
+
     tagset: Tagset
     lexicon: Lexicon
     lemmatiser: Lemmatiser | None

@@ -21,6 +21,8 @@ _LEAST_XPOS_ERRORS, _LEAST_XPOS_ERROR_SHARE = 50, 0.01
 
 
 class Tagging(NamedTuple):
+    """A corpus's tagset, and the numbers of its words' tags and labels."""
+
     tagset: Tagset
     tags: dict[Word, int]
     labels: dict[Word, int]  # only for the words whose label is complete

@@ -38,8 +38,10 @@ def _shared_start(one: str, other: str) -> int:
 
 
 def flatten(edits: list[Edit]) -> list[str]:
+    """List the four pieces of each rule in turn, for storing."""
     return [piece for edit in edits for piece in edit]
 
 
 def unflatten(pieces: list[str]) -> list[Edit]:
+    """Undo `flatten`."""
     return [Edit(*pieces[at : at + 4]) for at in range(0, len(pieces) - 3, 4)]

@@ -31,6 +31,8 @@ NEGLIGIBLE = 0.004
 
 
 class VotingTables(NamedTuple):
+    """What the kernels read."""
+
     categories: Array  # (tags,)
     entries: Rows  # the lexicon's
     entry_lemmas: Array  # (entries,), or -1
@@ -57,6 +59,7 @@ def _root_key(by: int, tag: int, categories: Array) -> Key:
 
 @kernel
 def ending_paths(offsets: Array, letters: Array, words: Array, tags: Array, categories: Array) -> Array:
+    """Return uint64 (entries, 2, LONGEST_ENDING + 1): the keys of each ending, by tag and by category, or 0."""
     paths = np.zeros((len(words), 2, LONGEST_ENDING + 1), np.uint64)
     for entry, word in enumerate(words):
         start, end = offsets[word], offsets[word + 1]
@@ -79,6 +82,7 @@ def case_shape(words: Words, word: int) -> int:
 
 @kernel
 def case_shapes(words: Words) -> Array:
+    """Return int32 (words,): each word's case shape."""
     shapes = np.empty(len(words.either_case), np.int32)
     for word in range(len(shapes)):
         shapes[word] = case_shape(words, word)
@@ -217,6 +221,7 @@ def _copy(letters: Array, start: int, end: int, column: int, out: Array, at: int
 
 @kernel
 def write_lemmas(words: Words, tags: Array, handle: KernelHandle, longest_addition: int) -> Array:
+    """Return uint32 code points: each word's lemma under its tag, followed by a line feed."""
     tables = handle.value
     out = np.empty(len(words.letters) + 16 * len(tags) + longest_addition + 1, np.uint32)
     edits, votes = np.empty(_MOST_VOTED, np.int32), np.empty(_MOST_VOTED)
