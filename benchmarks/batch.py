@@ -9,8 +9,8 @@ from pathlib import Path
 
 from benchmarks import data
 from benchmarks.measuring import print_table
-from benchmarks.servers import COMMAND, dask_cluster, wait_until
 from benchmarks.workbench import Workbench
+from tests.support.servers import COMMAND, dask_cluster, wait_until
 
 
 def scaling(bench: Workbench) -> None:

@@ -12,7 +12,6 @@ from tagforest.text.tokenizer.tokenizer import Tokenizer
 
 CORPORA = ("en_ewt", "el_gdt", "cs_mix", "de_gsd", "ru_taiga", "tr_imst", "sk_snk")
 LEXICONS = {"en_ewt": "en_languagetool", "el_gdt": "el_unimorph", "cs_mix": "cs_apertium", "de_gsd": "de_morphy"}
-SHIPPED = {"en": "en_ewt", "de": "de_gsd", "cs": "cs_mix", "el": "el_gud"}
 _RAW_BY_PREFERENCE = ("ntrex", "xquad", "commonvoice", "eltec", "libreoffice")
 
 Sentences = list[list[str]]

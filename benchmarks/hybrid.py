@@ -10,13 +10,13 @@ from pathlib import Path
 import tagforest
 from benchmarks import data
 from benchmarks.measuring import print_table
-from benchmarks.servers import COMMAND
 from benchmarks.workbench import Workbench, accuracy
 from tagforest.engines.ensemble.member import Member
 from tagforest.engines.ensemble.tagger import Category, Union
 from tagforest.rules.parsing import SHIPPED_GRAMMARS, read_grammar
 from tagforest.rules.stage import RuleStage
 from tagforest.schema.state import Values
+from tests.support.servers import COMMAND
 
 TAGGERS = ("loglinear", "hmm", "perceptron")
 COMPARISON = ("Fewer errors, %", "p, sign test", "p, Wilcoxon")

@@ -11,13 +11,14 @@ import tagforest
 from benchmarks import data
 from benchmarks.library import RUNS
 from benchmarks.measuring import isolated, print_table
-from benchmarks.official import official_scores, plain_text
 from benchmarks.workbench import BATCH_SENTENCES, Built, Workbench
 from tagforest.evaluation.scores import score
 from tagforest.morphology.casing import without_accents
 from tagforest.pipeline.writing import write_batch
 from tagforest.text.formats.reading import OutputFormat, read_corpus
 from tagforest.text.sentence import GoldSentence
+from tests.support.official import official_scores, plain_text
+from tests.support.shipped import SHIPPED
 
 
 def inspection(bench: Workbench) -> None:
@@ -71,7 +72,7 @@ def raw_text(bench: Workbench) -> None:
 
 
 def _respelled() -> Iterator[tuple[object, ...]]:
-    for name, corpus in data.SHIPPED.items():
+    for name, corpus in SHIPPED.items():
         with tempfile.TemporaryDirectory() as empty:
             model, gold = tagforest.load(name, empty), read_corpus(data.split(corpus, "test"))
         changes: list[Callable[[str], str]] = [

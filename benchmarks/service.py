@@ -12,9 +12,9 @@ from pathlib import Path
 from benchmarks import data
 from benchmarks.library import PEER_WORDS, RUNS
 from benchmarks.measuring import megabytes_on_disk, peak_megabytes, print_table
-from benchmarks.servers import COMMAND, ask, running
 from benchmarks.workbench import BATCH_SENTENCES, Workbench, speed
 from tagforest.store.store import SHIPPED_NAMES, Store
+from tests.support.servers import COMMAND, ask, running
 
 
 def timed(connection: http.client.HTTPConnection, path: str, body: bytes | None = None) -> float:

@@ -8,6 +8,7 @@ from benchmarks.library import RUNS
 from benchmarks.measuring import print_table
 from benchmarks.workbench import Built, Workbench, speeds
 from tagforest.training.recipe import make_recipe
+from tests.support.shipped import SHIPPED
 
 _HEADINGS = ("", "Raw words", "Supervised", "Taught", *COMPARISON)
 _RAW_WORDS = 250_000
@@ -21,7 +22,7 @@ def _row(name: str, supervised: Built, taught: Built) -> tuple[object, ...]:
 
 def _without_raw_text(bench: Workbench, shipped: str) -> Built:
     _, settings = make_recipe(_RECIPES / f"{shipped}.toml", {}).split_settings()
-    return bench.ours(data.SHIPPED[shipped], **settings.model_dump(exclude_unset=True))
+    return bench.ours(SHIPPED[shipped], **settings.model_dump(exclude_unset=True))
 
 
 def _by_the_ensemble(bench: Workbench, corpus: str, **settings: object) -> Built:
@@ -49,7 +50,7 @@ def chunks(bench: Workbench) -> None:
 
 def by_an_encoder(bench: Workbench) -> None:
     """The shipped models, and el_gdt taught by XLM-R. This needs the extra `neural`."""
-    pairs = {f"`{name}`": (_without_raw_text(bench, name), bench.shipped(name)) for name in data.SHIPPED}
+    pairs = {f"`{name}`": (_without_raw_text(bench, name), bench.shipped(name)) for name in SHIPPED}
     settings = {"teacher_passes": 3, "raw_words": 330_000}
     pairs["el_gdt"] = bench.ours("el_gdt"), bench.ours("el_gdt", teacher="FacebookAI/xlm-roberta-base", **settings)
 

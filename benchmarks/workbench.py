@@ -17,6 +17,7 @@ from benchmarks.systems import PEERS, System, Tagforest, whole_tag
 from tagforest.pipeline.model import Model
 from tagforest.store.store import Store
 from tagforest.text.formats.reading import read_corpus
+from tests.support.shipped import SHIPPED
 
 BATCH_SENTENCES = 200
 _WARM_UP = [["Warm", "up", "."]]
@@ -73,7 +74,7 @@ class Workbench:
     def shipped(self, name: str) -> Built:
         path = self.folder / f"shipped-{name}"
         shutil.copytree(Store(self.folder / "none").find(name).folder, path / "m" / "1", dirs_exist_ok=True)
-        return Built(Tagforest("perceptron", False, {}, {}), data.SHIPPED[name], path, None, None)
+        return Built(Tagforest("perceptron", False, {}, {}), SHIPPED[name], path, None, None)
 
     def peer(self, corpus: str, name: str) -> Built:
         given = data.root() / "peers" / f"{corpus}.udpipe"

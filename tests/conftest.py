@@ -4,12 +4,12 @@ import sys
 from pathlib import Path
 
 import pytest
-import toy
 from hypothesis import settings
 
 import tagforest
-from benchmarks.servers import running
 from tagforest.engines.table import ENGINES
+from tests.support import toy
+from tests.support.servers import running
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=60, database=None)
 settings.load_profile("seeded")

@@ -1,0 +1,173 @@
+import gzip
+import json
+import subprocess
+import sys
+from concurrent.futures import Future
+from contextlib import contextmanager
+
+import pytest
+
+import tagforest
+from tagforest import InputError, SettingsError
+from tagforest.batch import files, journal, pieces, pools, work
+from tagforest.batch.job import CorpusJob
+from tagforest.pipeline.writing import write_batch
+from tagforest.store.store import Store
+from tagforest.text.formats.reading import InputFormat, OutputFormat, read_sentences
+from tagforest.text.source import Source
+from tests.support import toy
+from tests.support.operations import add_version
+from tests.support.servers import dask_cluster, free_port, wait_until
+
+CORPUS = toy.sentences(200, seed=3)
+FORMS = toy.forms(CORPUS)
+INPUTS = {
+    "conllu": toy.conllu(CORPUS),
+    "vertical": "".join("<doc>\n\n" * (n % 3 == 0) + "\n".join(forms) + "\n\n" for n, forms in enumerate(FORMS)),
+    "treetagger": "".join("\n".join(forms) + "\n" for forms in FORMS),
+    "horizontal": "".join(" ".join(forms) + "\n" * (1 + n % 2) for n, forms in enumerate(FORMS)),
+    "text": "".join(" ".join(forms) + "\n" * (1 + n % 2) for n, forms in enumerate(FORMS)),
+    "jsonl": "".join(json.dumps(forms) + "\n" for forms in FORMS),
+}
+
+
+class Interrupted(Exception):
+    pass
+
+
+@pytest.fixture
+def batch(store, tmp_path, monkeypatch):
+    """Run a job in this process, on tiny pieces. It returns the pieces that were tagged."""
+    add_version(store / "perceptron/1", tmp_path / "store/m/1")
+    monkeypatch.setattr(pieces, "PIECE_CHARACTERS", 300)
+    monkeypatch.setattr(pieces, "_LINES_AT_ONCE", 3)
+    monkeypatch.setattr(files, "_MARK_SECONDS", 0)
+
+    def run(source, target, stop_at=2.0, restart=False, **options):
+        tagged = []
+
+        @contextmanager
+        def pool(artifact, workers):
+            def submit(task):
+                tagged.append(task.piece)
+                future = Future()
+                try:
+                    future.set_result(work.tag_piece(work.load(artifact), task))
+                except InputError as error:
+                    future.set_exception(error)
+                return future
+
+            yield pools.Pool(submit, lambda: 1)
+
+        def progress(share, tokens):
+            if len(tagged) >= stop_at > 2:
+                raise Interrupted
+
+        monkeypatch.setattr(pools, "local_pool", pool)
+        return CorpusJob(Store(tmp_path / "store"), "m", **options).run(source, target, restart, progress), tagged
+
+    return run
+
+
+def in_one_go(store, path, input=None, output=OutputFormat.CONLLU):
+    model = tagforest.load("perceptron", store)
+    return write_batch(model, list(read_sentences(Source(path), input, model.components.tokenizer.split)), output)
+
+
+@pytest.mark.parametrize("output", [OutputFormat.CONLLU, OutputFormat.JSONL, OutputFormat.TREETAGGER])
+@pytest.mark.parametrize("input", [InputFormat(name) for name in INPUTS])
+def test_pieces_give_the_bytes_of_the_whole(batch, store, write, tmp_path, input, output):
+    source = write(INPUTS[input])
+    _, tagged = batch(source, tmp_path / "out", input=input, output=output)
+    assert len(tagged) > 10
+    assert (tmp_path / "out").read_bytes() == in_one_go(store, source, input, output)
+
+
+def test_a_folder_is_mirrored_and_a_bad_file_stops_no_other(batch, store, write, tmp_path, caplog):
+    (tmp_path / "in/deep").mkdir(parents=True)
+    good = {"a.txt": INPUTS["text"], "deep/b.conllu.gz": gzip.compress(INPUTS["conllu"].encode()), "empty": ""}
+    good["table.csv"] = "id,text\n1,La mirna kolvet.\n"
+    sources = [write(content, f"in/{name}") for name, content in good.items()]
+    write("junk", "in/.hidden")
+    write(INPUTS["conllu"] + "1\tshort\n", "in/bad.conllu")
+    summary, _ = batch(tmp_path / "in", tmp_path / "out")
+    assert summary.failed == 1
+    assert f"bad.conllu, line {INPUTS['conllu'].count(chr(10)) + 1}:" in caplog.text
+    assert not (tmp_path / "out/bad.conllu").exists()
+
+    sources.append(write(INPUTS["conllu"], "in/bad.conllu"))
+    summary, tagged = batch(tmp_path / "in", tmp_path / "out")
+    assert summary.failed == 0 and len(tagged) <= 1
+    names = ["a.conllu", "deep/b.conllu", "empty.conllu", "table.conllu", "bad.conllu"]
+    written = {path: path.read_bytes() for path in (tmp_path / "out").rglob("*") if path.is_file()}
+    assert written == {tmp_path / "out" / n: in_one_go(store, source) for n, source in zip(names, sources, strict=True)}
+
+
+def test_it_resumes_with_the_version_that_it_began_with(batch, store, write, tmp_path):
+    source, target = write(INPUTS["text"]), tmp_path / "out"
+    with pytest.raises(Interrupted):
+        batch(source, target, stop_at=15)
+    assert not target.exists()
+    for torn in (".out.partial", ".out.journal"):
+        with open(tmp_path / torn, "ab") as file:
+            file.write(b'{"fi')
+    add_version(store / "frequent/1", tmp_path / "store/m/2")
+    with pytest.raises(SettingsError, match="--model m@1 --output conllu; or give --restart"):
+        batch(source, target, output=OutputFormat.JSONL)
+    summary, tagged = batch(source, target)
+    assert (summary.model, target.read_bytes()) == ("m@1", in_one_go(store, source))
+    assert tagged[0].first_line > 50
+    assert not list(tmp_path.glob(".out*"))
+
+
+def test_an_input_that_changed_is_tagged_anew(batch, store, write, tmp_path):
+    with pytest.raises(Interrupted):
+        batch(write(INPUTS["text"]), tmp_path / "out", stop_at=15)
+    source = write("Ro bakor. " + INPUTS["text"])
+    batch(source, tmp_path / "out")
+    assert (tmp_path / "out").read_bytes() == in_one_go(store, source)
+
+
+def test_no_input_is_overwritten_and_no_two_jobs_share_an_output(batch, write, tmp_path):
+    (tmp_path / "in").mkdir()
+    source = write(INPUTS["conllu"], "in/a.conllu")
+    write("La mirna.", "in/a.txt")
+    for pair in [(source, source), (source, source.parent), (source.parent, source.parent / "x")]:
+        with pytest.raises(SettingsError, match=r"overwrite|belongs to"):
+            batch(*pair)
+    with pytest.raises(SettingsError, match="belongs to"):
+        batch(source.parent, tmp_path / "out")
+    other = journal.Journal(tmp_path / ".out.journal")
+    with pytest.raises(SettingsError, match="another batch job"):
+        batch(source, tmp_path / "out")
+    other.close(remove=True)
+
+
+def test_real_workers_survive_a_kill_of_the_job_and_of_a_dask_worker(store, write, run, tmp_path):
+    source, partial = write(INPUTS["text"] * 900), tmp_path / ".out.partial"
+    arguments = ["batch", source, tmp_path / "out", "--model", "perceptron", "--store", store, "--output", "vertical"]
+    command = [sys.executable, "-m", "tagforest", *map(str, arguments)]
+    expected = in_one_go(store, source, output=OutputFormat.VERTICAL)
+
+    with subprocess.Popen([*command, "--workers", "2"], stderr=subprocess.PIPE) as job:
+        wait_until(lambda: partial.exists() and partial.stat().st_size)
+        job.kill()
+        job.communicate(timeout=60)  # the pipe closes only when its workers have ended too
+    assert "resuming" in run(*arguments, "--workers", 1).stderr
+    assert (tmp_path / "out").read_bytes() == expected
+
+    (tmp_path / "out").unlink()
+    with dask_cluster(2) as (address, workers), subprocess.Popen([*command, "--scheduler", address]) as job:
+        wait_until(lambda: partial.exists() and partial.stat().st_size)
+        workers[0].process.kill()
+        assert job.wait(120) == 0
+    assert (tmp_path / "out").read_bytes() == expected
+
+
+def test_a_missing_scheduler_is_named(monkeypatch):
+    monkeypatch.setattr(pools, "_CONNECT_SECONDS", 0.2)
+    with (
+        pytest.raises(SettingsError, match="no Dask scheduler answers"),
+        pools.dask_pool(b"", f"127.0.0.1:{free_port()}"),
+    ):
+        pass

@@ -1,0 +1,206 @@
+"""What every engine's model must do, awkward input included."""
+
+import copy
+import io
+import json
+import random
+import subprocess
+import sys
+import unicodedata
+from concurrent.futures import ThreadPoolExecutor
+from itertools import chain
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+import tagforest
+from tagforest import InputError
+from tagforest.engines.table import DEFAULT_ENGINE, ENGINES
+from tagforest.morphology.spelling import is_blank, normalise
+from tagforest.output.renderers import JsonRenderer
+from tagforest.pipeline.writing import write_batch
+from tagforest.text.formats.reading import InputFormat, OutputFormat, read_sentences
+from tagforest.text.sentence import Sentence, Word
+from tagforest.text.source import Source
+from tests.support import toy
+
+SENTENCE = ["La", "zülna", "kolvet", "ron", "blumig", "bakor", "."]
+ODD = ["", " ", "\r\n", "a b", "a\tb", "a\nb", "a\u2028b", "_", "#", '"', "\\", "\0", "\ufeff", "👩‍👩‍👧", "sulan", "İ"]
+TOKENS = st.sampled_from(SENTENCE + ODD) | st.text(max_size=6)
+
+
+def annotation(tokens):
+    return [{key: value for key, value in token.items() if key != "form"} for token in tokens]
+
+
+def noisy_sentences(count):
+    rng = random.Random(3)
+    return [
+        [form if rng.random() < 0.7 else f"{rng.randrange(10**6):x}{form}" for form in forms]
+        for forms in toy.forms(toy.sentences(count, seed=3))
+    ]
+
+
+def test_context_decides_the_case(model):
+    scores = model.manifest["scores"]
+    assert scores["upos"] == scores["lemmas"] == 100
+    assert scores["tags"] < 90 if model.name == "frequent" else scores["tags"] == 100
+
+
+def test_empty_input_keeps_its_shape(model):
+    assert model.tag([]) == []
+    assert model.tag([[]]) == [[]]
+    assert [len(tokens) for tokens in model.tag([["a"], [], ["b"]])] == [1, 0, 1]
+    assert model.tag_text("") == model.tag_text(" \n") == []
+
+
+@pytest.mark.parametrize("blank", ["", " ", "\r\n", "\ufeff", "\u200b"])
+def test_a_blank_token_has_no_tag_and_its_neighbours_ignore_it(model, blank):
+    expected = model.tag([SENTENCE])[0]
+    for place in range(len(SENTENCE) + 1):
+        tokens = model.tag([[*SENTENCE[:place], blank, *SENTENCE[place:]]])[0]
+        assert tokens.pop(place) == {"form": blank, "lemma": None, "upos": None, "xpos": None, "feats": None}
+        assert tokens == expected
+
+
+def test_decomposed_accents_and_byte_order_marks_change_nothing(model):
+    sent = ["\ufeff" + unicodedata.normalize("NFD", form) for form in SENTENCE]
+    tokens = model.tag([sent])[0]
+    assert [token["form"] for token in tokens] == sent
+    assert annotation(tokens) == annotation(model.tag([SENTENCE])[0])
+
+
+def test_a_contraction_is_one_result_with_its_words(model):
+    token = model.tag([[*SENTENCE[:-1], "sulan", "mirna"]])[0][-2]
+    assert (token["form"], token["upos"], token["lemma"]) == ("sulan", "ADP", "su")
+    assert [(word["form"], word["upos"]) for word in token["words"]] == [("su", "ADP"), ("lan", "DET")]
+    assert [word["form"] for word in model.tag([["Sulan"]])[0][0]["words"]] == ["Su", "lan"]
+    assert "words" not in model.tag([["sulan"]], split=False)[0][0]
+
+
+def test_huge_tokens_and_sentences_are_answered(model):
+    assert model.tag([["a" * 200_000]])[0][0]["form"] == "a" * 200_000
+    assert len(model.tag([["blumig", "xq"] * 25_000])[0]) == 50_000
+    assert "".join(token["form"] for tokens in model.tag_text("7." * 100_000) for token in tokens) == "7." * 100_000
+
+
+def test_a_result_is_the_same_alone_in_a_batch_from_threads_and_after_a_restart(model, store, monkeypatch):
+    sentences = noisy_sentences(400)
+    expected = tagforest.load(model.name, store).tag(sentences)
+    monkeypatch.setattr("tagforest.results.cache.BUDGET", 150)  # so the cache is dropped under the threads' feet
+    with ThreadPoolExecutor(32) as pool:
+        assert list(pool.map(lambda forms: model.tag([forms])[0], sentences)) == expected
+
+
+def test_the_cache_of_words_is_bounded(model, monkeypatch):
+    monkeypatch.setattr("tagforest.results.cache.BUDGET", 1000)
+    for start in range(0, 10_000, 100):
+        model.tag([[f"w{number}" for number in range(start, start + 100)]])
+        assert len(model._cache.current.table.forms) <= 1100
+
+
+@pytest.mark.parametrize(
+    ("sentences", "message"),
+    [
+        ("Dogs bark", "call tag_text"),
+        (["Dogs", "bark"], "sentence 1 is a str, but sentences are lists of tokens"),
+        ([["a"], ["new", 7]], "sentence 2, token 2 must be a string, not int"),
+        ([["new", ["b"]]], "sentence 1, token 2 must be a string, not list"),
+        ([[None]], "sentence 1, token 1 must be a string"),
+    ],
+)
+def test_the_wrong_shape_is_explained_and_leaves_the_model_whole(model, sentences, message):
+    expected = model.tag([SENTENCE])
+    with pytest.raises(InputError, match=message):
+        model.tag(sentences)
+    assert model.tag([["new"], SENTENCE])[1:] == expected
+
+
+def test_tokens_are_read_only_dicts_with_attributes(model):
+    token = model.tag([SENTENCE])[0][0]
+    assert token.upos == "DET"
+    assert json.loads(json.dumps(token)) == copy.deepcopy(token) == token
+    for shared in (token, token["feats"]):
+        with pytest.raises(TypeError, match="read-only"):
+            shared["Case"] = "Dat"
+
+
+@pytest.fixture(scope="module")
+def default_model(store):
+    return tagforest.load(DEFAULT_ENGINE, store)
+
+
+@given(st.lists(st.lists(TOKENS, max_size=6), max_size=4))
+def test_json_pieces_equal_the_python_results_and_keep_forms(default_model, sentences):
+    tagged = default_model.tag(sentences)
+    assert [[token["form"] for token in tokens] for tokens in tagged] == sentences
+    assert [
+        list(map(json.loads, tokens)) for tokens in default_model.pipeline.render(sentences, JsonRenderer)
+    ] == tagged
+
+
+@given(st.lists(st.lists(TOKENS, min_size=1, max_size=6), max_size=4), st.sampled_from(list(OutputFormat)[:4]))
+def test_what_is_written_can_be_read(default_model, sentences, output):
+    data = write_batch(default_model, list(map(Sentence, sentences)), output)
+    read = [sentence.forms for sentence in read_sentences(Source(io.BytesIO(data), "utf-8"), InputFormat(output))]
+    if output == OutputFormat.CONLLU:
+        sentences = [
+            [w for form in forms for w in (["su", "lan"] if form == "sulan" else [form])] for forms in sentences
+        ]
+    assert list(map(len, read)) == list(map(len, sentences))
+    for sent, back in zip(chain(*sentences), chain(*read), strict=True):
+        assert back == sent or (output != OutputFormat.JSONL and (sent == "" or " " in sent or not sent.isprintable()))
+
+
+@given(TOKENS)
+def test_blank_means_that_normalising_leaves_nothing(form):
+    assert is_blank(form) == (normalise([form, "a"])[0] == "")
+
+
+def changed(**fields):
+    return toy.conllu([[word._replace(**fields) for word in words] for words in toy.sentences(20)])
+
+
+@pytest.mark.parametrize("engine", ENGINES)
+@pytest.mark.parametrize(
+    ("text", "form", "expected"),
+    [
+        (
+            toy.conllu([[Word("10 000", "10 000", "NUM"), Word("x", "x", "X")]]),
+            "10 000",
+            {"upos": "NUM", "lemma": "10 000"},
+        ),
+        (changed(lemma="dummy"), "La", {"upos": "DET", "lemma": None}),
+        (changed(lemma=None), "La", {"upos": "DET", "lemma": None}),
+        (changed(feats=None), "La", {"upos": "DET", "feats": None}),
+        (changed(upos=None, feats=None), "La", {"upos": None, "xpos": "ART"}),
+        ("a\tX\n", "b", {"xpos": "X"}),
+    ],
+    ids=["spaced form", "dummy lemma", "no lemmas", "no feats", "no upos", "one word"],
+)
+def test_degenerate_corpora_train(train_on, engine, text, form, expected):
+    assert expected.items() <= train_on(text, engine=engine).tag([[form]])[0][0].items()
+
+
+COMPILED_AFTER_WARM_UP = """
+import gc, sys, numba, tagforest
+def compiled():
+    kernels = (one for one in gc.get_objects() if isinstance(one, numba.core.dispatcher.Dispatcher))
+    return {(kernel.__name__, str(signature)) for kernel in kernels for signature in kernel.signatures}
+model = tagforest.load(*sys.argv[1:])
+model.warm_up()
+before = compiled()
+odd = ["La", "sulan", "", "a\\nb", "😀", {"form": "x", "upos": "NOUN"}]
+sentences = [odd, [], ["LA", "MIRNA"], ["su"], ["w"] * 9000]
+for split in (True, False):
+    model.tag(sentences, split=split)
+    model.tag(sentences[:-1], split=split, alternatives=2, explain=True)
+model.tag_text("La mirna. www.a.org"), model.tag_text(""), model.tag([[""]])
+assert len(before) > 10 and compiled() == before, compiled() - before
+"""
+
+
+@pytest.mark.parametrize("engine", ENGINES)
+def test_nothing_is_compiled_after_warming_up(store, engine):
+    subprocess.run([sys.executable, "-c", COMPILED_AFTER_WARM_UP, engine, store], check=True)

@@ -1,0 +1,1 @@
+"""Helpers that the tests share. The benchmarks use some of them too."""

@@ -1,0 +1,35 @@
+"""Add a tiny model of each engine and stage that has none in the current format. Never rewrite a released one.
+
+Run it as `python -m tests.support.make_fixtures`.
+"""
+
+import json
+import tempfile
+from pathlib import Path
+
+import tagforest
+from tagforest.engines.table import ENGINES
+from tagforest.store.version import FORMAT_VERSION
+from tests.support import toy
+from tests.support.paths import FIXTURES
+
+STORE = FIXTURES / f"format-{FORMAT_VERSION}"
+SENTENCES = [["La", "brimna", "plondet", "ron", "kravig", "newor", "sulan", "zülna", "."], ["Lan", "mirna", "kolvade"]]
+
+with tempfile.TemporaryDirectory() as folder:
+    corpus, lexicon = Path(folder, "toy.conllu"), Path(folder, "toy.tsv")
+    corpus.write_text(toy.conllu(toy.sentences(60)), encoding="utf-8")
+    lexicon.write_text("".join(f"{noun}\t{noun}\tsub\n" for noun in [*toy.NOUNS["Masc"], "newor"]), encoding="utf-8")
+    grammar, raw = Path(folder, "toy.cg3"), Path(folder, "toy.txt")
+    grammar.write_text('SELECT (Case=Nom) IF (-1 ("<ron>")) ;\n', encoding="utf-8")  # wrong, so that it shows
+    raw.write_text("\n".join(map(" ".join, SENTENCES)), encoding="utf-8")
+    models = {engine: {"engine": engine} for engine in ENGINES} | {
+        "rules": {"engine": "tnt", "grammar": grammar},
+        "stages": {"engine": "ensemble", "settings": {"stages": "category tnt; union tnt + frequent; hmm"}},
+        "taught": {"raw": raw, "teacher": "perceptron"},
+    }
+    for name, options in models.items():
+        if not (STORE / name).exists():
+            model = tagforest.train(name, corpus, lexicon=lexicon, store=STORE, **options)
+            expected = json.dumps(model.tag(SENTENCES), ensure_ascii=False)
+            (STORE / name / "expected.json").write_text(expected + "\n", encoding="utf-8")

@@ -1,0 +1,6 @@
+"""Where the repository and the stored models of earlier formats are."""
+
+from pathlib import Path
+
+ROOT = Path(__file__).parents[2]
+FIXTURES = ROOT / "tests" / "fixtures"
