@@ -107,6 +107,14 @@ def test_a_closed_pipe_ends_quietly(store, write):
         assert process.stderr.read() == b""
 
 
+def test_help_does_not_import_numba():
+    command = [sys.executable, "-X", "importtime", "-m", "tagforest", "--help"]
+    result = subprocess.run(command, capture_output=True, encoding="utf-8", check=True)
+    imported = {line.rpartition("|")[2].strip() for line in result.stderr.splitlines()}
+    assert "Usage" in result.stdout and "tagforest.cli" in imported
+    assert "numba" not in imported
+
+
 def test_kernels_work_where_no_cache_can_be_written(write):
     blocked = str(write("a file, not a folder"))
     environment = {**os.environ, "TAGFOREST_CACHE": blocked, "NUMBA_CACHE_DIR": blocked, "XDG_CACHE_HOME": blocked}
@@ -133,7 +141,8 @@ print("numba.misc.cffiimpl" in sys.modules)
 def test_an_edit_to_an_imported_constant_compiles_the_kernel_anew(tmp_path):
     package = shutil.copytree(Path(tagforest.__file__).parent, tmp_path / "tagforest")
     (package / "user.py").write_text(
-        "from tagforest.kernels import kernel\nfrom tagforest.constant import N\n@kernel\ndef get():\n    return N"
+        "from tagforest.native.kernels import kernel\nfrom tagforest.constant import N\n"
+        "@kernel\ndef get():\n    return N"
     )
     for value in ("1", "22"):
         (package / "constant.py").write_text(f"N = {value}")

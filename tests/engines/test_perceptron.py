@@ -20,12 +20,10 @@ from tagforest.engines.perceptron.projections import rank_by_agreement
 from tagforest.engines.perceptron.search import keep_best
 from tagforest.engines.perceptron.tagger import PerceptronTagger
 from tagforest.lattice.lattice import Lattice
-from tagforest.morphology.external_lexicon import ExternalLexicon
 from tagforest.native.rows import Rows, offsets_of
-from tagforest.text.sentence import GoldSentence, Word
-from tagforest.training.preparing import prepare
-from tagforest.training.recipe import JobSettings
+from tagforest.text.sentence import Word
 from tests.support import toy
+from tests.support.preparing import prepared_corpus
 
 
 def random_form(rng):
@@ -121,9 +119,7 @@ def test_pruning_keeps_the_best_in_their_order(seed):
 
 
 def training_data(corpus, dev=None):
-    prepared = prepare(
-        [GoldSentence(words) for words in corpus], "upos+feats", JobSettings(), [], ExternalLexicon.empty()
-    )
+    prepared = prepared_corpus(corpus)
     return TrainingData(prepared.tagset, prepared.lexicon, prepared.corpus, dev, lambda *step: None)
 
 

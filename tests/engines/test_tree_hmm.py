@@ -103,7 +103,7 @@ def tagger(request, tmp_path_factory):
     corpus = [rng.sample(words, len(words)) if rng.random() < 0.3 else words for words in toy.sentences(200)]
     (folder / "c").write_text(toy.vertical(corpus), encoding="utf-8")
     settings = {"context": request.param, "pruning": 0.5}
-    return tagforest.train("m", folder / "c", engine="tree-hmm", settings=settings, store=folder).stages[0]
+    return tagforest.train("m", folder / "c", engine="tree-hmm", settings=settings, store=folder).components.stages[0]
 
 
 def naive_context(tagger, context):

@@ -19,7 +19,9 @@ from tagforest import InputError
 from tagforest.engines.table import DEFAULT_ENGINE, ENGINES
 from tagforest.morphology.spelling import is_blank, normalise
 from tagforest.output.renderers import JsonRenderer
+from tagforest.pipeline.cache import CacheBudget
 from tagforest.pipeline.writing import write_batch
+from tagforest.store.store import Store
 from tagforest.text.formats.reading import InputFormat, OutputFormat, read_sentences
 from tagforest.text.sentence import Sentence, Word
 from tagforest.text.source import Source
@@ -85,19 +87,20 @@ def test_huge_tokens_and_sentences_are_answered(model):
     assert "".join(token["form"] for tokens in model.tag_text("7." * 100_000) for token in tokens) == "7." * 100_000
 
 
-def test_a_result_is_the_same_alone_in_a_batch_from_threads_and_after_a_restart(model, store, monkeypatch):
+def test_a_result_is_the_same_alone_in_a_batch_from_threads_and_after_a_restart(model, store):
     sentences = noisy_sentences(400)
-    expected = tagforest.load(model.name, store).tag(sentences)
-    monkeypatch.setattr("tagforest.results.cache.BUDGET", 150)  # so the cache is dropped under the threads' feet
+    expected = model.tag(sentences)
+    restarted = Store(store).load(model.name, CacheBudget(150))  # so the cache is dropped under the threads' feet
     with ThreadPoolExecutor(32) as pool:
-        assert list(pool.map(lambda forms: model.tag([forms])[0], sentences)) == expected
+        assert list(pool.map(lambda forms: restarted.tag([forms])[0], sentences)) == expected
 
 
-def test_the_cache_of_words_is_bounded(model, monkeypatch):
-    monkeypatch.setattr("tagforest.results.cache.BUDGET", 1000)
+@pytest.mark.parametrize("engine", ENGINES)
+def test_the_cache_of_words_is_bounded(store, engine):
+    model = Store(store).load(engine, CacheBudget(1000))
     for start in range(0, 10_000, 100):
         model.tag([[f"w{number}" for number in range(start, start + 100)]])
-        assert len(model._cache.current.table.forms) <= 1100
+        assert len(model.pipeline.cache.current.table.forms) <= 1100
 
 
 @pytest.mark.parametrize(

@@ -100,7 +100,8 @@ def test_a_grammar_joins_a_model_as_a_new_version_and_is_named_in_reasons(run, w
         "line": 2,
     } in token.reason["removed"]
     assert "after-su" in run("explain", "--model", "m", " ".join(SENTENCE)).stdout
-    assert len(tagforest.add_rules(grammar, "m", store=store).stages) == 2  # it replaces its earlier self
+    again = tagforest.add_rules(grammar, "m", store=store)
+    assert len(again.components.stages) == 2  # it replaces its earlier self
 
 
 def test_the_check_finds_where_a_rule_removes_the_right_reading(run, write, store):

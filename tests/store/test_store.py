@@ -45,7 +45,7 @@ def test_versions_count_up_and_can_be_pinned(corpus, tmp_path):
 def test_a_model_in_the_store_hides_the_shipped_one(copied, tmp_path):
     assert Store(tmp_path).names() == ["cs", "de", "el", "en", "m"]
     copied.parent.rename(tmp_path / "de")
-    assert "zülna" in tagforest.load("de", tmp_path).lexicon.forms
+    assert "zülna" in tagforest.load("de", tmp_path).components.lexicon.forms
 
 
 @pytest.mark.parametrize("name", ["../m", "m/1", "", ".hidden", "m\0", "x" * 500])
@@ -124,7 +124,7 @@ def test_a_damaged_model_is_refused_with_its_name_and_the_cause(copied, tmp_path
 def test_a_model_with_any_value_changed_is_refused_or_works(train_on, write, engine):
     lexicon = write("".join(f"{noun}\t{noun}\tsub\n" for noun in [*toy.NOUNS["Masc"], "newor"]), "lexicon")
     trained = train_on(toy.conllu(toy.sentences(30)), engine=engine, lexicon=lexicon)
-    values, rng, refused = artifact.decode(artifact.encode(trained.state())), random.Random(0), 0
+    values, rng, refused = artifact.decode(artifact.encode(trained.components.state())), random.Random(0), 0
     sentences = [*toy.forms(toy.sentences(3)), ["Xy", "12", "", "newor", "sulan"]]
     for holder, key in list(places(values)):
         original = holder[key]

@@ -13,10 +13,10 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from tagforest.service.tag_reply import reply
-from tagforest.service.tag_request import TagRequest
 
 from tagforest.errors import DamagedModelError, InputError
+from tagforest.service.routes.tag_reply import reply
+from tagforest.service.routes.tag_request import TagRequest
 from tagforest.service.settings import Settings
 from tagforest.store import artifact
 from tagforest.store.version import Version

@@ -105,7 +105,9 @@ def test_a_corpuss_own_conventions_are_learned_and_stored(train_on):
     corpus = [f"Dr. {a.title()} sees l'+ {b} and {a}-{b}+ ;" for a in nouns for b in nouns[:4]]
     text = "Dr. Newor sees l'ovna and new-old; Dr. Xy sees l'ab;"
     expected = ["Dr. Newor sees l' ovna and new-old ;", "Dr. Xy sees l' ab ;"]
-    assert split(text, train_on(spaced_corpus(corpus), engine="frequent").tokenizer) == expected != split(text)
+    assert (
+        split(text, train_on(spaced_corpus(corpus), engine="frequent").components.tokenizer) == expected != split(text)
+    )
 
 
 def test_unknown_contractions_are_split_by_their_ending_and_listed_ones_by_the_recipe(train_on, write):

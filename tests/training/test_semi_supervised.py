@@ -9,15 +9,13 @@ import numpy as np
 import pytest
 
 import tagforest
-from tagforest.morphology.external_lexicon import ExternalLexicon
 from tagforest.morphology.tagset import Label
-from tagforest.text.sentence import GoldSentence
-from tagforest.training.preparing import prepare
 from tagforest.training.recipe import JobSettings
 from tagforest.training.semi_supervised import raw_text, teachers
 from tagforest.training.semi_supervised.epoch_sampler import EpochSampler
 from tagforest.training.semi_supervised.spool import Spool
 from tests.support import toy
+from tests.support.preparing import prepared_corpus
 
 # The gold corpus lacks `quiz` and `bix`. Their endings do not tell their genders, but their articles do.
 NEW = {"bakor": "quiz", "mirna": "bix"}
@@ -97,9 +95,7 @@ def test_sentences_of_dev_and_test_are_dropped_however_they_are_spelled(teach, w
 
 def chunks(passes, **settings):
     """Twelve shards of ten one-word sentences, each word named after its shard."""
-    gold = prepare(
-        [GoldSentence(words) for words in toy.sentences(5)], "upos+feats", JobSettings(), [], ExternalLexicon.empty()
-    )
+    gold = prepared_corpus(toy.sentences(5))
     spool = Spool()
     for shard in range(12):
         spool.add([[str(shard)]] * 10, [Label("PUNCT", None, None)] * 10)
