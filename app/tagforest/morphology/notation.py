@@ -8,10 +8,12 @@ from typing import NamedTuple
 
 from tagforest.text.sentence import split_feats
 
+SUBCATEGORY = "SubPOS"  # the attribute that refines a category; of the notations, only Prague's has one
+
 _UD = re.compile(r"[^|=]+(\|[^|=]+=[^|]+)+")
 _DOTTED = re.compile(r"[^.]+(\.[^.]+)+")
 _PRAGUE_POSITIONS = (
-    *("SubPOS", "Gender", "Number", "Case", "PossGender", "PossNumber", "Person"),
+    *(SUBCATEGORY, "Gender", "Number", "Case", "PossGender", "PossNumber", "Person"),
     *("Tense", "Grade", "Negation", "Voice", "Aspect", "Aggregate", "Variant"),
 )
 _PRAGUE_LENGTH = len(_PRAGUE_POSITIONS) + 1

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tagforest.morphology.notation import Notation, Structure
+from tagforest.morphology.notation import SUBCATEGORY, Notation, Structure, is_verb
 from tagforest.native.kernels import Array
 from tagforest.native.rows import Rows, offsets_of, owners_of
 from tagforest.schema.state import StateReader, Values, pack_strings
@@ -79,6 +79,17 @@ class Tagset:
         values = np.full((len(self), len(column) + 1), -1, np.int32)  # categories land in the spare column
         values[owners_of(self.parts.offsets), columns] = self.parts.ids
         return np.ascontiguousarray(values[:, :-1])
+
+    def verb_categories(self) -> Array:
+        """Return bool (categories,): whether each one seems to hold verbs."""
+        return np.array([is_verb(category) for category in self.category_names])
+
+    def detailed_categories(self) -> Array:
+        """Return (tags,): a number that tags share if they agree in category, and in subcategory if they have one."""
+        if SUBCATEGORY not in self.attribute_names:
+            return self.categories
+        subcategories = self.values[:, self.attribute_names.index(SUBCATEGORY)]
+        return self.categories * (len(self.part_names) + 1) + subcategories
 
     def structure(self, tag: int) -> Structure:
         """Return a tag's category and attributes by name."""

@@ -12,7 +12,6 @@ from tagforest.lattice.lattice import Lattice
 from tagforest.lattice.stage import Stage, WordTypeFeatures
 from tagforest.morphology.lexicon import Lexicon, Words
 from tagforest.morphology.tagset import Tagset
-from tagforest.native.kernels import Array
 from tagforest.native.rows import owners_of
 from tagforest.schema.state import StateReader, Values
 
@@ -43,7 +42,7 @@ class Category:
     kind: ClassVar[str] = "ensemble:category"
 
     def __init__(self, member: Member, tagset: Tagset) -> None:
-        self.member, self._categories = member, _detailed_categories(tagset)
+        self.member, self._categories = member, tagset.detailed_categories()
 
     def describe(self, words: Words) -> None:
         return None
@@ -54,13 +53,6 @@ class Category:
 
     def state(self) -> Values:
         return {"members": [self.member.state()]}
-
-
-def _detailed_categories(tagset: Tagset) -> Array:
-    """In Prague's notation the paper's SUBPOS is part of the category."""
-    if "SubPOS" not in tagset.attribute_names:
-        return tagset.categories
-    return tagset.categories * (len(tagset.part_names) + 1) + tagset.values[:, tagset.attribute_names.index("SubPOS")]
 
 
 def load_stage(state: StateReader, tagset: Tagset, lexicon: Lexicon) -> Stage:

@@ -21,6 +21,8 @@ from tagforest.schema.state import StateReader, Values
 
 
 class Shortlist(NamedTuple):
+    """The limits of a list of best tags."""
+
     most: int
     margin: float  # tags further behind the best are dropped
 
@@ -43,6 +45,8 @@ class Background(NamedTuple):
 
 
 class PerceptronAnalyser:
+    """Gives each word type the tags with the best word term."""
+
     kind: ClassVar[str] = "perceptron"
 
     def __init__(self, background: Background, keys: Array, weights: WordWeights, limits: Shortlist) -> None:
@@ -90,7 +94,7 @@ class PerceptronAnalyser:
 
 @kernel
 def find_features(index: Array, weights: WordWeights, keys: Array) -> tuple[Array, Array]:
-    """Return, as ragged rows, each word's features that have weights."""
+    """Look up `keys`, (words, WORD_FEATURES). Return the offsets and numbers of the features that have weights."""
     offsets, features = np.zeros(len(keys) + 1, np.int64), np.empty(keys.size + 1, np.int32)
     count = 0
     for word in range(len(keys)):
@@ -107,6 +111,7 @@ def find_features(index: Array, weights: WordWeights, keys: Array) -> tuple[Arra
 
 @kernel
 def _analyse(words: Words, handle: KernelHandle) -> tuple[Array, Array, Array]:
+    """Return each word's candidates as ragged rows: offsets (words + 1,), tags and scores."""
     (evidence, relatives, layout), index, weights, limits = handle.value
     keys, hint_offsets, hints = word_features(words, word_traits(words, evidence, 0.0), evidence, relatives)
     feature_offsets, features = find_features(index, weights, keys)
@@ -129,6 +134,7 @@ def _analyse(words: Words, handle: KernelHandle) -> tuple[Array, Array, Array]:
 
 @kernel
 def _score_tags(words: Words, handle: KernelHandle) -> Array:
+    """Return int16 (words, layout.tag_width): every tag's word term."""
     (evidence, relatives, layout), index, weights, _ = handle.value
     keys, hint_offsets, hints = word_features(words, word_traits(words, evidence, 0.0), evidence, relatives)
     offsets, features = find_features(index, weights, keys)

@@ -11,23 +11,25 @@ from tagforest.native.kernels import Array, helper, kernel
 
 
 class ContextWeights(NamedTuple):
-    """A word's notes are its traits, and then its row of weights under each template with one term."""
+    """A word's type features are its traits, and then its row of weights under each template with one term."""
 
     templates: Array
     key_index: Array
     rows: Array  # int8 (features + 1, parts); row 0 is for "no such feature", and all zeros
-    beyond: Array  # uint32: the notes of a place outside the sentence
+    beyond: Array  # uint32 (TRAITS + templates with one term,): the type features of a place outside the sentence
 
     @staticmethod
     def of(templates: Array, keys: Array, rows: Array) -> "ContextWeights":
+        """Index the stored rows, (features, parts), by their keys, (features,)."""
         singles = int(np.cumprod(templates[:, 1, 0] == UNUSED).sum())
         rows = np.concatenate([np.zeros((1, rows.shape[1]), np.int8), rows])
         weights = ContextWeights(templates, build_index(keys), rows, np.zeros(TRAITS + singles, np.uint32))
-        return weights._replace(beyond=context_inputs(np.full((1, TRAITS), NO_WORD, np.uint32), weights)[0])
+        return weights._replace(beyond=build_type_features(np.full((1, TRAITS), NO_WORD, np.uint32), weights)[0])
 
 
 @kernel
-def context_inputs(traits: Array, weights: ContextWeights) -> Array:
+def build_type_features(traits: Array, weights: ContextWeights) -> Array:
+    """Extend `traits`, (words, TRAITS), to type features: uint32 (words, TRAITS + templates with one term)."""
     type_features = np.empty((len(traits), len(weights.beyond)), np.uint32)
     for word in range(len(traits)):
         for trait in range(TRAITS):

@@ -25,6 +25,8 @@ _DENSE_FROM = 10  # a feature that may need weights for a tenth of all tags gets
 
 
 class Examples(NamedTuple):
+    """Tagged sentences with their features numbered, as `learn` reads them."""
+
     sentences: Array  # int64 (sentences + 1,)
     tags: Array  # int32 (positions,)
     types: Array  # int32 (positions,): a form, first in its sentence or not, in one fold
@@ -35,6 +37,8 @@ class Examples(NamedTuple):
 
 
 class Features(NamedTuple):
+    """The key of each numbered feature, and the room that its weights need."""
+
     word_keys: Array
     common: int  # the first word features, which get dense weights for whole tags
     room: Array  # for how many whole tags each of the others may have weights
@@ -52,6 +56,7 @@ class _Types(NamedTuple):
 def build_examples(
     data: TrainingData, background: Background, frequent: float, caseless: float
 ) -> tuple[Examples, Features]:
+    """Find and number the corpus's features. A word is frequent from the count `frequent` on."""
     corpus, lexicon, tagset = data.corpus, data.lexicon, data.tagset
     offsets, forms, tags, sentence_folds = _with_caseless_copies(data, caseless)
     spellings, spelled = _spell(forms, corpus.is_mirrored)

@@ -30,6 +30,8 @@ class _TaggerWeights(Protocol):
 
 
 class PerceptronExplanation:
+    """Each candidate's score, and the reasons for each choice."""
+
     def __init__(self, tagger: _TaggerWeights, type_features: Array, decoded: Decoded) -> None:
         self._tagger, self._decoded = tagger, decoded
         path_scores, self._rows = best_path_scores(decoded.lattice, type_features, tagger.handle)

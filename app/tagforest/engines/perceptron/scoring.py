@@ -49,12 +49,14 @@ class Layout(NamedTuple):
 
 @helper
 def sum_rows(matrix: Array, rows: Array, sums: Array) -> None:
+    """Add up the given `rows` of `matrix`, (features, width), into `sums`, (width,)."""
     for column in range(0, matrix.shape[1], LANES):
         sum_lanes(sums, matrix, rows, column)
 
 
 @helper
 def prefetch_row(rows: Array, row: int) -> None:
+    """Ask the CPU to fetch one row of a matrix into its cache."""
     for column in range(0, rows.shape[1], 2 * LANES):
         prefetch(rows, row * rows.shape[1] + column)
 
@@ -63,8 +65,16 @@ def prefetch_row(rows: Array, row: int) -> None:
 def score_all_tags(
     weights: WordWeights, features: Array, hints: Array, layout: Layout, sums: Array, scores: Array
 ) -> float:
-    """Leave each tag's word score in `scores`, and return the best. `sums` is scratch, and `features` is reordered."""
+    """Leave each tag's word term in `scores`, and return the best.
+
+    features: (the word's features,), which this reorders
+    hints: (the word's hints, 2), as in `WordFeatures`
+    sums: (layout.part_width,), scratch
+    scores: (layout.tag_width,)
+    """
     sum_rows(weights.parts, features, sums)
+
+    # Whole tags: move the common features to the front, with no branch, and add their dense rows at once.
     common = 0
     for at, feature in enumerate(features):
         features[at], features[common] = features[common], feature
@@ -73,12 +83,15 @@ def score_all_tags(
     for feature in features[common:]:
         for item in range(np.uint64(weights.starts[feature]), np.uint64(weights.ends[feature])):
             scores[np.uint32(weights.tags[item])] += weights.sparse[item]
+
+    # A hint speaks for a tag, or for a part, whose number is complemented.
     for hint in range(len(hints)):
         if hints[hint, 0] < 0:
             sums[~hints[hint, 0]] += weights.hints[hints[hint, 1]]
         else:
             scores[hints[hint, 0]] += weights.hints[hints[hint, 1]]
 
+    # Add each part's sum to the tags that have the part.
     blocks = layout.blocks
     for block in range(len(blocks)):
         add_where(scores, blocks[block, 1], sums[blocks[block, 0]], blocks[block, 2])
@@ -106,7 +119,7 @@ def shortlist(all_scores: Array, best: float, margin: float, most: int, tags: Ar
         mask = at_least(all_scores, block, least)
         while mask:
             tag = block + trailing_zeros(mask)
-            mask &= mask - 1
+            mask &= mask - 1  # clear the lowest bit
             count = insert_best(tags, scores, first, count, most, tag, all_scores[tag])
     return count
 
@@ -121,6 +134,7 @@ def _count_at_least(scores: Array, least: float) -> int:
 
 @helper
 def sum_of_parts(parts: Array, tag: int, sums: Array) -> float:
+    """Return a tag's score from its parts' scores. `parts` is `Layout.parts`, and `sums` is (part_width,)."""
     total = sums[parts[np.uint32(tag), 0]]
     for place in range(1, parts.shape[1]):
         total += sums[parts[np.uint32(tag), place]]

@@ -32,31 +32,34 @@ class Trellis(NamedTuple):
     scores: Array  # float32 (states,)
     groups: Array  # uint32 (beam + 1,): the first state of each of the last position's groups
     leaders: Array  # float32 (beam,): their best scores
-    steps: Array  # uint32: an option and a group, which may become a state
+    steps: Array  # uint32 (width * beam,): an option (high 16 bits) and a group (low), which may become a state
     step_scores: Array
     path: Array  # uint32 (length,): the result, as options
 
 
 @kernel
-def scratch(length: int, options: int, width: int, beam: int) -> tuple[Options, Trellis]:
+def allocate_search(length: int, options: int, width: int, beam: int) -> tuple[Options, Trellis]:
     """Allocate for sentences of up to `length` words and `options` options, at most `width` to a word."""
     states = length * beam + 1
-    return Options(np.zeros(length + 1, np.int64), np.empty(options, np.int32), np.empty(options, np.float32)), Trellis(
-        np.empty(states, np.uint32),
-        np.empty(states, np.uint32),
-        np.empty(states, np.uint32),
-        np.empty(states, np.uint32),
-        np.empty(states, np.float32),
-        np.empty(beam + 1, np.uint32),
-        np.empty(beam, np.float32),
-        np.empty(width * beam, np.uint32),
-        np.empty(width * beam, np.float32),
-        np.empty(length, np.uint32),
+    open_tags = Options(np.zeros(length + 1, np.int64), np.empty(options, np.int32), np.empty(options, np.float32))
+    trellis = Trellis(
+        options=np.empty(states, np.uint32),
+        tags=np.empty(states, np.uint32),
+        earlier_tags=np.empty(states, np.uint32),
+        back=np.empty(states, np.uint32),
+        scores=np.empty(states, np.float32),
+        groups=np.empty(beam + 1, np.uint32),
+        leaders=np.empty(beam, np.float32),
+        steps=np.empty(width * beam, np.uint32),
+        step_scores=np.empty(width * beam, np.float32),
+        path=np.empty(length, np.uint32),
     )
+    return open_tags, trellis
 
 
 @helper
 def longest_span(offsets: Array) -> int:
+    """Return the length of the longest row, and at least 1. `offsets` is (rows + 1,)."""
     longest = 1
     for row in range(len(offsets) - 1):
         longest = max(longest, offsets[row + 1] - offsets[row])
@@ -125,6 +128,7 @@ def search(
             tags[new], trellis.earlier_tags[new] = options.tags[option], tags[back]
             scores[new] = best - leaders[group] + trellis.step_scores[step] - top
 
+        # Group the new states by their option, and find each group's best score.
         group_count, groups[0], leaders[0] = 1, first, scores[first]
         for state in range(first + 1, first + kept):
             opens = trellis.options[state] != trellis.options[state - 1]

@@ -6,13 +6,13 @@ import numpy as np
 
 from tagforest.engines.common.weights import pack_rows, unpack_rows
 from tagforest.engines.perceptron.analyser import PerceptronAnalyser, Shortlist
-from tagforest.engines.perceptron.context import ContextWeights, context_inputs, find_rows
+from tagforest.engines.perceptron.context import ContextWeights, build_type_features, find_rows
 from tagforest.engines.perceptron.features.context import PLACES, UNUSED, find_places
 from tagforest.engines.perceptron.features.evidence import Evidence, gather_evidence
 from tagforest.engines.perceptron.features.traits import TRAITS, word_traits
 from tagforest.engines.perceptron.reasons import PerceptronExplanation
 from tagforest.engines.perceptron.scoring import Layout, prefetch_row, sum_of_parts, sum_rows
-from tagforest.engines.perceptron.search import keep_best, longest_span, scratch, search
+from tagforest.engines.perceptron.search import allocate_search, keep_best, longest_span, search
 from tagforest.engines.perceptron.transitions import Transitions, pair_table
 from tagforest.lattice.inspection import Decoded, Explanation
 from tagforest.lattice.lattice import Lattice
@@ -54,6 +54,8 @@ class DecodingTables(NamedTuple):
 
 
 class PerceptronTagger:
+    """Chooses one candidate for each word by beam search."""
+
     kind: ClassVar[str] = "perceptron"
 
     def __init__(self, evidence: Evidence, layout: Layout, learned: LearnedWeights) -> None:
@@ -87,6 +89,7 @@ class PerceptronTagger:
 
 
 def load_stage(state: StateReader, tagset: Tagset, lexicon: Lexicon) -> PerceptronTagger:
+    """Rebuild the tagger from its stored state, checking every index."""
     layout, keys = Layout.of(tagset), state.keys("keys")
     templates = state.integers("templates", PLACES, None, 3, 2, low=UNUSED)
     places, traits = templates[..., 0], templates[..., 1]
@@ -110,11 +113,12 @@ def load_stage(state: StateReader, tagset: Tagset, lexicon: Lexicon) -> Perceptr
 @kernel
 def _describe(words: Words, handle: KernelHandle) -> Array:
     tables = handle.value
-    return context_inputs(word_traits(words, tables.evidence, tables.frequent), tables.context)
+    return build_type_features(word_traits(words, tables.evidence, tables.frequent), tables.context)
 
 
 @kernel
 def _decode(lattice: Lattice, type_features: Array, handle: KernelHandle) -> Array:
+    """Return int64 (positions,): the chosen candidates. `type_features` has a row per word type."""
     _, _, context, parts, pairs, transitions, limits, beam = handle.value
 
     # Look all rows up first: these reads do not wait for each other, so their cache misses overlap.
@@ -124,7 +128,7 @@ def _decode(lattice: Lattice, type_features: Array, handle: KernelHandle) -> Arr
         if lattice.offsets[position + 1] - lattice.offsets[position] > 1:
             find_rows(context, places, position, type_features, rows[position])
 
-    options, trellis = scratch(longest_span(lattice.sentences), len(lattice.tags), limits.most, beam.most)
+    options, trellis = allocate_search(longest_span(lattice.sentences), len(lattice.tags), limits.most, beam.most)
     candidates, sums = np.empty(len(lattice.tags), np.int64), np.empty(context.rows.shape[1], np.int16)
     chosen = np.empty(len(places), np.int64)
     for sentence in range(len(lattice.sentences) - 1):

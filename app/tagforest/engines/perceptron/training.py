@@ -1,3 +1,5 @@
+"""Training the perceptron: passes over the examples, then the weights' average as a model."""
+
 from collections.abc import Iterator
 from itertools import chain
 
@@ -16,7 +18,6 @@ from tagforest.engines.perceptron.tagger import LearnedWeights, PerceptronTagger
 from tagforest.engines.perceptron.transitions import Transitions
 from tagforest.errors import SettingsError
 from tagforest.morphology.analyser import MOST_CANDIDATES
-from tagforest.morphology.notation import is_verb
 from tagforest.morphology.tagset import Tagset
 from tagforest.native.kernels import Array, kernel
 from tagforest.native.rows import Rows, offsets_of
@@ -41,7 +42,7 @@ class Settings(EngineSettings):
 
 
 def train(data: TrainingData, settings: Settings) -> Trained:
-    """Without a dev set the last pass is taken. With one, the best of the later half is."""
+    """Train a perceptron. Without a dev set the last pass is taken; with one, the best of the later half."""
     trainer = Trainer(data, settings)
     best, best_accuracy = None, -1.0
     for number in range(1, settings.passes + 1):
@@ -54,12 +55,15 @@ def train(data: TrainingData, settings: Settings) -> Trained:
 
 
 class Trainer:
+    """The examples and the running weights of one training."""
+
     def __init__(self, data: TrainingData, settings: Settings) -> None:
         self.data, self.settings = data, settings
         self.frequent = max(_FREQUENT_SHARE * len(data.corpus.tags), 2.0)
-        self.background = Background.of(data.tagset, data.lexicon, _verbs(data.tagset, settings.verbs))
+        self.background = Background.of(data.tagset, data.lexicon, _verb_categories(data.tagset, settings.verbs))
         self.examples, self.features = build_examples(data, self.background, self.frequent, settings.caseless)
         random = np.random.default_rng(settings.seed)
+        # Hide a random share of the feature templates. The first word feature, the bias, always stays.
         for columns in (self.examples.word_features[:, 1:], self.examples.context_features):
             columns[:, random.random(columns.shape[1]) >= settings.features] = -1
         self.projections = choose_projections(data.tagset, data.gold)
@@ -67,9 +71,10 @@ class Trainer:
         self.time = 0
 
     def run_pass(self, number: int) -> None:
+        """Learn from one epoch's sentences in random order. Passes are numbered from 1."""
         settings, learned = self.settings, 0
         slack = settings.width * settings.margin
-        rules = Hyperparameters(
+        hyper = Hyperparameters(
             settings.margin, settings.dropout, slack, settings.candidates, settings.beam, 2 * settings.beam
         )
         random = np.random.default_rng([settings.seed, number])
@@ -78,7 +83,7 @@ class Trainer:
             order, noise = random.permutation(sentences), np.uint64(random.integers(1 << 62))
             for start in range(0, len(order), _SENTENCES_PER_CALL):
                 batch = order[start : start + _SENTENCES_PER_CALL]
-                learn(examples, batch, noise, self.time, self.background.layout, rules, self.weights, self.stamped)
+                learn(examples, batch, noise, self.time, self.background.layout, hyper, self.weights, self.stamped)
                 self.time += len(batch)
                 learned += _words_in(examples, batch)
                 self.data.progress("Learning", (number - 1) * words + learned, settings.passes * words)
@@ -100,6 +105,7 @@ class Trainer:
         return chain([(examples, gold), (examples, sampled)], rest), words
 
     def averaged(self, passes: int) -> Trained:
+        """Return the model that the weights' average gives so far."""
         limits = Shortlist(self.settings.beam, self.settings.width * _STORED_MARGIN)
         rows = self._average(self.weights.context, self.stamped.context)
         used = rows.any(axis=1)
@@ -126,7 +132,8 @@ class Trainer:
 
     def _average(self, weights: Array, stamped: Array, dropped: bool = True) -> Array:
         """Features that were dropped in training are all present in tagging, so each must weigh less."""
-        scale = (1 - self.settings.dropout * dropped) * _STORED_MARGIN / self.settings.margin
+        kept = 1 - self.settings.dropout if dropped else 1
+        scale = kept * _STORED_MARGIN / self.settings.margin
         return _round_average(weights.ravel(), stamped.ravel(), self.time + 1, scale).reshape(weights.shape)
 
     def _zero_weights(self) -> Weights:
@@ -141,7 +148,8 @@ class Trainer:
             np.zeros(starts[-1], np.float32),
             np.zeros(HINT_KINDS, np.float32),
         )
-        slots = 1 << min(max((16 * len(self.examples.tags)).bit_length(), 16), 22)
+        bits = (16 * len(self.examples.tags)).bit_length()  # at least 16 slots for each word of the corpus
+        slots = 1 << min(max(bits, 16), 22)
         transitions = Transitions.of(*self.projections, np.zeros(slots, np.float32))
         return Weights(words, np.zeros((len(features.context_keys), layout.part_width), np.float32), transitions)
 
@@ -150,9 +158,9 @@ def _words_in(examples: Examples, sentences: Array) -> int:
     return int((examples.sentences[sentences + 1] - examples.sentences[sentences]).sum())
 
 
-def _verbs(tagset: Tagset, named: str | None) -> Array:
+def _verb_categories(tagset: Tagset, named: str | None) -> Array:
     if named is None:
-        return np.array([is_verb(category) for category in tagset.category_names])
+        return tagset.verb_categories()
     verbs = named.replace(",", " ").split()
     for verb in verbs:
         if verb not in tagset.category_names:
@@ -164,6 +172,7 @@ def _verbs(tagset: Tagset, named: str | None) -> Array:
 
 @kernel
 def _round_average(weights: Array, stamped: Array, time: int, scale: float) -> Array:
+    """Return the scaled average of two flat float32 arrays (see `Weights`) as int8."""
     rounded = np.empty(len(weights), np.int8)
     for at in range(len(weights)):
         value = (weights[at] - stamped[at] / time) * scale

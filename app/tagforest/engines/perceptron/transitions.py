@@ -33,6 +33,7 @@ def _salts(projections: Array, length: int) -> Array:
 
 @helper
 def pair_slot(transitions: Transitions, projection: int, first: int, second: int) -> int:
+    """Return where the weight of two tags in a row is, under one projection."""
     salts = transitions.pair_salts
     total = salts[0, np.uint32(first), projection] + salts[1, np.uint32(second), projection]
     return total & np.uint64(len(transitions.weights) - 1)
@@ -40,6 +41,7 @@ def pair_slot(transitions: Transitions, projection: int, first: int, second: int
 
 @helper
 def triple_slot(transitions: Transitions, projection: int, first: int, second: int, third: int) -> int:
+    """Return where the weight of three tags in a row is, under one projection."""
     salts = transitions.triple_salts
     total = salts[0, np.uint32(first), projection] + salts[1, np.uint32(second), projection]
     return (total + salts[2, np.uint32(third), projection]) & np.uint64(len(transitions.weights) - 1)
@@ -47,6 +49,7 @@ def triple_slot(transitions: Transitions, projection: int, first: int, second: i
 
 @helper
 def pair_score(transitions: Transitions, first: int, second: int) -> Scalar:
+    """Add up the weights of two tags in a row under all projections."""
     total = np.float32(0)
     for projection in range(transitions.pair_salts.shape[2]):
         total += transitions.weights[pair_slot(transitions, projection, first, second)]
@@ -55,6 +58,7 @@ def pair_score(transitions: Transitions, first: int, second: int) -> Scalar:
 
 @helper
 def triple_score(transitions: Transitions, first: int, second: int, third: int) -> Scalar:
+    """Add up the weights of three tags in a row under all projections."""
     total = np.float32(0)
     for projection in range(transitions.triple_salts.shape[2]):
         total += transitions.weights[triple_slot(transitions, projection, first, second, third)]
@@ -63,7 +67,7 @@ def triple_score(transitions: Transitions, first: int, second: int, third: int) 
 
 @kernel
 def pair_table(transitions: Transitions) -> Array:
-    """Add up the projections for every pair of tags, so that tagging needs one look-up: `[second, first]`."""
+    """Return int16 (tags + 1, tags + 1): each pair's score at `[second, first]`, so that tagging needs one look-up."""
     size = transitions.pair_salts.shape[1]
     table = np.empty((size, size), np.int16)
     for first in range(size):

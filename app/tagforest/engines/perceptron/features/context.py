@@ -71,6 +71,7 @@ def single_key(template: int, trait: int) -> Key:
 
 @helper
 def context_key(templates: Array, template: int, places: Array, position: int, traits: Array) -> Key:
+    """Hash one template's traits at a position. `places` is (positions, PLACES); `traits` has a row per word type."""
     key = mix(SEED, template)
     for term in range(3):
         place = templates[template, term, 0]
@@ -83,7 +84,7 @@ def context_key(templates: Array, template: int, places: Array, position: int, t
 
 @kernel
 def context_keys(templates: Array, places: Array, traits: Array) -> Array:
-    """Return uint64 (positions, templates)."""
+    """Return uint64 (positions, templates): the key of each context feature."""
     keys = np.empty((len(places), len(templates)), np.uint64)
     for position in range(len(places)):
         for template in range(len(templates)):

@@ -32,6 +32,8 @@ class Relatives(NamedTuple):
 
 
 class Evidence(NamedTuple):
+    """The lexicon's counts and the tagset's parts, as kernels read them."""
+
     entries: Rows  # a row per form of the lexicon, empty if it is held out
     counts: Array  # float32 (forms,)
     top_tags: Array  # int32 (forms,)
@@ -44,6 +46,7 @@ class Evidence(NamedTuple):
 
 
 def index_relatives(lexicon: Lexicon) -> Relatives:
+    """Index the lexicon's forms by their stems and endings."""
     spellings = spell(lexicon.forms)
     commonest_first = np.argsort(-lexicon.entries.totals(), kind="stable").astype(np.int32)
     stems, heads = _relative_keys(spellings.offsets, spellings.letters, commonest_first)
@@ -63,6 +66,7 @@ def index_relatives(lexicon: Lexicon) -> Relatives:
 
 
 def gather_evidence(tagset: Tagset, lexicon: Lexicon, entries: Rows, mapping: Rows, verbs: Array) -> Evidence:
+    """Collect the evidence from `entries` (forms × tags) and `mapping` (external tags × tags)."""
     listed = lexicon.external.classes.times(mapping)
     listed = listed.keep(listed.values >= _LEAST_LISTED_RATE)
     numbers = {name: number for number, name in enumerate(["", *tagset.attribute_names])}

@@ -57,7 +57,7 @@ def _category_set(rows: Rows, row: int, evidence: Evidence) -> tuple[Key, bool]:
 
 @kernel
 def word_traits(words: Words, evidence: Evidence, frequent: float) -> Array:
-    """Return uint32 (words, TRAITS)."""
+    """Return uint32 (words, TRAITS). A word is frequent from the count `frequent` on."""
     traits = np.empty((len(words.found), TRAITS), np.uint32)
     letters = words.letters
     for word in range(len(traits)):

@@ -136,6 +136,7 @@ def _spelling_features(words: Words, word: int, traits: Array, keys: Array) -> N
 
 @kernel
 def word_features(words: Words, traits: Array, evidence: Evidence, relatives: Relatives) -> WordFeatures:
+    """Find each word type's features and hints. `traits` is (words, TRAITS)."""
     all_keys = np.zeros((len(traits), WORD_FEATURES), np.uint64)
     offsets = np.zeros(len(traits) + 1, np.int64)
     hints = np.empty((len(traits) * MOST_HINTS, 2), np.int32)
