@@ -9,6 +9,7 @@ from hypothesis import settings
 import tagforest
 from tagforest.engines.table import ENGINES
 from tests.support import toy
+from tests.support.operations import add_version
 from tests.support.servers import running
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=60, database=None)
@@ -40,9 +41,32 @@ def store(corpus, tmp_path_factory):
     return root
 
 
+@pytest.fixture
+def own_store(tmp_path):
+    """The folder of a store that the test may change. It is the one that `run` finds by default."""
+    return tmp_path / "model_store"
+
+
+@pytest.fixture
+def publish(store, own_store):
+    """Publish copies of a toy model in `own_store`, where m@1 is published already."""
+
+    def add(*numbers, name="m", damaged=False):
+        for number in numbers:
+            add_version(store / "tnt" / "1", own_store / name / str(number), damaged)
+
+    add(1)
+    return add
+
+
 @pytest.fixture(params=ENGINES)
 def model(request, store):
     return tagforest.load(request.param, store)
+
+
+@pytest.fixture(scope="module")
+def shipped():
+    return {name: tagforest.load(name, "no-such-store") for name in ("en", "de", "cs", "el")}
 
 
 @pytest.fixture

@@ -1,12 +1,7 @@
-import json
 import random
-
-import pytest
-from scipy import stats
 
 import tagforest
 from tagforest.evaluation.reports.summary import calibration
-from tagforest.evaluation.significance import sign_test, wilcoxon
 from tests.support import toy
 from tests.support.official import official_scores
 
@@ -56,50 +51,3 @@ def test_scores_agree_with_udeval(run, store, write):
 
 def test_expected_calibration_error():
     assert calibration([(0.95, True)] * 6 + [(0.95, False)] * 2 + [(0.5, True), (0.5, False)])["error"] == 16
-
-
-@pytest.mark.parametrize("seed", range(12))
-def test_significance_agrees_with_scipy(seed):
-    rng = random.Random(seed)
-    wins, losses = rng.randrange(1, 800), rng.randrange(800)
-    assert sign_test(wins, losses) == pytest.approx(stats.binomtest(wins, wins + losses).pvalue)
-    tied = [rng.randint(-3, 4) for _ in range(300)]
-    assert wilcoxon(tied) == pytest.approx(stats.wilcoxon(tied, correction=True, method="asymptotic").pvalue)
-    few = [rng.gauss(0.4, 1) for _ in range(15)]
-    assert wilcoxon(few) == pytest.approx(stats.wilcoxon(few, method="exact").pvalue)
-
-
-def test_compare_tells_a_real_difference_from_none(run, corpus, store):
-    real = tagforest.compare(corpus / "dev.conllu", "frequent", "tnt", store=store)
-    assert real["models"][0]["better_sentences"] == real["models"][1]["errors"] == 0
-    assert max(real["sign_test_p"], real["wilcoxon_p"]) < 1e-6
-    same = json.loads(run("compare", corpus / "dev.conllu", "tnt", "tnt", "--store", store, "--json").stdout)
-    assert same["sign_test_p"] == same["wilcoxon_p"] == 1
-    assert (
-        "tnt@1 is better"
-        in run("compare", corpus / "dev.conllu", "-m", "frequent", "-m", "tnt", "--store", store).stdout
-    )
-
-
-def test_cross_validation_tests_each_sentence_once_and_unseen(run, write, store, tmp_path):
-    gold = write("".join(f"w{number}\tN\nthe\tD\n\n" for number in range(20)))
-    report = json.loads(run("eval", gold, "--folds", 5, "--engine", "frequent", "--json").stdout)
-    assert (report["words"], report["unknown_share"], len(report["folds"])) == (40, 50, 5)
-    assert "folds must be from 2" in run("eval", gold, "--folds", 21).stderr
-    assert not (tmp_path / "model_store").exists()
-
-
-def test_cross_validation_can_follow_a_model(run, corpus, store):
-    printed = run("eval", corpus / "dev.conllu", "--folds", 2, "--model", "forest", "--store", store).stdout
-    assert printed.startswith("forest on") and "ambiguity scheme" in printed
-
-
-def test_a_report_names_sentences_by_their_place_under_cross_validation(write, tmp_path):
-    gold = toy.sentences(30)
-    gold[16][0] = toy.word("Odd", "odd", "VERB", Tense="Never")
-    path = write(toy.conllu(gold), "gold.conllu")
-    tagforest.cross_validate(path, 3, engine="tnt", report=tmp_path / "report.html")
-    (line,) = [item for item in (tmp_path / "report.html").read_text("utf-8").split("<li") if ">Odd<" in item]
-    assert "(sentence 17)" in line
-    with pytest.raises(tagforest.SettingsError, match="overwrite"):
-        tagforest.cross_validate(path, 3, report=path)

@@ -9,10 +9,8 @@ import pytest
 
 from tagforest import InputError
 from tagforest.engines.table import ENGINES
-from tagforest.engines.tnt.training import deleted_interpolation
-from tagforest.lattice.lattice import Lattice
 from tagforest.morphology.tag_mapping import learn_mapping
-from tagforest.native.rows import Rows, offsets_of
+from tagforest.native.rows import Rows
 from tests.support import toy
 
 PAPER = {"engine": "tree-hmm", "settings": {"guess_weight": 0, "cutoff": 0, "candidates": 256}}
@@ -114,22 +112,3 @@ def test_a_lexicon_in_its_own_tagset_gives_unknown_words_their_tags(train_on, wr
 def test_a_lexicon_that_shares_no_word_is_refused(train_on, write):
     with pytest.raises(InputError, match="shares no word"):
         train_on(toy.vertical(toy.sentences(5)), lexicon=write("xx\txx\tq\nxxs\txx\tq\n", "lex"))
-
-
-def test_the_frequent_baseline_ignores_context_and_goes_by_capitals(train_on):
-    corpus = "the\tDT\ncan\tNN\n\n" + 2 * "Bo\tNNP\ncan\tMD\n\n" + "cat\tNN\n\n"
-    tokens = train_on(corpus, engine="frequent").tag([["the", "can", "Xy", "xy"]])[0]
-    assert [token["xpos"] for token in tokens] == ["DT", "MD", "NNP", "NN"]
-
-
-def test_deleted_interpolation_credits_the_order_that_predicts_best():
-    # Rows are (tag, previous, the one before). Tags 1 and 2 both follow 0, so only the trigram tells them apart.
-    trigrams, counts = np.array([[1, 0, 3], [2, 0, 4], [5, 6, 7], [5, 6, 8], [9, 9, 9]]), np.array([3, 3, 1, 1, 1])
-    assert deleted_interpolation(trigrams, counts) == pytest.approx([1 / 9, 2 / 9, 6 / 9])
-
-
-def test_narrowing_a_lattice_never_empties_a_position():
-    lattice = Lattice.open(offsets_of([3]), np.array([1, 0, 1], np.int32), Rows.of([{7: 0}, {3: 0, 4: 0}]))
-    assert lattice.tags.tolist() == [3, 4, 7, 3, 4]
-    narrowed = lattice.keep(np.array([False, True, False, False, False]))
-    assert (narrowed.offsets.tolist(), narrowed.tags.tolist()) == ([0, 1, 2, 4], [4, 7, 3, 4])

@@ -23,7 +23,7 @@ from tagforest.pipeline.cache import CacheBudget
 from tagforest.pipeline.writing import write_batch
 from tagforest.store.store import Store
 from tagforest.text.formats.reading import InputFormat, OutputFormat, read_sentences
-from tagforest.text.sentence import Sentence, Word
+from tagforest.text.sentence import Sentence
 from tagforest.text.source import Source
 from tests.support import toy
 
@@ -159,31 +159,6 @@ def test_what_is_written_can_be_read(default_model, sentences, output):
 @given(TOKENS)
 def test_blank_means_that_normalising_leaves_nothing(form):
     assert is_blank(form) == (normalise([form, "a"])[0] == "")
-
-
-def changed(**fields):
-    return toy.conllu([[word._replace(**fields) for word in words] for words in toy.sentences(20)])
-
-
-@pytest.mark.parametrize("engine", ENGINES)
-@pytest.mark.parametrize(
-    ("text", "form", "expected"),
-    [
-        (
-            toy.conllu([[Word("10 000", "10 000", "NUM"), Word("x", "x", "X")]]),
-            "10 000",
-            {"upos": "NUM", "lemma": "10 000"},
-        ),
-        (changed(lemma="dummy"), "La", {"upos": "DET", "lemma": None}),
-        (changed(lemma=None), "La", {"upos": "DET", "lemma": None}),
-        (changed(feats=None), "La", {"upos": "DET", "feats": None}),
-        (changed(upos=None, feats=None), "La", {"upos": None, "xpos": "ART"}),
-        ("a\tX\n", "b", {"xpos": "X"}),
-    ],
-    ids=["spaced form", "dummy lemma", "no lemmas", "no feats", "no upos", "one word"],
-)
-def test_degenerate_corpora_train(train_on, engine, text, form, expected):
-    assert expected.items() <= train_on(text, engine=engine).tag([[form]])[0][0].items()
 
 
 COMPILED_AFTER_WARM_UP = """

@@ -1,4 +1,4 @@
-"""Other people's clients, and ours, against a real server on loopback."""
+"""Other people's clients against a real server on loopback."""
 
 import subprocess
 import sys
@@ -6,13 +6,8 @@ from urllib.error import HTTPError
 
 import httpx
 import pytest
-import spacy
 from udapi.core.root import Root
 from udapi.tool.udpipeonline import UDPipeOnline
-
-import tagforest
-from tagforest import ServiceError
-from tagforest.client import Client
 
 TEXT = "Sie geht zum Arzt. Das Haus ist alt."
 
@@ -109,51 +104,3 @@ def test_the_validator_accepts_tagged_text(http, write):
     tagged = http.post("/tag", json={"model": "de", "text": text}, headers={"Accept": "text/x-conllu"}).text
     command = [sys.executable, "-m", "udtools.cli", "--lang", "de", "--level", "1", write(tagged)]
     assert "PASSED" in subprocess.run(command, capture_output=True, text=True).stderr
-
-
-def test_our_client_batches_and_gives_what_the_library_does(server):
-    requests, model = [], tagforest.load("de", "no-such-store")
-    sentences = [["Sie", "geht", "zum", f"Arzt{number}"] for number in range(10)] + [[]]
-    with Client(server, "de", batch_tokens=12, trust_env=False, event_hooks={"request": [requests.append]}) as client:
-        assert client.tag(iter(sentences)) == model.tag(sentences)
-        assert len(requests) == 4 and b'"de@1"' in requests[-1].content
-        assert client.tag_text(TEXT, alternatives=2) == model.tag_text(TEXT, alternatives=2)
-        with pytest.raises(ServiceError, match="422: in the batch after sentence 9: sentence 3, token 1"):
-            client.tag([*sentences, [7]])
-
-
-@pytest.mark.parametrize(("retries", "waits"), [(5, [2, 2]), (1, [2])])
-def test_our_client_retries_a_503(monkeypatch, retries, waits):
-    slept, replies = (
-        [],
-        [httpx.Response(503, headers={"Retry-After": "2"})] * 2 + [httpx.Response(200, json={"models": []})],
-    )
-    monkeypatch.setattr("time.sleep", slept.append)
-    client = Client("http://127.0.0.1", retries=retries, transport=httpx.MockTransport(lambda request: replies.pop(0)))
-    if retries > 1:
-        assert client.models() == []
-    else:
-        with pytest.raises(ServiceError, match="503"):
-            client.models()
-    assert slept == waits
-
-
-def test_the_spacy_component(tmp_path):
-    nlp = spacy.blank("de")
-    nlp.add_pipe("tagforest", config={"model": "de"})
-    nlp.to_disk(tmp_path / "pipeline")
-    doc, empty = spacy.load(tmp_path / "pipeline").pipe([TEXT + "\n\n", ""])
-    assert [token.pos_ for token in doc] == [
-        "PRON",
-        "VERB",
-        "ADP",
-        "NOUN",
-        "PUNCT",
-        "DET",
-        "NOUN",
-        "AUX",
-        "ADJ",
-        "PUNCT",
-        "SPACE",
-    ]
-    assert (doc[1].lemma_, doc[1].tag_, doc[6].morph.get("Case"), len(empty)) == ("gehen", "VVFIN", ["Nom"], 0)

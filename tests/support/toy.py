@@ -3,6 +3,7 @@
 A noun shows its gender by its stem but not its case; the article shows both.
 """
 
+import itertools
 import random
 
 from tagforest.text.sentence import Word
@@ -47,6 +48,12 @@ def forms(corpus):
     return [[word.form for word in words] for words in corpus]
 
 
+def shuffled_sentences(count, length):
+    """Ungrammatical, so that every word is a close call."""
+    rng, words = random.Random(0), [*itertools.chain(*forms(sentences(20))), "newor", "blipna"]
+    return [rng.choices(words, k=length) for _ in range(count)]
+
+
 def conllu(corpus):
     """`su lan` is written as the contraction `sulan`."""
     lines = []
@@ -56,6 +63,22 @@ def conllu(corpus):
             if word.form == "su" and words[place].form == "lan":
                 lines.append(f"{place}-{place + 1}\tsulan" + "\t_" * 8)
             lines.append("\t".join([str(place), *(cell or "_" for cell in word), "_", "_", "_", "_"]))
+        lines.append("")
+    return "\n".join(lines) + "\n"
+
+
+def spaced_conllu(sentences):
+    """A token that ends in + has no space after it, and = joins the words of a contraction."""
+    lines = []
+    for sentence in sentences:
+        number = 0
+        for token in sentence.split():
+            words, misc = token.rstrip("+").split("="), "SpaceAfter=No" if token.endswith("+") else "_"
+            if len(words) > 1:
+                lines.append(f"{number + 1}-{number + len(words)}\t{''.join(words)}" + "\t_" * 7 + f"\t{misc}")
+            for word in words:
+                number += 1
+                lines.append(f"{number}\t{word}\t_\tX\t_\t_\t_\t_\t_\t{misc if len(words) == 1 else '_'}")
         lines.append("")
     return "\n".join(lines) + "\n"
 

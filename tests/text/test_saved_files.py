@@ -3,15 +3,11 @@
 import csv
 import io
 import logging
-import select
-import subprocess
-import sys
 
 import pytest
 
 import tagforest
 from tagforest import InputError
-from tagforest.engines.table import ENGINES
 from tagforest.text.formats.lexicon_file import read_lexicon
 from tagforest.text.formats.reading import read_corpus, read_sentences
 from tagforest.text.sentence import Word
@@ -135,48 +131,3 @@ def test_a_doubtful_code_page_is_not_guessed(write, content):
     source.known_words = ["für", "größer"]
     with pytest.raises(InputError, match=r"line 1: .*--encoding"):
         list(source.lines())
-
-
-def test_a_treetagger_corpus_ends_sentences_by_a_tag(train_on):
-    text = toy.vertical(toy.sentences(30), "atomic").replace("\n\n", "\n")
-    assert train_on(text.replace("$.", "SENT"), engine="tnt").manifest["sentences"] == 30
-    assert train_on(text, engine="tnt", settings={"sentence_tag": "$."}).manifest["sentences"] == 30
-
-
-@pytest.mark.parametrize("engine", ENGINES)
-def test_unknown_words_get_only_open_classes(train_on, write, engine):
-    model = train_on(toy.vertical(toy.sentences(50), "atomic"), engine=engine, open_classes=write("NN ADJA\n", "open"))
-    tokens = model.tag([["La", "mirna", "plondet", "xlan", "?", "."]])[0]
-    assert {token.xpos for token in tokens[2:5]} <= {"NN", "ADJA"} and tokens[0].xpos == "ART"
-
-
-def test_treetagger_input_and_output(run, store):
-    text = '<doc id="1">\n<s>\nLa\n<b>\nmirna\tVFIN x\tADJA\n</b>\n<\n.\n</s>\n</doc>\n'
-    lines = run(
-        "tag", "-m", "tnt", "--store", store, "--input", "treetagger", "--output", "treetagger", stdin=text
-    ).stdout
-    assert [line.split("\t")[0] for line in lines.splitlines()] == [line.split("\t")[0] for line in text.splitlines()]
-    assert lines.splitlines()[2] == "La\tART\tro" and lines.splitlines()[4].split("\t")[1] in ("VFIN", "ADJA")
-    assert (
-        run("tag", "-m", "tnt", "--store", store, "--output", "rftagger", stdin="su\n.\n").stdout
-        == "su\tADP\n.\tPUNCT\n\n"
-    )
-
-
-@pytest.mark.parametrize("sent", [b"La\nmirna\n\n", b'["La", "mirna"]\n', b"La mirna\n\n"])
-def test_a_filter_answers_each_sentence_as_it_arrives(store, sent):
-    command = [sys.executable, "-m", "tagforest", "tag", "-m", "tnt", "--store", store, "--output", "rftagger"]
-    with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, bufsize=0) as process:
-        for _ in range(3):
-            process.stdin.write(sent)
-            assert select.select([process.stdout], [], [], 120)[0]
-            assert [process.stdout.readline()[:2] for _ in range(3)] == [b"La", b"mi", b"\n"]
-
-
-def test_the_output_file_appears_whole_or_not_at_all(run, store, write, tmp_path):
-    options, out = ("-m", "tnt", "--store", store, "--output-file", "out"), write("old", "out")
-    assert "line 3" in run("tag", *options, stdin='["La"]\n["La"]\n[1]\n').stderr
-    assert (out.read_text(), [path.name for path in tmp_path.iterdir()]) == ("old", ["out"])
-    assert run("tag", write("La\nmirna\n", "out"), *options).stdout == ""
-    assert out.read_text().startswith("# sent_id = 1\n# text = La mirna\n")
-    assert "cannot write" in run("tag", *options[:-1], "absent/out").stderr

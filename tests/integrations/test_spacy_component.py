@@ -1,0 +1,26 @@
+"""The tagger in a spaCy pipeline."""
+
+import spacy
+
+TEXT = "Sie geht zum Arzt. Das Haus ist alt."
+
+
+def test_the_spacy_component(tmp_path):
+    nlp = spacy.blank("de")
+    nlp.add_pipe("tagforest", config={"model": "de"})
+    nlp.to_disk(tmp_path / "pipeline")
+    doc, empty = spacy.load(tmp_path / "pipeline").pipe([TEXT + "\n\n", ""])
+    assert [token.pos_ for token in doc] == [
+        "PRON",
+        "VERB",
+        "ADP",
+        "NOUN",
+        "PUNCT",
+        "DET",
+        "NOUN",
+        "AUX",
+        "ADJ",
+        "PUNCT",
+        "SPACE",
+    ]
+    assert (doc[1].lemma_, doc[1].tag_, doc[6].morph.get("Case"), len(empty)) == ("gehen", "VVFIN", ["Nom"], 0)
