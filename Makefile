@@ -3,7 +3,7 @@ VENV ?= .venv
 BIN = $(VENV)/bin
 PORT ?= 8000
 
-.PHONY: serve test lint models benchmarks
+.PHONY: serve test lint reference models benchmarks
 
 serve: $(VENV)/.serve
 	$(BIN)/tagforest serve --port $(PORT)
@@ -16,6 +16,9 @@ lint: $(VENV)/.dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+reference: $(VENV)/.dev
+	$(BIN)/python docs/make_reference.py
 
 # These two need TAGFOREST_DATA: see docs/benchmarks.md.
 models: $(VENV)/.neural

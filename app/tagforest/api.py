@@ -22,7 +22,11 @@ _CACHE_BUDGET = CacheBudget()  # one for all the models that a program loads
 
 
 def load(name: str = "en", store: FilePath | None = None) -> Model:
-    """Load a model's live version, or the one named as in `de@3`."""
+    """Load a model's live version, or the one named as in `de@3`. Threads may share the model.
+
+    `store` is the folder of models, here and in the other functions. A model in it hides a shipped one of the same
+    name.
+    """
     return Store(store).load(name, _CACHE_BUDGET)
 
 
@@ -43,7 +47,11 @@ def train(
     encoding: str | None = None,
     store: FilePath | None = None,
 ) -> Model:
-    """Train a model and publish it as the next version of `name`. Arguments override the recipe."""
+    """Train a model on the corpus files `train`, publish it as the next version of `name`, and return it.
+
+    Each option of `tagforest train` is an argument, and `settings` holds what `--set` would. Arguments override the
+    recipe.
+    """
     from tagforest.training.job import train_and_publish
     from tagforest.training.recipe import make_recipe
 
@@ -61,7 +69,10 @@ def evaluate(
     store: FilePath | None = None,
     encoding: str | None = None,
 ) -> Values:
-    """Score a model on a gold corpus, in percent, and say where it fails. `report` is an HTML file to write."""
+    """Score a model on the corpus `gold`, in percent, and say where it fails.
+
+    The result is what `tagforest eval --json` prints. `report` names an HTML file to write as well.
+    """
     loaded = _loaded(model, store)
     with _reporting(report, gold, f"{loaded.name}@{loaded.version}") as finish:
         return finish(count_all(loaded, read_corpus(gold, encoding, known_words=loaded.components.lexicon.forms)))
@@ -75,7 +86,10 @@ def compare(
     store: FilePath | None = None,
     encoding: str | None = None,
 ) -> Values:
-    """Score two models, and test whether their errors differ by more than chance."""
+    """Score two models on the corpus `gold`, and test whether their errors differ by more than chance.
+
+    The result is what `tagforest compare --json` prints.
+    """
     return significance.compare(_loaded(first, store), _loaded(second, store), read_corpus(gold, encoding))
 
 
@@ -92,7 +106,11 @@ def cross_validate(
     encoding: str | None = None,
     progress: Callable[[str, int, int], None] = lambda step, done, total: None,
 ) -> Values:
-    """Train and score `folds` times. `like` names a model whose engine and settings to start from."""
+    """Divide the corpus `gold` into `folds` parts, and score each with a model trained on the others.
+
+    The result is what `tagforest eval --folds K --json` prints. `like` names a model whose engine and settings to
+    start from. `progress` is called with a step's name, the amount done and the total.
+    """
     from tagforest.training import cross_validation
     from tagforest.training.recipe import make_recipe
 
@@ -117,7 +135,11 @@ def check_rules(
     store: FilePath | None = None,
     encoding: str | None = None,
 ) -> Values:
-    """Say what each rule removes of a model's candidates, and where it removes the right one."""
+    """Say which of a model's candidates each rule removes in the corpus `gold`, and where it removes the right one.
+
+    The result is what `tagforest check-rules --json` prints. `sections` runs only that many of the grammar's first
+    sections.
+    """
     from tagforest.training.grammar import rule_stage
 
     rules, loaded = read_grammar(grammar, encoding), _loaded(model, store)
@@ -135,7 +157,11 @@ def add_rules(
     store: FilePath | None = None,
     encoding: str | None = None,
 ) -> Model:
-    """Publish a model with a grammar before its tagger, as the next version of `name` or of its own."""
+    """Put a grammar before a model's tagger, publish the new model, and return it.
+
+    It becomes the next version of `name`, or of the model's own name. `sections` keeps only that many of the
+    grammar's first sections, and `dev` is a corpus to score the new model on.
+    """
     from tagforest.training.grammar import with_grammar
 
     rules, loaded = read_grammar(grammar, encoding), _loaded(model, store)

@@ -38,7 +38,12 @@ Sentence = Sequence[str | Mapping[str, Any]]
 
 
 class Client:
-    """Sends at most about `batch_tokens` a request, and tries again after a 503 or a lost connection."""
+    """A connection to the service at `url`. Use it in a `with` block, or close it.
+
+    Without `model`, the server's default is used. Each request holds at most about `batch_tokens` tokens, and is
+    tried up to `retries` more times after a 503 or a lost connection. `timeout` is in seconds, and `api_key` is
+    sent with each request. Further keyword arguments go to `httpx.Client`.
+    """
 
     def __init__(
         self,
@@ -57,12 +62,13 @@ class Client:
             self._http.headers["authorization"] = f"Bearer {api_key}"
 
     def tag(self, sentences: Iterable[Sentence], *, alternatives: int = 0, explain: bool = False) -> list[list[Token]]:
+        """Tag sentences that are lists of tokens, and return a list of results for each."""
         return list(self.stream(sentences, alternatives=alternatives, explain=explain))
 
     def stream(
         self, sentences: Iterable[Sentence], *, alternatives: int = 0, explain: bool = False
     ) -> Iterator[list[Token]]:
-        """Tag lazily. All batches get the version that answered the first."""
+        """Like `tag`, but read and yield the sentences lazily. All batches get the version that answered the first."""
         model, done = self.model, 0
         for batch in self._batches(sentences):
             body = {"model": model, "sentences": batch, "alternatives": alternatives, "explain": explain}
@@ -76,13 +82,16 @@ class Client:
             yield from reply["sentences"]
 
     def tag_text(self, text: str, *, alternatives: int = 0, explain: bool = False) -> list[list[Token]]:
+        """Have the server split raw text into sentences and tokens, and tag them, in one request."""
         body = {"model": self.model, "text": text, "alternatives": alternatives, "explain": explain}
         return self._request("POST", "tag", body)["sentences"]
 
     def models(self) -> list[dict[str, Any]]:
+        """List the models that the server has, as `GET /models` does."""
         return self._request("GET", "models")["models"]
 
     def close(self) -> None:
+        """Close the connections."""
         self._http.close()
 
     def __enter__(self) -> Self:

@@ -12,28 +12,53 @@ class Settings(BaseSettings):
 
     model_config = SettingsConfigDict(env_prefix="TAGFOREST_", env_ignore_empty=True, allow_inf_nan=False)
 
-    store: Path = Path("model_store")
-    default_model: str = "en"
-    poll_seconds: float = Field(default=1.0, gt=0)
+    store: Path = Field(default=Path("model_store"), description="The folder of models.")
+    default_model: str = Field(default="en", description="The model for requests that name none.")
+    poll_seconds: float = Field(default=1.0, gt=0, description="How often the store is checked for new versions.")
 
-    max_body_bytes: int = Field(default=16 << 20, gt=0)
-    max_tokens: int = Field(default=1_000_000, gt=0)
-    max_detailed_tokens: int = Field(default=100_000, gt=0)
-    max_depth: int = Field(default=32, ge=3, le=500)
-    max_in_flight: int = Field(default=256, gt=0)
-    max_bytes_in_flight: int = Field(default=256 << 20, gt=0)
-    body_seconds: float = Field(default=60.0, gt=0)
+    max_body_bytes: int = Field(
+        default=16 << 20, gt=0, description="A larger body gets 413. A gzip body counts at its unpacked size."
+    )
+    max_tokens: int = Field(
+        default=1_000_000, gt=0, description="A request, and so a sentence, with more tokens gets 413."
+    )
+    max_detailed_tokens: int = Field(
+        default=100_000, gt=0, description="The same limit for a request that asks for alternatives or reasons."
+    )
+    max_depth: int = Field(default=32, ge=3, le=500, description="JSON that is nested more deeply gets 422.")
+    max_in_flight: int = Field(
+        default=256,
+        gt=0,
+        description="Further requests at once get 503 with `Retry-After`. Health checks and `/metrics` are exempt.",
+    )
+    max_bytes_in_flight: int = Field(
+        default=256 << 20, gt=0, description="The same limit for the total size of those requests' bodies."
+    )
+    body_seconds: float = Field(default=60.0, gt=0, description="A request that takes longer to arrive gets 408.")
 
-    api_keys: Annotated[list[str], NoDecode] = Field(default=[], repr=False)
-    api_keys_file: Path | None = None
-    cors_origins: Annotated[list[str], NoDecode] = []
+    api_keys: Annotated[list[str], NoDecode] = Field(
+        default=[], repr=False, description="The keys that give access, separated by commas or white space."
+    )
+    api_keys_file: Path | None = Field(default=None, description="A file of further keys, separated by white space.")
+    cors_origins: Annotated[list[str], NoDecode] = Field(
+        default=[], description="The origins that browsers may call from, separated by commas."
+    )
 
-    drain_seconds: int = Field(default=1, ge=0)
-    shutdown_seconds: int = Field(default=25, gt=0)
-    keep_alive_seconds: int = Field(default=75, gt=0)  # longer than a proxy's usual 60, so that the proxy closes first
+    drain_seconds: int = Field(
+        default=1, ge=0, description="After SIGTERM, the server reports that it is not ready but serves for this long."
+    )
+    shutdown_seconds: int = Field(
+        default=25, gt=0, description="After draining, requests in flight have this long to finish."
+    )
+    # The default is above a proxy's usual 60, so that the proxy closes first.
+    keep_alive_seconds: int = Field(
+        default=75, gt=0, description="How long an idle connection stays open. Keep it above your proxy's."
+    )
 
-    log_format: Literal["auto", "json", "text"] = "auto"
-    access_log: bool = True
+    log_format: Literal["auto", "json", "text"] = Field(
+        default="auto", description="`auto` means text on a terminal, and JSON elsewhere."
+    )
+    access_log: bool = Field(default=True, description="Whether to log a line for each request.")
 
     @field_validator("api_keys", "cors_origins", mode="before")
     @classmethod

@@ -43,42 +43,75 @@ class JobSettings(BaseModel):
 
     model_config = ConfigDict(extra="forbid", coerce_numbers_to_str=True)
 
-    tags: Literal["auto", "upos+feats", "upos", "xpos"] = "auto"
-    notation: Notation | None = None
-    sentence_tag: str = "SENT"  # ends a sentence in a vertical corpus that has no blank lines
-    refit: bool = True  # after scoring on a held-out tenth, train again on everything
-    language: str | None = None
-    licence: str | None = None
-    credit: str | None = None
-    description: str | None = None
+    tags: Literal["auto", "upos+feats", "upos", "xpos"] = Field(
+        default="auto", description="Which columns of a CoNLL-U corpus to train on."
+    )
+    notation: Notation | None = Field(
+        default=None, description="How a single tag column is written. By default it is detected."
+    )
+    sentence_tag: str = Field(
+        default="SENT", description="The tag that ends a sentence in a vertical corpus without blank lines."
+    )
+    refit: bool = Field(
+        default=True,
+        description="With no dev set, train again on all sentences after scoring. `false` publishes the scored model.",
+    )
+    language: str | None = Field(default=None, description="The language's code, for the manifest.")
+    licence: str | None = Field(default=None, description="The model's licence, for the manifest.")
+    credit: str | None = Field(default=None, description="Who made the data, for the manifest.")
+    description: str | None = Field(default=None, description="What the model is, for the manifest.")
 
     # For learning from raw text.
-    raw_words: int | None = Field(None, ge=1)
-    sample_words: int = Field(600_000, ge=0)
-    chunk_words: int | None = Field(None, ge=1)
-    chunk_order: Literal["shuffled", "sequential", "replacement"] = "shuffled"
-    gold_passes: Literal["every", "once", "never"] = "every"
-    teacher_layers: int | None = Field(None, ge=1)
-    teacher_passes: int = Field(5, ge=1)
-    teacher_int8: bool = False
+    raw_words: int | None = Field(
+        None, ge=1, description="Stop reading raw text after this many words. By default all of it is read."
+    )
+    sample_words: int = Field(
+        600_000,
+        ge=0,
+        description="This many raw words, spread evenly, also join the lexicon with the teacher's tags. It sets the"
+        " memory needed and the model's size.",
+    )
+    chunk_words: int | None = Field(
+        None,
+        ge=1,
+        description="The raw words for each pass. By default it is the pass's share of the text, and at least "
+        "300,000. If the text runs out, it starts again.",
+    )
+    chunk_order: Literal["shuffled", "sequential", "replacement"] = Field(
+        default="shuffled", description="How each pass's chunk of raw text is drawn."
+    )
+    gold_passes: Literal["every", "once", "never"] = Field(
+        default="every", description="In which passes the tagged corpus is learned before the raw text."
+    )
+    teacher_layers: int | None = Field(
+        None, ge=1, description="How many of an encoder's lower layers to keep. By default all are kept."
+    )
+    teacher_passes: int = Field(5, ge=1, description="For how many passes an encoder is fine-tuned.")
+    teacher_int8: bool = Field(
+        default=False, description="Quantise the encoder on a CPU. It is then a little faster, and less accurate."
+    )
 
 
 class Recipe(BaseModel):
     model_config = ConfigDict(extra="forbid")
 
-    train: list[Path] = Field(min_length=1)
-    dev: Path | None = None
-    lexicon: Path | None = None
-    open_classes: Path | None = None
-    grammar: str | Path | None = None  # a file, or the name of a shipped one
-    raw: list[Path] = []
-    teacher: str | None = None
-    exclude: list[Path] = []  # test sets, whose sentences the raw text must not teach
-    encoding: str | None = None
-    engine: str = DEFAULT_ENGINE
-    settings: dict[str, Any] = {}
-    refine: list[Refinement] = []
-    contractions: dict[str, Annotated[list[Annotated[str, Field(pattern=r"\S")]], Field(min_length=1)]] = {}
+    train: list[Path] = Field(min_length=1, description="The tagged corpora to learn from.")
+    dev: Path | None = Field(default=None, description="The corpus to score and calibrate on.")
+    lexicon: Path | None = Field(default=None, description="A file of forms, lemmas and tags, in any tagset.")
+    open_classes: Path | None = Field(default=None, description="A file of the tags that unknown words may get.")
+    grammar: str | Path | None = Field(default=None, description="A file of rules, or the name of a shipped grammar.")
+    raw: list[Path] = Field(default=[], description="Files of raw or machine-tagged text to learn from.")
+    teacher: str | None = Field(
+        default=None, description="What tags the raw text: `ensemble`, a stored model or an encoder."
+    )
+    exclude: list[Path] = Field(default=[], description="Test sets, whose sentences are dropped from the raw text.")
+    encoding: str | None = Field(default=None, description="The files' encoding, unless it is UTF-8 or UTF-16.")
+    engine: str = Field(default=DEFAULT_ENGINE, description="The engine to train.")
+    settings: dict[str, Any] = Field(default={}, description="The training settings and the engine's settings.")
+    refine: list[Refinement] = Field(default=[], description="Finer tags for chosen words, used only in training.")
+    contractions: dict[str, Annotated[list[Annotated[str, Field(pattern=r"\S")]], Field(min_length=1)]] = Field(
+        default={}, description="The words of contractions that the corpus does not split."
+    )
 
     @field_validator("train", "raw", "exclude", mode="before")
     @classmethod

@@ -14,11 +14,30 @@ _RAREST_SUFFIX = 5
 
 
 class SuffixSettings(EngineSettings):
-    suffix_length: int = Field(default=7, ge=0, le=LONGEST_ENDING)
-    suffix_pruning: float = Field(default=1.0, ge=0)
-    guess_weight: float = Field(default=0.6, ge=0, le=1000)
-    cutoff: float = Field(default=0.005, ge=0, le=1)
-    candidates: int = Field(default=16, ge=1, le=MOST_CANDIDATES)
+    suffix_length: int = Field(
+        default=7,
+        ge=0,
+        le=LONGEST_ENDING,
+        description="The longest ending, in letters, that the guesser for unknown words looks at.",
+    )
+    suffix_pruning: float = Field(
+        default=1.0, ge=0, description="How strongly the guesser prunes endings that tell it little."
+    )
+    guess_weight: float = Field(
+        default=0.6,
+        ge=0,
+        le=1000,
+        description="The guesser's weight for a known word, as a pseudo-count. Schmid and Laws use 0.",
+    )
+    cutoff: float = Field(
+        default=0.005,
+        ge=0,
+        le=1,
+        description="A word's tag is dropped if its probability is below this share of the best tag's.",
+    )
+    candidates: int = Field(
+        default=16, ge=1, le=MOST_CANDIDATES, description="The most candidate tags that a word keeps."
+    )
 
 
 def train_analyser(tagset: Tagset, lexicon: Lexicon, settings: SuffixSettings) -> CountAnalyser:

@@ -25,8 +25,16 @@ _USUAL_WEIGHTS = {"perceptron": 0.35, "others": 0.2, "rules": 1.0}  # each is sh
 
 
 class Settings(EngineSettings):
-    stages: list[str] | None = Field(None, min_length=1)
-    weights: list[float] | None = None
+    stages: list[str] | None = Field(
+        None,
+        min_length=1,
+        description="The stages of the combination, separated by `;` in `--set`. By default there is one vote.",
+    )
+    weights: list[float] | None = Field(
+        default=None,
+        description="A weight for each member of the vote, or a row for known words and then one for unknown words."
+        " By default they are fitted on the dev set.",
+    )
 
     @field_validator("stages", "weights", mode="before")
     @classmethod

@@ -26,10 +26,18 @@ log = logging.getLogger(__name__)
 
 
 class Settings(EngineSettings):
-    features: dict[str, list[str]] = Field(default_factory=dict)  # by scheme; "*" is for all others
-    branch_size: int = Field(3, ge=1)
-    cutoff: float = Field(0.02, ge=0, le=1)
-    candidates: int = Field(12, ge=1, le=MOST_CANDIDATES)
+    features: dict[str, list[str]] = Field(
+        default_factory=dict,
+        description="The features for each ambiguity scheme, given in a recipe. By default they are chosen.",
+    )
+    branch_size: int = Field(3, ge=1, description="The fewest training examples that make a branch.")
+    cutoff: float = Field(
+        0.02,
+        ge=0,
+        le=1,
+        description="A word's tag is dropped if its probability is below this share of the best tag's.",
+    )
+    candidates: int = Field(12, ge=1, le=MOST_CANDIDATES, description="The most candidate tags that a word keeps.")
 
 
 def train(data: TrainingData, settings: Settings) -> Trained:

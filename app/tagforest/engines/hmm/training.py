@@ -18,12 +18,29 @@ _USUAL_SCALES = {"tags": 0.8, "reduced": 0.2, "words": 0.6, "endings": 0.1}
 
 
 class Settings(SuffixSettings):
-    reduced: str | None = None
-    beam: float = Field(0.002, gt=0, le=1)
-    tags_scale: float | None = Field(None, ge=0, le=10)
-    reduced_scale: float | None = Field(None, ge=0, le=10)
-    words_scale: float | None = Field(None, ge=0, le=10)
-    endings_scale: float | None = Field(None, ge=0, le=10)
+    reduced: str | None = Field(
+        default=None,
+        description="The attributes of the reduced tagset. By default they are the three on which neighbours agree "
+        "most.",
+    )
+    beam: float = Field(
+        0.002, gt=0, le=1, description="A path is dropped if its probability is below this share of the best path's."
+    )
+    tags_scale: float | None = Field(
+        None, ge=0, le=10, description="The weight of the model of tags. By default it is fitted on the dev set."
+    )
+    reduced_scale: float | None = Field(
+        None,
+        ge=0,
+        le=10,
+        description="The weight of the model of reduced tags. By default it is fitted on the dev set.",
+    )
+    words_scale: float | None = Field(
+        None, ge=0, le=10, description="The weight of the model of words. By default it is fitted on the dev set."
+    )
+    endings_scale: float | None = Field(
+        None, ge=0, le=10, description="The weight of the model of endings. By default it is fitted on the dev set."
+    )
 
 
 def train(data: TrainingData, settings: Settings) -> Trained:

@@ -23,8 +23,8 @@ _LEAST_WEIGHT = 1.5
 
 
 class Settings(SuffixSettings):
-    passes: int = Field(12, ge=1, le=1000)
-    smoothing: float = Field(1.5, gt=0, le=1000)
+    passes: int = Field(12, ge=1, le=1000, description="The number of rounds in which the weights are rescaled.")
+    smoothing: float = Field(1.5, gt=0, le=1000, description="The count that is added to each feature.")
 
 
 def train(data: TrainingData, settings: Settings) -> Trained:

@@ -29,16 +29,41 @@ _LEAST_WEIGHT = 1.5  # smaller ones are dropped
 
 
 class Settings(EngineSettings):
-    passes: int = Field(12, ge=1, le=1000)
-    margin: float = Field(100.0, ge=1, le=1000)
-    dropout: float = Field(0.18, ge=0, le=0.9)
-    caseless: float = Field(0.5, ge=0, le=1)
-    features: float = Field(1.0, gt=0, le=1)
-    seed: int = Field(0, ge=0)
-    verbs: str | None = None
-    candidates: int = Field(14, ge=1, le=MOST_CANDIDATES)
-    beam: int = Field(8, ge=1, le=MOST_CANDIDATES)
-    width: float = Field(1.5, gt=0, le=100)
+    passes: int = Field(
+        12,
+        ge=1,
+        le=1000,
+        description="How often training goes through the corpus. The dev set picks the best of the later half.",
+    )
+    margin: float = Field(100.0, ge=1, le=1000, description="By how much the right tag must win in training.")
+    dropout: float = Field(0.18, ge=0, le=0.9, description="The share of features that training drops at random.")
+    caseless: float = Field(
+        0.5,
+        ge=0,
+        le=1,
+        description="The share of sentences, up to 60,000 words, also learned in capitals or in lower case.",
+    )
+    features: float = Field(
+        1.0, gt=0, le=1, description="The share of feature templates used. Vary it to make a vote's members differ."
+    )
+    seed: int = Field(0, ge=0, description="The random seed. Vary it to make a vote's members differ.")
+    verbs: str | None = Field(
+        default=None,
+        description="The categories that count as verbs to look ahead to. By default they are AUX, MD and those "
+        "that start with V.",
+    )
+    candidates: int = Field(
+        14, ge=1, le=MOST_CANDIDATES, description="The most tags that a word keeps before its context is seen."
+    )
+    beam: int = Field(
+        8,
+        ge=1,
+        le=MOST_CANDIDATES,
+        description="The most tags that a word keeps in context, and the most search states.",
+    )
+    width: float = Field(
+        1.5, gt=0, le=100, description="How many margins behind the best a tag or a search state may be."
+    )
 
 
 def train(data: TrainingData, settings: Settings) -> Trained:

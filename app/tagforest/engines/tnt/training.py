@@ -14,8 +14,15 @@ _RARE_WORD = 10  # only words seen this often or less teach the guesser
 
 
 class Settings(EngineSettings):
-    suffix_length: int = Field(5, ge=0, le=LONGEST_ENDING)
-    beam: float = Field(0.001, gt=0, le=1)
+    suffix_length: int = Field(
+        5,
+        ge=0,
+        le=LONGEST_ENDING,
+        description="The longest ending, in letters, that the guesser for unknown words looks at.",
+    )
+    beam: float = Field(
+        0.001, gt=0, le=1, description="A path is dropped if its probability is below this share of the best path's."
+    )
 
 
 def train(data: TrainingData, settings: Settings) -> Trained:

@@ -12,11 +12,15 @@ from tagforest.native.rows import offsets_of
 
 
 class Settings(SuffixSettings):
-    context: int = Field(2, ge=1, le=LONGEST_CONTEXT)
-    pruning: float = Field(6.0, ge=0)
-    smoothing: float = Field(1.0, gt=0)
-    beam: float = Field(0.001, gt=0, le=1)
-    states: int = Field(8, ge=1, le=MOST_STATES)
+    context: int = Field(2, ge=1, le=LONGEST_CONTEXT, description="How many earlier tags the trees may test.")
+    pruning: float = Field(
+        6.0, ge=0, description="A tree's node is split only if its gain times its size reaches this."
+    )
+    smoothing: float = Field(1.0, gt=0, description="The weight of a node's parent in the node's probability.")
+    beam: float = Field(
+        0.001, gt=0, le=1, description="A path is dropped if its probability is below this share of the best path's."
+    )
+    states: int = Field(8, ge=1, le=MOST_STATES, description="The most states that the search keeps at each word.")
 
 
 def train(data: TrainingData, settings: Settings) -> Trained:
