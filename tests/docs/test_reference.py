@@ -1,12 +1,13 @@
 """The generated reference says what the code says."""
 
 import runpy
-from pathlib import Path
 
 import pytest
 from pydantic import BaseModel
 
-DOCS = Path(__file__).parents[2] / "docs"
+from tests.support.paths import ROOT
+
+DOCS = ROOT / "docs"
 
 
 @pytest.fixture(scope="module")

@@ -1,15 +1,18 @@
 """The manual's examples run, and its links lead somewhere."""
 
 import re
-from pathlib import Path
 
 import pytest
 
-from tagforest.engines.table import ENGINES, trainer
-from tagforest.training.recipe import JobSettings, make_recipe
+from tagforest.training.recipe import make_recipe
+from tests.support.paths import ROOT
 
-ROOT = Path(__file__).parents[1]
-PAGES = [ROOT / "README.md", ROOT / "model_store/README.md", *sorted(ROOT.glob("docs/*.md"))]
+PAGES = [
+    ROOT / "README.md",
+    ROOT / "CONTRIBUTING.md",
+    ROOT / "model_store/README.md",
+    *sorted(ROOT.glob("docs/**/*.md")),
+]
 
 
 def blocks(language):
@@ -37,11 +40,11 @@ def test_the_example_recipe_and_the_shipped_ones_are_valid(write, monkeypatch):
         assert make_recipe(path, {}).split_settings()
 
 
-@pytest.mark.parametrize("engine", ENGINES)
-def test_every_setting_is_documented(engine):
-    page = "".join((ROOT / f"docs/{name}.md").read_text("utf-8") for name in ("training", "engines", "raw-text"))
-    names = [*trainer(engine).Settings.model_fields, *JobSettings.model_fields]
-    assert [name for name in names if f"`{name}`" not in page] == []
+@pytest.mark.parametrize("page", ["CONTRIBUTING.md", "docs/papers.md"])
+def test_the_files_that_a_page_names_exist(page):
+    paths = re.findall(r"`([\w.]+/[\w./]*)`", (ROOT / page).read_text("utf-8"))
+    assert paths
+    assert [path for path in paths if not (ROOT / path).exists() and not (ROOT / "app/tagforest" / path).exists()] == []
 
 
 def test_links_lead_to_files():
