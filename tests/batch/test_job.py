@@ -41,7 +41,7 @@ def batch(store, tmp_path, monkeypatch):
     add_version(store / "perceptron/1", tmp_path / "store/m/1")
     monkeypatch.setattr(pieces, "PIECE_CHARACTERS", 300)
     monkeypatch.setattr(pieces, "_LINES_AT_ONCE", 3)
-    monkeypatch.setattr(files, "_MARK_SECONDS", 0)
+    monkeypatch.setattr(files, "_CHECKPOINT_SECONDS", 0)
 
     def run(source, target, stop_at=2.0, restart=False, **options):
         tagged = []

@@ -8,17 +8,19 @@ from typing import NamedTuple
 
 from msgspec.structs import replace
 
-from tagforest.batch.journal import Journal, Mark
+from tagforest.batch.journal import Checkpoint, Journal
 from tagforest.batch.pieces import Piece
-from tagforest.batch.work import Tagged
+from tagforest.batch.work import TaggedPiece
 from tagforest.errors import InputError, SettingsError
 from tagforest.text.formats.reading import OutputFormat
 
 _SUFFIXES = re.compile(r"(\.(txt|conllu|vert|vrt|vertical|jsonl|tsv|csv))?(\.(gz|bz2|xz))?$", re.IGNORECASE)
-_MARK_SECONDS = 1.0
+_CHECKPOINT_SECONDS = 1.0
 
 
-class File(NamedTuple):
+class CorpusFile(NamedTuple):
+    """An input file and the place of its results."""
+
     source: Path
     target: Path
     key: str  # its name in the journal
@@ -28,11 +30,12 @@ class File(NamedTuple):
         return self.target.with_name(f".{self.target.name}.partial")
 
     def stamp(self) -> list[int]:
+        """Return the input's size and time, which tell whether it has changed."""
         status = self.source.stat()
         return [status.st_size, status.st_mtime_ns]
 
 
-def list_files(source: Path, target: Path, output: OutputFormat) -> tuple[list[File], Path]:
+def list_files(source: Path, target: Path, output: OutputFormat) -> tuple[list[CorpusFile], Path]:
     """Return the files, in order, and the journal's path. Hidden files are left out."""
     if not source.is_dir() and not source.is_file():
         raise InputError(f"{source} is not a file or folder; for a pipe, use `tagforest tag`")
@@ -42,11 +45,13 @@ def list_files(source: Path, target: Path, output: OutputFormat) -> tuple[list[F
         raise SettingsError(f"the output {target} must be a {'folder' if source.is_dir() else 'file or folder'}")
     if source.is_file():
         target = target / _renamed(source.name, output) if target.is_dir() else target
-        files, journal = [File(source, target, "")], target.with_name(f".{target.name}.journal")
+        files, journal = [CorpusFile(source, target, "")], target.with_name(f".{target.name}.journal")
     else:
         found = (path.relative_to(source) for path in sorted(source.rglob("*")) if path.is_file())
         shown = [path for path in found if not any(part.startswith(".") for part in path.parts)]
-        files = [File(source / p, target / p.with_name(_renamed(p.name, output)), ascii(p.as_posix())) for p in shown]
+        files = [
+            CorpusFile(source / p, target / p.with_name(_renamed(p.name, output)), ascii(p.as_posix())) for p in shown
+        ]
         journal = target / ".journal"
     if not files:
         raise InputError(f"{source} holds no files")
@@ -63,27 +68,32 @@ def _renamed(name: str, output: OutputFormat) -> str:
     return f"{_SUFFIXES.sub('', name, count=1)}.{output}"
 
 
-class Output:
+class OutputFile:
     """A file's results. They grow in a hidden file, which gets its name when it is whole."""
 
-    def __init__(self, file: File, mark: Mark, journal: Journal) -> None:
-        self._file, self._mark, self._journal = file, mark, journal
+    def __init__(self, file: CorpusFile, checkpoint: Checkpoint, journal: Journal) -> None:
+        self._file, self._checkpoint, self._journal = file, checkpoint, journal
         file.target.parent.mkdir(parents=True, exist_ok=True)
-        journal.add(mark)  # before the output is cut back to it
+        journal.add(checkpoint)  # before the output is cut back to it
         self._stream = open(file.partial, "ab")  # noqa: SIM115
-        self._stream.truncate(mark.bytes)
-        self._marked = time.monotonic()
+        self._stream.truncate(checkpoint.bytes)
+        self._last_checkpoint_time = time.monotonic()
 
-    def add(self, piece: Piece, tagged: Tagged) -> None:
-        mark = self._mark
-        size = self._stream.write(tagged.content(mark.sentences))
-        self._mark = Mark(
-            mark.file, mark.pieces + 1, piece.checksum, mark.bytes + size, mark.sentences + tagged.sentences
+    def add(self, piece: Piece, tagged: TaggedPiece) -> None:
+        """Append a piece's results, and now and then a checkpoint to the journal."""
+        checkpoint = self._checkpoint
+        size = self._stream.write(tagged.content(checkpoint.sentences))
+        self._checkpoint = Checkpoint(
+            checkpoint.file,
+            checkpoint.pieces + 1,
+            piece.checksum,
+            checkpoint.bytes + size,
+            checkpoint.sentences + tagged.sentences,
         )
-        if time.monotonic() - self._marked > _MARK_SECONDS:
+        if time.monotonic() - self._last_checkpoint_time > _CHECKPOINT_SECONDS:
             self._sync()
-            self._journal.add(self._mark)
-            self._marked = time.monotonic()
+            self._journal.add(self._checkpoint)
+            self._last_checkpoint_time = time.monotonic()
 
     def close(self, stamp: list[int] | None) -> None:
         """With the input's stamp the file is finished. Without, what there is stays for a later run."""
@@ -91,7 +101,7 @@ class Output:
         self._stream.close()
         if stamp:
             self._file.partial.replace(self._file.target)
-        self._journal.add(replace(self._mark, finished=stamp))
+        self._journal.add(replace(self._checkpoint, finished=stamp))
 
     def _sync(self) -> None:
         self._stream.flush()

@@ -9,8 +9,8 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from tagforest.batch import pools
-from tagforest.batch.files import File, Output, list_files
-from tagforest.batch.journal import Journal, Mark, Plan
+from tagforest.batch.files import CorpusFile, OutputFile, list_files
+from tagforest.batch.journal import Checkpoint, Journal, Plan
 from tagforest.batch.pieces import Piece, cut
 from tagforest.batch.work import Task
 from tagforest.errors import InputError, SettingsError
@@ -28,8 +28,8 @@ log = logging.getLogger(__name__)
 
 
 class _Started(NamedTuple):
-    file: File
-    mark: Mark
+    file: CorpusFile
+    checkpoint: Checkpoint
     errors: list[InputError]  # met while tagging; one stops the reading
 
 
@@ -46,6 +46,8 @@ class _Ended(NamedTuple):
 
 @dataclass
 class Summary:
+    """What a job did, for its last line."""
+
     model: str
     files: int
     failed: int = 0
@@ -54,6 +56,8 @@ class Summary:
 
 @dataclass
 class CorpusJob:
+    """Tags a file or a folder with a pool of workers, and resumes where an earlier run stopped."""
+
     store: Store
     model: str = "en"
     input: InputFormat | None = None
@@ -63,7 +67,7 @@ class CorpusJob:
     scheduler: str | None = None
 
     def run(self, source: Path, target: Path, restart: bool, progress: Progress) -> Summary:
-        """A file that cannot be read is reported, and the others are still tagged."""
+        """Tag `source` into `target`. A file that cannot be read is reported, and the others are still tagged."""
         files, journal_path = list_files(source, target, self.output)
         self.store.find(self.model)  # fail before anything is written
         journal_path.parent.mkdir(parents=True, exist_ok=True)
@@ -76,8 +80,8 @@ class CorpusJob:
                 if self.scheduler
                 else pools.local_pool(artifact, self.workers or pools.cores())
             ) as pool:
-                events = self._hand_out(files, journal, pool, _KnownWords(version))
-                _write(_ahead(events, pool), journal, summary, progress)
+                events = self._submit_pieces(files, journal, pool, _KnownWords(version))
+                _write(_submitting_ahead(events, pool), journal, summary, progress)
             is_done = not summary.failed
         finally:
             journal.close(remove=is_done or journal.plan is None)
@@ -85,7 +89,7 @@ class CorpusJob:
 
     def _choose_model(self, journal: Journal, restart: bool) -> tuple[Version, bytes]:
         """A resumed job keeps the version that it began with, even if a newer one is live by now."""
-        begun = journal.plan if journal.marks and not restart else None
+        begun = journal.plan if journal.checkpoints and not restart else None
         version = self.store.find(begun.model if begun and begun.model.startswith(f"{self.model}@") else self.model)
         manifest, artifact = version.read()
         options = {"input": self.input, "output": self.output, "encoding": self.encoding}
@@ -99,18 +103,18 @@ class CorpusJob:
             log.warning("resuming an unfinished job with %s", version)
         return version, artifact
 
-    def _hand_out(
-        self, files: list[File], journal: Journal, pool: pools.Pool, known_words: "_KnownWords"
+    def _submit_pieces(
+        self, files: list[CorpusFile], journal: Journal, pool: pools.Pool, known_words: "_KnownWords"
     ) -> Iterator[_Started | _Submitted | _Ended]:
         stamps = [file.stamp() for file in files]
         total, done = max(sum(size for size, _ in stamps), 1), 0
         for file, stamp in zip(files, stamps, strict=True):
-            mark = journal.marks.get(file.key, Mark(file.key))
-            if mark.finished != stamp or not file.target.exists():
+            checkpoint = journal.checkpoints.get(file.key, Checkpoint(file.key))
+            if checkpoint.finished != stamp or not file.target.exists():
                 errors: list[InputError] = []
                 try:
-                    source, mark, tasks = self._open(file, mark, known_words)
-                    yield _Started(file, mark, errors)
+                    source, checkpoint, tasks = self._open(file, checkpoint, known_words)
+                    yield _Started(file, checkpoint, errors)
                     for task in tasks:
                         if errors:
                             break
@@ -121,18 +125,22 @@ class CorpusJob:
                     yield _Ended(stamp, None)
             done += stamp[0]
 
-    def _open(self, file: File, mark: Mark, known_words: "_KnownWords") -> tuple[Source, Mark, Iterator[Task]]:
-        """Go on after the marked pieces if they still read the same, so a late bad line can be mended."""
+    def _open(
+        self, file: CorpusFile, checkpoint: Checkpoint, known_words: "_KnownWords"
+    ) -> tuple[Source, Checkpoint, Iterator[Task]]:
+        """Go on after the checkpoint if its pieces still read the same, so a late bad line can be mended."""
         source = Source(file.source, self.encoding)
         source.known_words = known_words
         layout = find_layout(source, self.input)
         pieces = cut(source, layout if isinstance(layout, InputFormat) else None)
-        if mark.pieces:
-            is_kept = not mark.finished and file.partial.exists() and file.partial.stat().st_size >= mark.bytes
-            last = next(islice(pieces, mark.pieces - 1, None), None) if is_kept else None
-            if last is None or last.checksum != mark.checksum:
-                return self._open(file, Mark(file.key), known_words)
-        return source, mark, (Task(piece, source.name, layout, self.output) for piece in pieces)
+        if checkpoint.pieces:
+            is_kept = (
+                not checkpoint.finished and file.partial.exists() and file.partial.stat().st_size >= checkpoint.bytes
+            )
+            last = next(islice(pieces, checkpoint.pieces - 1, None), None) if is_kept else None
+            if last is None or last.checksum != checkpoint.checksum:
+                return self._open(file, Checkpoint(file.key), known_words)
+        return source, checkpoint, (Task(piece, source.name, layout, self.output) for piece in pieces)
 
 
 class _KnownWords:
@@ -147,26 +155,28 @@ class _KnownWords:
         return iter(self._forms)
 
 
-def _ahead(events: Iterator[Any], pool: pools.Pool) -> Iterator[Any]:
+def _submitting_ahead(events: Iterator[Any], pool: pools.Pool) -> Iterator[Any]:
     """Yield the events late, so that the workers have the next pieces while we wait for one."""
     waiting: deque[Any] = deque()
     pieces = submitted = room = 0
     for event in chain(events, [None]):
         waiting.append(event)
         if isinstance(event, _Submitted):
-            room = room if submitted % _RECOUNT_EVERY else _AHEAD * pool.size()
+            if submitted % _RECOUNT_EVERY == 0:
+                room = _AHEAD * pool.size()
             pieces, submitted = pieces + 1, submitted + 1
         while waiting and (pieces > room or event is None):
-            pieces -= isinstance(waiting[0], _Submitted)
+            if isinstance(waiting[0], _Submitted):
+                pieces -= 1
             yield waiting.popleft()
 
 
 def _write(events: Iterator[Any], journal: Journal, summary: Summary, progress: Progress) -> None:
-    output: Output | None = None
+    output: OutputFile | None = None
     errors: list[InputError] = []
     for event in events:
         if isinstance(event, _Started):
-            output, errors = Output(event.file, event.mark, journal), event.errors
+            output, errors = OutputFile(event.file, event.checkpoint, journal), event.errors
         elif isinstance(event, _Submitted) and output and not errors:
             try:
                 tagged = event.future.result()
@@ -177,7 +187,7 @@ def _write(events: Iterator[Any], journal: Journal, summary: Summary, progress: 
             summary.tokens += tagged.tokens
             progress(event.share, tagged.tokens)
         elif isinstance(event, _Ended):
-            if failure := next(iter(errors), event.error):
+            if failure := (errors[0] if errors else event.error):
                 log.error("%s", failure)
                 summary.failed += 1
             if output:

@@ -17,7 +17,7 @@ class Plan(msgspec.Struct):
     options: dict[str, str | None]
 
 
-class Mark(msgspec.Struct):
+class Checkpoint(msgspec.Struct):
     """So much of a file is tagged and on disk."""
 
     file: str
@@ -29,6 +29,8 @@ class Mark(msgspec.Struct):
 
 
 class Journal:
+    """A locked file of JSON lines: the plan, then the checkpoints."""
+
     def __init__(self, path: Path) -> None:
         self.path = path
         self._file = open(path, "a+b")  # noqa: SIM115
@@ -41,36 +43,38 @@ class Journal:
                 self._file.close()
                 raise SettingsError(f"another batch job is writing there: it has locked {path}") from None
         self.plan: Plan | None = None
-        self.marks: dict[str, Mark] = {}
+        self.checkpoints: dict[str, Checkpoint] = {}
         self._file.seek(0)
-        sound = 0
+        valid_bytes = 0
         for line in self._file:
             try:
-                entry = msgspec.json.decode(line[: line.index(b"\n")], type=Mark if self.plan else Plan)
+                entry = msgspec.json.decode(line[: line.index(b"\n")], type=Checkpoint if self.plan else Plan)
             except ValueError:
                 break  # it was being written
-            self._note(entry)
-            sound += len(line)
-        self._file.truncate(sound)
+            self._apply(entry)
+            valid_bytes += len(line)
+        self._file.truncate(valid_bytes)
 
     def start(self, plan: Plan) -> None:
+        """Forget all progress and begin with a new plan."""
         self._file.truncate(0)
-        self.marks = {}
+        self.checkpoints = {}
         self.add(plan)
 
-    def add(self, entry: Plan | Mark) -> None:
+    def add(self, entry: Plan | Checkpoint) -> None:
+        """Append an entry and flush it to disk."""
         self._file.write(msgspec.json.encode(entry) + b"\n")
         self._file.flush()
         os.fsync(self._file.fileno())
-        self._note(entry)
+        self._apply(entry)
 
     def close(self, remove: bool) -> None:
         self._file.close()
         if remove:
             self.path.unlink(missing_ok=True)
 
-    def _note(self, entry: Plan | Mark) -> None:
+    def _apply(self, entry: Plan | Checkpoint) -> None:
         if isinstance(entry, Plan):
             self.plan = entry
         else:
-            self.marks[entry.file] = entry
+            self.checkpoints[entry.file] = entry

@@ -15,6 +15,8 @@ _PATIENCE = 4  # a piece may grow so many times as large in search of a sure cut
 
 
 class Piece(NamedTuple):
+    """A stretch of a file's lines that one worker tags."""
+
     text: str
     first_line: int
     shift: int  # the offset of its first character

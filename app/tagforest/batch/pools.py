@@ -26,11 +26,13 @@ class Pool(NamedTuple):
 
 
 def cores() -> int:
+    """Count the cores that this process may use."""
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 @contextmanager
 def local_pool(artifact: bytes, workers: int) -> Iterator[Pool]:
+    """Start worker processes that each load the model file `artifact`."""
     executor = ProcessPoolExecutor(workers, multiprocessing.get_context("spawn"), _start_worker, (artifact,))
     try:
         yield Pool(lambda task: executor.submit(_tag_locally, task), lambda: workers)
@@ -42,6 +44,7 @@ def local_pool(artifact: bytes, workers: int) -> Iterator[Pool]:
 
 @contextmanager
 def dask_pool(artifact: bytes, scheduler: str) -> Iterator[Pool]:
+    """Connect to a Dask cluster and send it the model file `artifact`."""
     try:
         import distributed
     except ImportError:
@@ -69,11 +72,11 @@ class _Opaque:
         self.task = task
 
 
-def _tag_remotely(artifact: bytes, wrapped: _Opaque) -> work.Tagged:
+def _tag_remotely(artifact: bytes, wrapped: _Opaque) -> work.TaggedPiece:
     return work.tag_piece(work.load(artifact), wrapped.task)
 
 
-def _tag_locally(task: work.Task) -> work.Tagged:
+def _tag_locally(task: work.Task) -> work.TaggedPiece:
     return work.tag_piece(_model, task)
 
 

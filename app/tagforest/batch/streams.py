@@ -16,6 +16,7 @@ class Batcher:
         self._size, self._number = 0, 1
 
     def feed(self, sentences: Iterable[Sentence]) -> None:
+        """Hand on all of `sentences`, also those that came before an error in the input."""
         try:
             for sentence in sentences:
                 self._batch.append(sentence)
@@ -28,7 +29,7 @@ class Batcher:
         self.flush()
 
     def flush(self) -> None:
-        """Also called before waiting for input, so that a filter answers each sentence as it arrives."""
+        """Hand on what has been collected. A filter calls this before it waits, to answer each sentence at once."""
         batch, number = self._batch, self._number
         self._batch, self._size, self._number = [], 0, number + len(batch)
         if batch:

@@ -23,13 +23,15 @@ _loading = threading.Lock()
 
 
 class Task(NamedTuple):
+    """A piece, with all that a worker needs to read it and to write its results."""
+
     piece: Piece
     name: str
     layout: InputFormat | Header
     output: OutputFormat
 
 
-class Tagged(NamedTuple):
+class TaggedPiece(NamedTuple):
     """A piece's output. Sentences are numbered through the whole file, so that is left to the one who joins them."""
 
     parts: list[bytes]  # with a sentence's number missing between any two
@@ -38,14 +40,15 @@ class Tagged(NamedTuple):
     tokens: int
 
     def content(self, sentences_before: int) -> bytes:
+        """Return the output, with its sentences numbered on from those before the piece."""
         joined = [b""] * (2 * len(self.parts) - 1)
         joined[::2] = self.parts
         joined[1::2] = [b"%b%d\n" % (_SENTENCE_ID, sentences_before + number) for number in self.numbers]
-        return b"".join(joined)[1:]
+        return b"".join(joined)[1:]  # without the line feed that `tag_piece` put first
 
 
 def load(artifact: bytes) -> Model:
-    """A worker keeps the last model that it was sent."""
+    """Build the model from its file. A worker keeps the last one that it was sent."""
     key = hashlib.sha256(artifact).digest()
     with _loading:
         if key not in _loaded:
@@ -54,8 +57,9 @@ def load(artifact: bytes) -> Model:
         return _loaded[key]
 
 
-def tag_piece(model: Model, task: Task) -> Tagged:
-    piece, written = task.piece, [b"\n"]
+def tag_piece(model: Model, task: Task) -> TaggedPiece:
+    """Read a piece's sentences, tag them and write them in the task's format."""
+    piece, written = task.piece, [b"\n"]  # so that the first sentence's id follows a line feed too
     sentences = tokens = 0
 
     def write(batch: list[Sentence], number: int) -> None:
@@ -70,7 +74,9 @@ def tag_piece(model: Model, task: Task) -> Tagged:
     source = Source.of_lines(piece.text.split("\n") if piece.text else [], task.name, piece.first_line)
     Batcher(write).feed(read_as(source, task.layout, model.components.tokenizer.split, piece.shift))
     if task.output != OutputFormat.CONLLU or task.layout == InputFormat.CONLLU:
-        return Tagged([b"".join(written)], [], sentences, tokens)
+        return TaggedPiece([b"".join(written)], [], sentences, tokens)
     first, *others = b"".join(written).split(_SENTENCE_ID)
     split = [other.partition(b"\n") for other in others]
-    return Tagged([first, *(rest for _, _, rest in split)], [int(number) for number, _, _ in split], sentences, tokens)
+    return TaggedPiece(
+        [first, *(rest for _, _, rest in split)], [int(number) for number, _, _ in split], sentences, tokens
+    )

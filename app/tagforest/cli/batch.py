@@ -1,3 +1,5 @@
+"""`tagforest batch`: tag large files on all cores or on a cluster."""
+
 from pathlib import Path
 from typing import Annotated
 

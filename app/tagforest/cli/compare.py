@@ -1,3 +1,5 @@
+"""`tagforest compare`: test whether two models differ."""
+
 from pathlib import Path
 from typing import Annotated
 

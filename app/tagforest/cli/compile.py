@@ -1,3 +1,5 @@
+"""`tagforest compile`: fill the kernel cache."""
+
 import tempfile
 from itertools import product
 from pathlib import Path

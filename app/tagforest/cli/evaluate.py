@@ -1,3 +1,5 @@
+"""`tagforest eval`: score a model, or cross-validate an engine."""
+
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -64,6 +66,7 @@ def evaluate(
 
 
 def print_scores(scores: dict[str, Any], title: str) -> None:
+    """Print the headline scores as a table."""
     from tagforest.evaluation.reports.summary import MEASURES
 
     rows = [(name, scores[key]) for key, name in MEASURES.items() if scores.get(key) is not None]

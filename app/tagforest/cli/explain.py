@@ -1,3 +1,5 @@
+"""`tagforest explain`: say why each tag won."""
+
 import io
 import os
 from pathlib import Path
@@ -6,7 +8,7 @@ from typing import Annotated, Any
 import typer
 
 from tagforest.cli.options import DEFAULT_STORE, EncodingOption, InputOption, JsonOption, ModelOption, StoreOption
-from tagforest.cli.tag import feed, open_source
+from tagforest.cli.tag import open_source, read_in_batches
 from tagforest.text.formats.reading import InputFormat
 from tagforest.text.sentence import Sentence
 from tagforest.text.source import Source
@@ -43,7 +45,7 @@ def explain(
             return Source(io.BytesIO(os.fsencode(given)), name="the sentence"), input_ or InputFormat.TEXT
         return open_source(Path(given), encoding), input_
 
-    feed(loaded, [source_of(given) for given in inputs or ["-"]], show)
+    read_in_batches(loaded, [source_of(given) for given in inputs or ["-"]], show)
 
 
 def _lines(word: dict[str, Any]) -> list[str]:

@@ -1,3 +1,5 @@
+"""`tagforest inspect`: show what a model has learned."""
+
 import difflib
 from enum import StrEnum
 from typing import Annotated
@@ -36,7 +38,8 @@ def inspect(
         if not trees:
             raise SettingsError(f"{loaded.name} has no trees; models of the engines forest and tree-hmm do")
         wanted = list(trees) if not tree or "all" in tree else tree
-        for missing in (one for one in wanted if one not in trees):
+        missing = next((one for one in wanted if one not in trees), None)
+        if missing is not None:
             nearest = "; ".join(difflib.get_close_matches(missing, trees, 4, 0))
             raise SettingsError(f"{loaded.name} has no tree {missing!r}; the nearest are: {nearest}")
         draw = drawing.as_dot if format == Drawing.DOT else drawing.as_text

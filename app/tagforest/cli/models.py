@@ -1,3 +1,5 @@
+"""`tagforest models`: list the models."""
+
 import logging
 
 from tagforest.cli.options import DEFAULT_STORE, JsonOption, StoreOption

@@ -26,10 +26,12 @@ DEFAULT_STORE = Path("model_store")
 
 
 def default_model() -> str:
+    """Return the name of the model to use when none is given."""
     return os.environ.get("TAGFOREST_DEFAULT_MODEL") or "en"
 
 
 def parse_settings(pairs: list[str] | None) -> dict[str, str]:
+    """Turn the values of `--set KEY=VALUE` into a dict."""
     for pair in pairs or ():
         if "=" not in pair:
             raise SettingsError(f"--set takes KEY=VALUE, as in context=4, not {pair!r}")

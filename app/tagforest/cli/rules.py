@@ -8,7 +8,7 @@ import typer
 
 from tagforest.cli.evaluate import print_scores
 from tagforest.cli.options import DEFAULT_STORE, EncodingOption, InputOption, JsonOption, ModelOption, StoreOption
-from tagforest.cli.tag import feed, open_source
+from tagforest.cli.tag import open_source, read_in_batches
 from tagforest.cli.terminal import print_json, print_table
 from tagforest.text.sentence import Sentence
 
@@ -58,7 +58,7 @@ def readings(
         sys.stdout.buffer.write(write_readings(loaded, batch, number))
         sys.stdout.buffer.flush()
 
-    feed(loaded, [(open_source(path, encoding), input_) for path in files or [Path("-")]], write)
+    read_in_batches(loaded, [(open_source(path, encoding), input_) for path in files or [Path("-")]], write)
 
 
 def check_rules(
@@ -81,9 +81,11 @@ def check_rules(
     rows = [(*map(row.get, ("line", "rule", "fired", "removed")), len(row["mistakes"])) for row in report["rules"]]
     print_table(("Line", "Rule", "Words", "Readings removed", "Right ones"), rows)
     for row in report["rules"]:
-        for number, one in enumerate(row["mistakes"][:mistakes]):
-            print(f"\n{row['rule']}, line {row['line']}, removed the right reading:\n" * (number == 0), end="")
-            print(f"  sentence {one['sentence']}, word {one['word']}: {one['context']}  {one['tag']}")
+        shown = row["mistakes"][:mistakes]
+        if shown:
+            print(f"\n{row['rule']}, line {row['line']}, removed the right reading:")
+        for mistake in shown:
+            print(f"  sentence {mistake['sentence']}, word {mistake['word']}: {mistake['context']}  {mistake['tag']}")
     totals = [(when.capitalize(), *report[when].values()) for when in ("before", "after")]
     removed, lost = report["wrong_removed"] or 0, report["recall_lost"]
     title = f"\nIt removes {removed}% of the wrong readings, and loses {lost} points of recall"

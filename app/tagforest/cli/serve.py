@@ -1,3 +1,5 @@
+"""`tagforest serve`: start the HTTP service."""
+
 import os
 from typing import Annotated
 

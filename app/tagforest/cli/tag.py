@@ -1,3 +1,5 @@
+"""`tagforest tag`: tag files and pipes."""
+
 import io
 import sys
 from collections.abc import Callable
@@ -49,16 +51,18 @@ def tag(
             file.flush()
             count(sum(len(sentence.forms) for sentence in batch))
 
-        feed(loaded, [(open_source(path, encoding), input_) for path in files or [Path("-")]], write)
+        read_in_batches(loaded, [(open_source(path, encoding), input_) for path in files or [Path("-")]], write)
 
 
 def open_source(path: Path, encoding: str | None) -> Source:
+    """Open a file, or standard input for `-`."""
     return Source(cast(io.BufferedIOBase, sys.stdin.buffer) if str(path) == "-" else path, encoding)
 
 
-def feed(
+def read_in_batches(
     model: "Model", sources: list[tuple[Source, InputFormat | None]], handle: Callable[[list[Sentence], int], None]
 ) -> None:
+    """Read the sources, and hand each batch of sentences to `handle` with its first sentence's number."""
     from tagforest.batch.streams import Batcher
 
     batcher = Batcher(handle)

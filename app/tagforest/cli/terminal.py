@@ -35,20 +35,24 @@ def print_json(value: object) -> None:
 
 
 def print_table(headings: Sequence[str], rows: Iterable[Sequence[object]], title: str | None = None) -> None:
-    """Numbers are set to the right, floats with two decimals."""
+    """Print a table. Numbers are set to the right, floats with two decimals."""
     rows = list(rows)
     table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
     for column, heading in enumerate(headings):
         numeric = any(isinstance(row[column], int | float) for row in rows)
         table.add_column(Text(heading), justify="right" if numeric else "left", overflow="fold")
     for row in rows:
-        table.add_row(
-            *(Text("–" if cell is None else f"{cell:.2f}" if isinstance(cell, float) else str(cell)) for cell in row)
-        )
+        table.add_row(*(Text(_format_cell(cell)) for cell in row))
     console = Console(width=None if sys.stdout.isatty() else 200)
     if title:
         console.print(Text(title, style="bold"))
     console.print(table)
+
+
+def _format_cell(cell: object) -> str:
+    if cell is None:
+        return "–"
+    return f"{cell:.2f}" if isinstance(cell, float) else str(cell)
 
 
 @contextmanager

@@ -1,3 +1,5 @@
+"""`tagforest train`: train and publish a model."""
+
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -14,12 +16,12 @@ class ManyFilesCommand(TyperCommand):
     """Lets `--train a b` mean `--train a --train b`, so that a shell's wildcards work."""
 
     def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
-        spread: list[str] = []
+        expanded: list[str] = []
         for arg in args:
-            if not arg.startswith("-") and spread[-2:-1] in (["--train"], ["--raw"], ["--exclude"]):
-                spread.append(spread[-2])
-            spread.append(arg)
-        return super().parse_args(ctx, spread)
+            if not arg.startswith("-") and len(expanded) >= 2 and expanded[-2] in ("--train", "--raw", "--exclude"):
+                expanded.append(expanded[-2])
+            expanded.append(arg)
+        return super().parse_args(ctx, expanded)
 
 
 def train(
@@ -62,9 +64,12 @@ def train(
         "lexicon": lexicon,
         "raw": raw,
         "encoding": encoding,
+        "settings": parse_settings(set_),
+        "open_classes": open_classes,
+        "grammar": grammar,
+        "teacher": teacher,
+        "exclude": exclude,
     }
-    given |= {"settings": parse_settings(set_), "open_classes": open_classes, "grammar": grammar, "teacher": teacher}
-    given |= {"exclude": exclude}
     plan = make_recipe(recipe, given)
     with step_progress() as progress:
         model = train_and_publish(name, plan, Store(store), progress)

@@ -20,33 +20,32 @@ _CONTEXT_WORDS = 5
 
 
 def check_rules(model: Model, stage: RuleStage, gold: Sequence[GoldSentence]) -> Values:
-    """Words count as lost only if they had the right reading before."""
-    alone = Model(replace(model.components, stages=[stage]))
+    """Report what each rule removes. Words count as lost only if they had the right reading before."""
+    rules_only = Model(replace(model.components, stages=[stage]))
     tags, rules = GoldTags(model.tagset, gold), stage.grammar.up_to(stage.sections).rules
-    wanted, done, total = tags.of_words(gold), 0, Counter[str]()
+    gold_tags, done, total = tags.of_words(gold), 0, Counter[str]()
     places = [(n, at) for n, s in enumerate(gold) for at, word in enumerate(s.words) if not is_blank(word.form)]
     rows: list[Values] = [
         {"rule": rule.title, "line": rule.line, "section": rule.section, "fired": 0, "removed": 0, "mistakes": []}
         for rule in rules
     ]
-    for run in alone.pipeline.run([sentence.forms for sentence in gold], split=False):
+    for run in rules_only.pipeline.run([sentence.forms for sentence in gold], split=False):
         lattice = run.lattices[0]
         if not len(lattice.words):
             continue
         owners, removers = owners_of(lattice.offsets), stage.removers(lattice, run.type_features)
-        is_right, is_kept = tags.of_tags[lattice.tags] == wanted[done + owners], removers == KEPT
+        is_right, is_kept = tags.of_tags[lattice.tags] == gold_tags[done + owners], removers == KEPT
         still_right = np.logical_or.reduceat(is_right & is_kept, lattice.offsets[:-1])
         total.update(readings=len(owners), right=len(set(owners[is_right])), wrong=int((~is_right).sum()))
         total.update(readings_after=int(is_kept.sum()), right_after=int(still_right.sum()))
         total.update(wrong_removed=int((~is_right & ~is_kept).sum()))
-        for (rule, _), count in Counter(
-            zip(removers[~is_kept].tolist(), owners[~is_kept].tolist(), strict=True)
-        ).items():
+        removals = Counter(zip(removers[~is_kept].tolist(), owners[~is_kept].tolist(), strict=True))  # by rule and word
+        for (rule, _), count in removals.items():
             rows[rule]["fired"] += 1
             rows[rule]["removed"] += count
         lost = np.flatnonzero(is_right & ~still_right[owners])
         for position, rule in dict(zip((done + owners[lost]).tolist(), removers[lost].tolist(), strict=True)).items():
-            rows[rule]["mistakes"].append(_mistake(gold, *places[position], str(wanted[position])))
+            rows[rule]["mistakes"].append(_mistake(gold, *places[position], str(gold_tags[position])))
         done += len(lattice.words)
     return {
         "words": done,

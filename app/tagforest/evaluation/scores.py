@@ -15,15 +15,20 @@ _UNIVERSAL = frozenset(
 
 
 def percent(part: float, whole: float) -> float | None:
+    """Return a percentage with two decimals, or None if `whole` is zero."""
     return round(100 * (part / whole), 2) if whole else None
 
 
 def score(model: Model, gold: Sequence[GoldSentence]) -> Values:
+    """Tag a gold corpus and return the headline scores."""
     return headline(count_outcomes(model, gold))
 
 
 def headline(tally: Tally) -> Values:
-    """`tags` is the whole tag that the model was trained on. None means that the model or the corpus lacks a column."""
+    """Compute the headline scores from a tally.
+
+    `tags` is the whole tag that the model was trained on. None means that the model or the corpus lacks a column.
+    """
     outcomes = tally.outcomes
 
     def share(

@@ -18,6 +18,7 @@ _LARGEST_EXACT = 50
 
 
 def compare(first: Model, second: Model, gold: Sequence[GoldSentence]) -> Values:
+    """Score two models on one corpus, and test the difference between their errors."""
     tallies = [count_outcomes(model, gold) for model in (first, second)]
     differences = np.subtract(tallies[1].sentence_errors, tallies[0].sentence_errors)
     better = [int((differences > 0).sum()), int((differences < 0).sum())]
@@ -38,6 +39,7 @@ def compare(first: Model, second: Model, gold: Sequence[GoldSentence]) -> Values
 
 
 def sign_test(wins: int, losses: int) -> float:
+    """Return the exact p-value of so many wins and losses under even chances."""
     trials = wins + losses
     log_all = math.lgamma(trials + 1) - trials * math.log(2)
     terms = (log_all - math.lgamma(k + 1) - math.lgamma(trials - k + 1) for k in range(min(wins, losses) + 1))
@@ -47,8 +49,8 @@ def sign_test(wins: int, losses: int) -> float:
 def wilcoxon(differences: Sequence[float]) -> float:
     """The signed-rank test without zeros: exact for few pairs, else normal with corrections for ties and continuity."""
     signed = np.array([difference for difference in differences if difference])
-    _, kinds, ties = np.unique(np.abs(signed), return_inverse=True, return_counts=True)
-    doubled_ranks = (2 * np.cumsum(ties) - ties + 1)[kinds]
+    _, tie_groups, ties = np.unique(np.abs(signed), return_inverse=True, return_counts=True)
+    doubled_ranks = (2 * np.cumsum(ties) - ties + 1)[tie_groups]
     smaller = min(doubled_ranks[signed > 0].sum(), doubled_ranks[signed < 0].sum())
     if len(signed) <= _LARGEST_EXACT:
         chances = np.ones(1)  # of each sum of doubled ranks

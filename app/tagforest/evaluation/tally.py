@@ -24,6 +24,8 @@ _EXAMPLES, _CONTEXT_WORDS = 8, 20
 
 
 class Outcome(NamedTuple):
+    """What happened to a gold word. Equal outcomes are counted together."""
+
     gold: Word
     guess: Word
     gold_tag: str  # the whole tags, spelled alike
@@ -43,6 +45,8 @@ class Example(NamedTuple):
 
 @dataclass
 class Tally:
+    """The counts from which all scores and reports are computed."""
+
     outcomes: Counter[Outcome] = field(default_factory=Counter)
     structures: dict[str, Structure] = field(default_factory=dict)
     sentence_errors: list[int] = field(default_factory=list)
@@ -52,6 +56,7 @@ class Tally:
     sentence_numbers: Iterator[int] = field(default_factory=lambda: itertools.count(1))
 
     def parts(self, tag: str) -> dict[str, str]:
+        """Return a tag's category and attributes by name."""
         return {"category": self.structures[tag].category, **self.structures[tag].attributes}
 
     def note_errors(self, forms: list[str], errors: dict[int, tuple[str, str]]) -> None:
@@ -86,22 +91,28 @@ class GoldTags:
 
 
 def count_outcomes(model: Model, gold: Sequence[GoldSentence], tally: Tally | None = None) -> Tally:
+    """Tag a gold corpus, and add each word's outcome to `tally` or to a new one."""
     tally, tags = tally or Tally(), GoldTags(model.tagset, gold)
     tagged = model.pipeline.render([sentence.forms for sentence in gold], WordRenderer, split=False)
-    pairs: Counter[tuple[Word, Word, bool]] = Counter()
+    seen: Counter[tuple[Word, Word, bool]] = Counter()  # the gold word, the guess, and if it starts its sentence
     for sentence, results in zip(gold, tagged, strict=True):
         triples = [
-            (word, guess, not place) for place, (word, (guess,)) in enumerate(zip(sentence.words, results, strict=True))
+            (word, guess, place == 0)
+            for place, (word, (guess,)) in enumerate(zip(sentence.words, results, strict=True))
         ]
-        pairs.update(triples)
-        unlike = {at: (tags.of(a), tags.of(b)) for at, (a, b, _) in enumerate(triples) if a[2:] != b[2:]}
+        seen.update(triples)
+        unlike = {
+            at: (tags.of(word), tags.of(guess))
+            for at, (word, guess, _) in enumerate(triples)
+            if (word.upos, word.xpos, word.feats) != (guess.upos, guess.xpos, guess.feats)
+        }
         tally.note_errors(sentence.forms, {at: pair for at, pair in unlike.items() if pair[0] != pair[1]})
 
     # A capital at the start of a sentence does not make a word unknown.
-    found = model.components.lexicon.look_up(normalise([word.form for word, _, _ in pairs])).found
+    found = model.components.lexicon.look_up(normalise([word.form for word, _, _ in seen])).found
     schemes, commonest = _schemes(model)
     for ((word, guess, initial), count), (exact, lower) in zip(
-        pairs.items(), found[:, [KNOWN, KNOWN_LOWER]].tolist(), strict=True
+        seen.items(), found[:, [KNOWN, KNOWN_LOWER]].tolist(), strict=True
     ):
         scheme = scheme_name(schemes[exact] | schemes[lower if initial else -1])
         usual = commonest.get(scheme) or commonest[scheme_name(schemes[exact] or schemes[lower])]
@@ -115,22 +126,23 @@ def count_outcomes(model: Model, gold: Sequence[GoldSentence], tally: Tally | No
 def count_lattices(model: Model, gold: Sequence[GoldSentence], tally: Tally) -> None:
     """Count each lattice's candidates and the right ones among them, and note the last stage's confidence."""
     tags = GoldTags(model.tagset, gold)
-    wanted, done = tags.of_words(gold), 0
+    all_gold_tags, done = tags.of_words(gold), 0
+    names = ["analyser", *(stage.kind for stage in model.components.stages)]
     for run in model.pipeline.run([sentence.forms for sentence in gold], split=False):
-        own, done = wanted[done : done + len(run.tokens.words)], done + len(run.tokens.words)
-        for number, (name, lattice) in enumerate(
-            zip(["analyser", *(s.kind for s in model.components.stages)], run.lattices, strict=True)
-        ):
-            right = owners_of(lattice.offsets)[tags.of_tags[lattice.tags] == own[owners_of(lattice.offsets)]]
+        gold_tags = all_gold_tags[done : done + len(run.tokens.words)]
+        done += len(run.tokens.words)
+        for number, (name, lattice) in enumerate(zip(names, run.lattices, strict=True)):
+            owners = owners_of(lattice.offsets)
+            right = owners[tags.of_tags[lattice.tags] == gold_tags[owners]]
             tally.lattices[f"{number}. {name}"].update(
-                words=len(own), candidates=len(lattice.tags), right=len(set(right))
+                words=len(gold_tags), candidates=len(lattice.tags), right=len(set(right))
             )
-        if len(own) and model.components.stages:
+        if len(gold_tags) and model.components.stages:
             details = model.pipeline.details(run)
             spelled, owners = tags.of_tags[details.decoded.lattice.tags], owners_of(details.decoded.lattice.offsets)
             answers = spelled[details.decoded.chosen]
             probabilities = np.bincount(owners, details.probabilities * (spelled == answers[owners]))
-            tally.confidence += zip(probabilities.tolist(), (answers == own).tolist(), strict=True)
+            tally.confidence += zip(probabilities.tolist(), (answers == gold_tags).tolist(), strict=True)
 
 
 def category_counts(model: Model) -> list[Counter[str]]:
@@ -144,6 +156,7 @@ def category_counts(model: Model) -> list[Counter[str]]:
 
 
 def scheme_name(categories: Iterable[str]) -> str:
+    """Name an ambiguity scheme, such as ADJ-ADV, by its categories."""
     return "-".join(sorted(categories)) or UNKNOWN
 
 

@@ -31,8 +31,10 @@ class Component:
         tagged = self.model.tag([[token.text for token in sentence] for sentence in sentences])
         for sentence, results in zip(sentences, tagged, strict=True):
             for token, result in zip(sentence, results, strict=True):
-                token.pos_ = result.upos if result.upos in IDS else "SPACE" if token.is_space else ""
-                token.tag_, token.lemma_ = result.xpos or "", result.lemma or token.text * token.is_space
+                default_pos, default_lemma = ("SPACE", token.text) if token.is_space else ("", "")
+                token.pos_ = result.upos if result.upos in IDS else default_pos
+                token.tag_ = result.xpos or ""
+                token.lemma_ = result.lemma or default_lemma
                 token.set_morph(dict(result.feats or {}))
 
     def _sentences(self, doc: Doc) -> list[Span]:

@@ -22,6 +22,7 @@ from tagforest.service.worker import Worker
 
 
 def create_app(settings: Settings | None = None) -> FastAPI:
+    """Build one worker's application. Without `settings`, they are read from the environment."""
     worker = Worker(settings or read_settings())
     app = FastAPI(
         title="tagforest",
@@ -70,11 +71,11 @@ async def _lifespan(app: FastAPI) -> AsyncIterator[None]:
 
 def _notice_signals(worker: Worker) -> None:
     """uvicorn goes on serving for `drain_seconds` after a signal, but does not tell the application."""
-    uvicorns = signal.getsignal(signal.SIGTERM)
-    if callable(uvicorns) and threading.current_thread() is threading.main_thread():
+    uvicorn_handler = signal.getsignal(signal.SIGTERM)
+    if callable(uvicorn_handler) and threading.current_thread() is threading.main_thread():
 
         def drain(number: int, frame: object) -> None:
             worker.draining = True
-            uvicorns(number, None)
+            uvicorn_handler(number, None)
 
         signal.signal(signal.SIGTERM, drain)

@@ -20,10 +20,10 @@ class Connection(HttpToolsProtocol):
 
     def connection_made(self, transport: Any) -> None:
         super().connection_made(transport)
-        self._wait(self._give_up)
+        self._start_timer(self._give_up)
 
     def connection_lost(self, error: Exception | None) -> None:
-        self._stop_waiting()
+        self._stop_timer()
         super().connection_lost(error)
 
     def on_message_begin(self) -> None:
@@ -32,25 +32,26 @@ class Connection(HttpToolsProtocol):
 
     def on_headers_complete(self) -> None:
         self._head_bytes = None
-        self._stop_waiting()
+        self._stop_timer()
         super().on_headers_complete()
 
     def data_received(self, data: bytes) -> None:
         was_in_head = self._head_bytes is not None
         super().data_received(data)
         if self._head_bytes is not None:
-            self._head_bytes += len(data) * was_in_head
+            if was_in_head:  # the first chunk may also hold the previous request's body
+                self._head_bytes += len(data)
             if self._head_bytes > _MOST_HEAD_BYTES:
                 self._refuse(431, f"the headers are over the limit of {_MOST_HEAD_BYTES} bytes")
         if self._timer is None and (self.cycle is None or self.cycle.response_complete):
-            self._wait(self._give_up)  # for the rest of the headers, or of a body that was refused
+            self._start_timer(self._give_up)  # for the rest of the headers, or of a body that was refused
 
     def pause_writing(self) -> None:
         super().pause_writing()
         self._watch_reader(None)
 
     def resume_writing(self) -> None:
-        self._stop_waiting()
+        self._stop_timer()
         super().resume_writing()
 
     def _watch_reader(self, unsent_before: int | None) -> None:
@@ -58,7 +59,7 @@ class Connection(HttpToolsProtocol):
         if unsent == unsent_before:
             self.transport.abort()
         else:
-            self._wait(self._watch_reader, unsent)
+            self._start_timer(self._watch_reader, unsent)
 
     def _give_up(self) -> None:
         if self._head_bytes is None:
@@ -73,11 +74,11 @@ class Connection(HttpToolsProtocol):
             self.transport.write(head.encode() + b"\r\n\r\n" + body)
             self.transport.close()
 
-    def _wait(self, then: Any, *args: Any) -> None:
-        self._stop_waiting()
-        self._timer = self.loop.call_later(self.seconds, then, *args)
+    def _start_timer(self, callback: Any, *args: Any) -> None:
+        self._stop_timer()
+        self._timer = self.loop.call_later(self.seconds, callback, *args)
 
-    def _stop_waiting(self) -> None:
+    def _stop_timer(self) -> None:
         if self._timer is not None:
             self._timer.cancel()
             self._timer = None

@@ -34,7 +34,7 @@ class LoadedModels:
     def __init__(self, store: Store, default: str, metrics: Metrics) -> None:
         self.store, self.default, self._metrics = store, default, metrics
         self.current: dict[str, Model] = {}
-        self._at_hand: dict[str, Model] = {}  # by every reference that needs no loading
+        self._in_memory: dict[str, Model] = {}  # by every reference that needs no loading
         self._stamps: dict[str, object] = {}  # of the current versions
         self._refusals: dict[Version, _Refusal] = {}
         self._complaints: set[str] = set()
@@ -43,13 +43,13 @@ class LoadedModels:
         self._load_other = functools.lru_cache(_OLD_VERSIONS_KEPT)(self._load)
         self._loading_other = threading.Lock()  # or a burst of requests would each load the same version
 
-    def at_hand(self, reference: str | None) -> Model | None:
-        """Return a model if that takes no time."""
-        return self._at_hand.get(self.default if reference is None else reference)
+    def in_memory(self, reference: str | None) -> Model | None:
+        """Return a model if it needs no loading. None stands for the default."""
+        return self._in_memory.get(self.default if reference is None else reference)
 
     def get(self, reference: str | None) -> Model:
         """Return a model, loading a version that is not the live one if need be."""
-        if model := self.at_hand(reference):
+        if model := self.in_memory(reference):
             return model
         reference = self.default if reference is None else reference
         name, exact, _ = reference.partition("@")
@@ -65,6 +65,7 @@ class LoadedModels:
         raise UnknownModelError(f"there is no model {name[:100]!r}; the models are: {', '.join(self.current)}")
 
     def refused(self, name: str) -> dict[int, str]:
+        """Return why each of a model's refused versions could not be loaded."""
         return {version.number: refusal.cause for version, refusal in self._refusals.items() if version.name == name}
 
     def watch(self, seconds: float, stop: threading.Event) -> None:
@@ -76,6 +77,7 @@ class LoadedModels:
                 log.exception("the store could not be checked for new versions")
 
     def refresh(self) -> None:
+        """Bring the models in step with the store, and log each new complaint once."""
         complaints = set()
         try:
             names = self._names()
@@ -87,8 +89,8 @@ class LoadedModels:
             except StoreError as error:
                 complaints.add(str(error))
         try:
-            if self.at_hand(None) is None:
-                self._at_hand = {**self._at_hand, self.default: self.get(self.default)}
+            if self.in_memory(None) is None:
+                self._in_memory = {**self._in_memory, self.default: self.get(self.default)}
         except StoreError as error:
             complaints.add(f"not ready, as the default model is missing: {error}")
         for complaint in sorted(complaints - self._complaints):
@@ -126,11 +128,14 @@ class LoadedModels:
                 return  # its files were damaged after it was loaded
 
     def _swap(self, name: str, model: Model | None, stamp: object) -> None:
-        others = {other: loaded for other, loaded in self.current.items() if other != name}
-        self.current = dict(sorted(({**others, name: model} if model else others).items()))
+        current = {other: loaded for other, loaded in self.current.items() if other != name}
+        if model:
+            current[name] = model
+        self.current = dict(sorted(current.items()))
         self._stamps[name] = stamp
-        default = {self.default: held} if (held := self.at_hand(None)) else {}
-        self._at_hand = default | self.current | {f"{m.name}@{m.version}": m for m in self.current.values()}
+        default = {self.default: held} if (held := self.in_memory(None)) else {}
+        by_version = {f"{live.name}@{live.version}": live for live in self.current.values()}
+        self._in_memory = default | self.current | by_version
         if model:
             log.info("serving %s@%d", name, model.version, extra={"fields": {"model": name, "version": model.version}})
         else:

@@ -54,7 +54,8 @@ class Log(logging.Handler):
                 while self._waiting:
                     line = self._line(*self._waiting.popleft())
                     if len(lines) + len(line) > _ATOMIC_BYTES:
-                        lines = _write(lines)
+                        _write(lines)
+                        lines = b""
                     lines += line
                 _write(lines)
 
@@ -67,7 +68,7 @@ class Log(logging.Handler):
 
 
 def logging_config(format: str) -> Values:
-    """uvicorn applies this in the parent and in each worker."""
+    """Return the logging configuration, which uvicorn applies in the parent and in each worker."""
     return {
         "version": 1,
         "disable_existing_loggers": False,
@@ -78,14 +79,13 @@ def logging_config(format: str) -> Values:
 
 
 def installed() -> Log | None:
-    """There is none where another program runs the application."""
+    """Return the server's log handler. There is none where another program runs the application."""
     return next((handler for handler in logging.root.handlers if isinstance(handler, Log)), None)
 
 
-def _write(data: bytes) -> bytes:
+def _write(data: bytes) -> None:
     try:
         while data:
             data = data[os.write(2, data) :]
     except OSError:
         pass  # a closed pipe or a full disk
-    return b""

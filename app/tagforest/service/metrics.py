@@ -19,24 +19,27 @@ class Metrics:
 
     def __init__(self) -> None:
         self._folder = os.environ.get("PROMETHEUS_MULTIPROC_DIR")
-        own = self._registry = CollectorRegistry()
-        requests = Counter("tagforest_requests", "Requests answered.", ["route", "status"], registry=own)
+        registry = self._registry = CollectorRegistry()
+        requests = Counter("tagforest_requests", "Requests answered.", ["route", "status"], registry=registry)
         seconds = Histogram(
-            "tagforest_request_duration_seconds", "Time to answer.", ["route"], registry=own, buckets=_SECONDS
+            "tagforest_request_duration_seconds", "Time to answer.", ["route"], registry=registry, buckets=_SECONDS
         )
         self._requests, self._seconds = functools.cache(requests.labels), functools.cache(seconds.labels)
-        self._words = Counter("tagforest_words", "Words tagged.", ["model"], registry=own)
-        self._unknown = Counter("tagforest_unknown_words", "Words that the model lacks.", ["model"], registry=own)
-        gauge = functools.partial(Gauge, labelnames=["model", "version"], registry=own, multiprocess_mode="livesum")
+        self._words = Counter("tagforest_words", "Words tagged.", ["model"], registry=registry)
+        self._unknown = Counter("tagforest_unknown_words", "Words that the model lacks.", ["model"], registry=registry)
+        gauge = functools.partial(
+            Gauge, labelnames=["model", "version"], registry=registry, multiprocess_mode="livesum"
+        )
         self._serving = gauge("tagforest_model_version_workers", "Workers in which this version is live.")
         self._refusing = gauge("tagforest_model_refused_workers", "Workers that have refused this version.")
-        self._raised: set[tuple[Gauge, str, int]] = set()
+        self._active: set[tuple[Gauge, str, int]] = set()
 
     def count_request(self, route: str, status: int, seconds: float) -> None:
         self._requests(route, status).inc()
         self._seconds(route).observe(seconds)
 
     def word_counter(self, model: str) -> Callable[[int, int], None]:
+        """Return a function that counts a model's tagged words, and the unknown ones among them."""
         all_words, unknown_words = self._words.labels(model), self._unknown.labels(model)
 
         def count(words: int, unknown: int) -> None:
@@ -47,13 +50,17 @@ class Metrics:
         return count
 
     def set_versions(self, serving: Iterable[Model], refused: Iterable[Version]) -> None:
-        raised = {(self._serving, model.name, model.version) for model in serving}
-        raised |= {(self._refusing, version.name, version.number) for version in refused}
-        for series in raised ^ self._raised:
-            series[0].labels(*series[1:]).set(series in raised)
-        self._raised = raised
+        """Record which versions this worker serves and which it has refused."""
+        active = {(self._serving, model.name, model.version) for model in serving}
+        active |= {(self._refusing, version.name, version.number) for version in refused}
+        for gauge, name, version in active - self._active:
+            gauge.labels(name, version).set(1)
+        for gauge, name, version in self._active - active:
+            gauge.labels(name, version).set(0)
+        self._active = active
 
     def render(self) -> bytes:
+        """Return all workers' metrics in Prometheus's text format."""
         return generate_latest(self)
 
     def collect(self) -> Iterator[Metric]:

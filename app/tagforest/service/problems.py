@@ -16,17 +16,20 @@ _STATUSES: dict[type, int] = {UnknownModelError: 404, InputError: 422}
 
 
 def problem_body(status: int, detail: str) -> bytes:
+    """Encode a problem as JSON."""
     detail = detail.encode(errors="replace").decode()
     title = HTTPStatus(status).phrase
     return msgspec.json.encode({"type": "about:blank", "title": title, "status": status, "detail": detail})
 
 
 def problem(status: int, detail: str, headers: Mapping[str, str] | None = None) -> Response:
+    """Build a problem response. A 503 asks the client to try again."""
     retry = {"retry-after": "1"} if status == 503 else {}
     return Response(problem_body(status, detail), status, {**retry, **(headers or {})}, MEDIA_TYPE)
 
 
 async def answer_error(request: Request, error: Exception) -> Response:
+    """Turn one of tagforest's or Starlette's errors into a problem response."""
     if not isinstance(error, HTTPException):
         return problem(_STATUSES.get(type(error), 503), str(error))
     path = request.scope["path"][:200]

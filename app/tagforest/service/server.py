@@ -16,7 +16,7 @@ from tagforest.service.settings import read_settings
 
 
 def serve(host: str, port: int, workers: int) -> None:
-    """Each worker builds its own application from the environment."""
+    """Serve until a signal comes. Each worker builds its own application from the environment."""
     settings = read_settings()
     settings.all_api_keys()  # fail here, once, not in each worker
     if settings.store.exists() and not settings.store.is_dir():

@@ -1,3 +1,5 @@
+"""The service's settings, read from the environment."""
+
 from pathlib import Path
 from typing import Annotated, Literal
 
@@ -85,6 +87,7 @@ class Settings(BaseSettings):
 
 
 def read_settings() -> Settings:
+    """Read the settings from the environment. An error names the faulty variable."""
     try:
         return Settings()
     except ValidationError as error:

@@ -28,6 +28,8 @@ class Load:
 
 
 class Worker:
+    """A process's settings, keys, metrics and models, and what it has in flight."""
+
     def __init__(self, settings: Settings) -> None:
         self.settings, self.keys, self.metrics = settings, Keys(settings.all_api_keys()), Metrics()
         self.models = LoadedModels(Store(settings.store), settings.default_model, self.metrics)
@@ -45,8 +47,10 @@ class Worker:
         asyncio.get_running_loop().call_soon(self._turn.release)
 
     async def in_thread(self, function: Callable[..., Result], *args: Any) -> Result:
+        """Run a long call off the event loop, a few at a time."""
         return await anyio.to_thread.run_sync(function, *args, limiter=self._threads)
 
 
 def worker_of(request: Request) -> Worker:
+    """Return the worker that is answering a request."""
     return request.scope["app"].state.worker

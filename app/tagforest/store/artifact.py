@@ -23,11 +23,12 @@ _OPCODES = frozenset(
 
 
 def encode(values: Values) -> bytes:
+    """Return the bytes of a model file."""
     return lzma.compress(pickled(values))
 
 
 def pickled(values: Values) -> bytes:
-    """Equal values give equal bytes."""
+    """Pickle values so that equal values give equal bytes."""
     buffer = io.BytesIO()
     pickler = pickle.Pickler(buffer, protocol=4)
     pickler.fast = True  # no memo, whose entries would depend on which objects happen to be shared
@@ -36,6 +37,7 @@ def pickled(values: Values) -> bytes:
 
 
 def decode(data: bytes) -> object:
+    """Read a model file's values, refusing anything but built-in ones and arrays."""
     try:
         decompressor = lzma.LZMADecompressor(lzma.FORMAT_XZ, memlimit=1 << 28)
         plain = decompressor.decompress(data, _UNPACKED_FREELY + _MOST_COMPRESSION * len(data))

@@ -35,16 +35,20 @@ def shipped_folder() -> Path:
 
 
 class Store:
+    """Lists, finds, loads and publishes the versions under one folder."""
+
     def __init__(self, root: FilePath | None = None) -> None:
         self.root = Path(root or os.environ.get("TAGFOREST_STORE") or "model_store")
         if os.path.exists(self.root) and not os.path.isdir(self.root):
             raise StoreError(f"the model store {self.root} is not a folder")
 
     def names(self) -> list[str]:
+        """List the models that have a version, in the store or shipped."""
         names = []
         for name in sorted({*_entries(self.root), *SHIPPED_NAMES}):
             with contextlib.suppress(StoreError):  # a folder that we may not read
-                names += [name][: len(self.versions(name))]
+                if self.versions(name):
+                    names.append(name)
         return names
 
     def versions(self, name: str) -> list[Version]:

@@ -34,6 +34,7 @@ def pin(store: Store, reference: str) -> Version:
 
 
 def unpin(store: Store, name: str) -> Version:
+    """Remove a model's pin, and return the version that is live then."""
     if store.versions(name) and os.path.lexists(store.root / name / PIN):
         with _staging(store, f"unpin {name}"):
             (store.root / name / PIN).unlink(missing_ok=True)
@@ -57,14 +58,15 @@ def prunable(store: Store, name: str, keep: int) -> list[Version]:
     live, kept, old = store.find(name), 0, []
     for version in reversed(store.versions(name)):
         if kept < keep:
-            kept += not fault(version)
+            if not fault(version):
+                kept += 1
         elif version != live and _is_own(store, version):
             old.append(version)
     return old[::-1]
 
 
 def remove(store: Store, version: Version) -> None:
-    """It needs no free space, since a full disk is a reason to prune."""
+    """Delete a version. It needs no free space, since a full disk is a reason to prune."""
     hidden = store.staging()
     try:
         version.folder.rename(hidden)

@@ -39,6 +39,8 @@ class _Required(msgspec.Struct):
 
 @dataclass(frozen=True)
 class Version:
+    """A published version of a model, which is read only when asked for."""
+
     name: str
     number: int
     folder: Path
@@ -64,7 +66,7 @@ class Version:
         except msgspec.ValidationError as error:
             raise self._refusal(f"{MANIFEST} is damaged ({error})") from None
         identity = {"name": self.name, "version": self.number}
-        return identity | manifest | identity
+        return identity | manifest | identity  # these two keys come first, and keep the path's values
 
     def stamp(self) -> tuple[object, ...]:
         """Return a value that changes when the files do, as they might while someone copies them in."""
@@ -140,6 +142,7 @@ def write_files(folder: Path, model: Model, description: Values) -> None:
 
 
 def write_synced(path: Path, content: bytes) -> None:
+    """Write a file and flush it to disk."""
     with open(path, "wb") as file:
         file.write(content)
         file.flush()
@@ -147,6 +150,7 @@ def write_synced(path: Path, content: bytes) -> None:
 
 
 def sync_folder(folder: Path) -> None:
+    """Flush a folder's entries to disk, so that a rename in it survives a crash."""
     if os.name == "posix":
         descriptor = os.open(folder, os.O_RDONLY)
         try:

@@ -19,6 +19,7 @@ _LEAST_KNOWN_SHARE = 0.2
 
 
 def checked_name(name: str) -> str:
+    """Return an encoding's canonical name, or refuse an unknown one."""
     try:
         "".encode(name)
         return codecs.lookup(name).name
@@ -27,6 +28,7 @@ def checked_name(name: str) -> str:
 
 
 def marked_encoding(start: bytes) -> str | None:
+    """Return the encoding that a byte-order mark declares, if there is one."""
     return next((encoding for mark, encoding in _MARKS.items() if start.startswith(mark)), None)
 
 
@@ -34,8 +36,8 @@ def unmarked_encoding(start: bytes) -> str:
     """Tell UTF-16 from UTF-8 by the zero bytes that go with its spaces, tabs and line ends."""
     sample = start[:4096]
     separators = [at for at, byte in enumerate(sample) if byte in b" \t\n"]
-    for encoding, side in (("utf-16-le", 1), ("utf-16-be", -1)):
-        paired = sum(at % 2 == (side < 0) and sample[at + side : at + side + 1] == b"\0" for at in separators)
+    for encoding, parity, side in (("utf-16-le", 0, 1), ("utf-16-be", 1, -1)):  # the zero comes after, or before
+        paired = sum(at % 2 == parity and sample[at + side : at + side + 1] == b"\0" for at in separators)
         if paired >= 2 and paired > 0.8 * len(separators):
             return encoding
     return "utf-8"
@@ -63,8 +65,10 @@ def code_page(sample: bytes, known_words: Iterable[str]) -> str | None:
         strange = sum(letter not in alphabet and not "\u2010" <= letter <= "\u2026" for letter in text.replace(" ", ""))
         readings.setdefault(text, (hits, -strange, encoding))
     ranked = [*sorted(readings.values(), key=lambda reading: reading[:2], reverse=True), (0, 0, "")]
-    is_clear = ranked[0][0] >= _LEAST_KNOWN_SHARE * len(words) and ranked[0][0] > 0 and ranked[0][:2] > ranked[1][:2]
-    return ranked[0][2] if is_clear else None
+    best_hits, _, best_encoding = ranked[0]
+    has_no_tie = ranked[0][:2] > ranked[1][:2]
+    is_clear = best_hits > 0 and best_hits >= _LEAST_KNOWN_SHARE * len(words) and has_no_tie
+    return best_encoding if is_clear else None
 
 
 def _is_utf_8(data: bytes) -> bool:

@@ -55,6 +55,7 @@ class Source:
         return source
 
     def error(self, line: int, complaint: str) -> InputError:
+        """Build an error that names this source and one of its lines."""
         return InputError(f"{self.name}, line {self._lines_before + line}: {complaint}")
 
     def head(self, lines: int = 200) -> list[str]:
@@ -71,6 +72,7 @@ class Source:
         return tells_format and not _has_data(self._stream, 0.1)
 
     def lines(self) -> Iterator[str]:
+        """Return the lines that are left, with those that `head` has looked at."""
         return chain(self._peeked, self._lines)
 
     def texts(self) -> Iterator[str]:
@@ -137,8 +139,9 @@ class Source:
             except UnicodeDecodeError as error:
                 guess = encodings.code_page(error.object, self.known_words) if may_guess else None
                 if guess is None:
-                    yield (sound := error.object[: error.start].decode(encoding, "replace"))
-                    line += sound.count("\n")
+                    valid = error.object[: error.start].decode(encoding, "replace")
+                    yield valid
+                    line += valid.count("\n")
                     complaint = f"byte 0x{error.object[error.start]:02x} is not valid {encoding.upper()}"
                     raise self.error(line, f"{complaint}; name the file's encoding with --encoding") from None
                 log.warning("%s is not UTF-8; its words show it to be %s (see --encoding)", self.name, guess)
@@ -166,7 +169,10 @@ def _split_lines(texts: Iterable[str]) -> Iterator[list[str]]:
     unfinished: list[str] = []
     line_end = ""
     for text in texts:
-        line_end = line_end or ("\n" if "\n" in text else "\r" if "\r" in text[:-1] else "")
+        if not line_end and "\n" in text:
+            line_end = "\n"
+        elif not line_end and "\r" in text[:-1]:  # a last CR may be half of a CRLF
+            line_end = "\r"
         unfinished.append(text)
         if line_end and line_end in text:
             finished, _, rest = "".join(unfinished).rpartition(line_end)

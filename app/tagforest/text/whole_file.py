@@ -10,7 +10,7 @@ from typing import BinaryIO
 
 @contextmanager
 def whole_file(path: Path | None) -> Iterator[BinaryIO]:
-    """No path, or `-`, is standard output."""
+    """Open a file that gets its name only when the block succeeds. No path, or `-`, is standard output."""
     if path is None or str(path) == "-":
         yield sys.stdout.buffer
         return

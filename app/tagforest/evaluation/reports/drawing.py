@@ -10,12 +10,14 @@ from tagforest.schema.state import Values
 
 
 def trees_of(model: Model) -> dict[str, ShownNode]:
+    """Return the roots of all of a model's decision trees, by name."""
     return {
         name: root for stage in model.components.stages if isinstance(stage, HasTrees) for name, root in stage.trees()
     }
 
 
 def overview(model: Model) -> Values:
+    """Describe a model's tagset, ambiguity schemes and trees."""
     members = defaultdict(list)
     for form, counts in zip(model.components.lexicon.forms, category_counts(model), strict=True):
         if len(counts) > 1:
@@ -41,6 +43,7 @@ def overview(model: Model) -> Values:
 
 
 def as_text(trees: Mapping[str, ShownNode]) -> Iterator[str]:
+    """Yield the lines of the trees as indented text."""
     for name, root in trees.items():
         tests: list[str | None] = []
         for parent, depth, answer, node in _walk(root):
@@ -50,6 +53,7 @@ def as_text(trees: Mapping[str, ShownNode]) -> Iterator[str]:
 
 
 def as_dot(trees: Mapping[str, ShownNode]) -> Iterator[str]:
+    """Yield the lines of the trees in Graphviz's language."""
     yield "digraph trees {\n  rankdir=LR;\n  node [shape=box];"
     for tree, (name, root) in enumerate(trees.items()):
         yield f"  subgraph cluster_{tree} {{\n    label={_quoted(name)};"

@@ -11,9 +11,11 @@ from tagforest.output import html
 from tagforest.schema.state import Values
 
 _CONFUSIONS, _SCHEMES, _ATTRIBUTE_MAPS = 100, 25, 2
+_OPEN_CONFUSIONS = 5
 
 
 def report_page(title: str, tally: Tally) -> str:
+    """Return the HTML of a tally's report."""
     values = summarise(tally)
     schemes, calibration = values["schemes"], values["calibration"]
     tiles = (
@@ -53,20 +55,24 @@ def _pairs(tally: Tally, attribute: str) -> Counter[tuple[str, str]]:
     pairs = Counter[tuple[str, str]]()
     for outcome, count in tally.outcomes.items():
         gold, guess = (tally.parts(tag).get(attribute, "–") for tag in (outcome.gold_tag, outcome.guessed_tag))
-        pairs[gold, guess] += count * (gold != "–" or guess != "–")
-    return +pairs
+        if gold != "–" or guess != "–":
+            pairs[gold, guess] += count
+    return pairs
 
 
 def _table(rows: Iterable[Values], **headings: str) -> str:
     def line(cell: str, values: Sequence[object]) -> str:
-        numbers = (
-            f"{v:.2f}" if isinstance(v, float) else f"{v:,}" if isinstance(v, int) else v or "" for v in values[1:]
-        )
-        rest = "".join(f'<{cell} class="number">{number}</{cell}>' for number in numbers)
+        rest = "".join(f'<{cell} class="number">{_format_number(value)}</{cell}>' for value in values[1:])
         return f"<tr><{cell}>{escape(str(values[0]))}</{cell}>{rest}</tr>"
 
     lines = [line("th", list(headings.values())), *(line("td", [row[key] for key in headings]) for row in rows)]
     return f'<div class="wide"><table>{"".join(lines)}</table></div>'
+
+
+def _format_number(value: object) -> str:
+    if isinstance(value, float):
+        return f"{value:.2f}"
+    return f"{value:,}" if isinstance(value, int) else str(value or "")
 
 
 def _errors(tally: Tally) -> list[str]:
@@ -80,7 +86,8 @@ def _errors(tally: Tally) -> list[str]:
             for one in tally.examples[gold, guess]
         )
         summary = f"{row['count']:,} × <code>{_differing(gold, guess)}</code> as <code>{_differing(guess, gold)}</code>"
-        sections.append(f"<details{' open' * (number < 5)}><summary>{summary}</summary><ul>{items}</ul></details>")
+        opening = "<details open>" if number < _OPEN_CONFUSIONS else "<details>"
+        sections.append(f"{opening}<summary>{summary}</summary><ul>{items}</ul></details>")
     return sections
 
 

@@ -13,7 +13,7 @@ _SIDE, _AXIS = 320, 48
 
 
 def heat_map(pairs: Counter[tuple[str, str]]) -> str:
-    """Rows are gold values and columns predicted ones. Of many, those with the most errors are shown."""
+    """Draw gold values in rows against predicted ones in columns. Of many, those with the most errors are shown."""
     errors = Counter[str]()
     for (gold, guess), count in pairs.items():
         errors[gold] += count * (gold != guess)
@@ -41,7 +41,7 @@ def heat_map(pairs: Counter[tuple[str, str]]) -> str:
 
 
 def calibration_plot(bins: Sequence[Values]) -> str:
-    """A dot's area grows with its number of words."""
+    """Plot accuracy against the probability given. A dot's area grows with its number of words."""
 
     def place(probability: float, accuracy: float) -> tuple[float, float]:
         return round(_AXIS + probability * _SIDE / 100, 1), round(16 + (100 - accuracy) * _SIDE / 100, 1)
@@ -57,10 +57,8 @@ def calibration_plot(bins: Sequence[Values]) -> str:
     parts.append(
         f'<text transform="translate(14 {(top + bottom) / 2}) rotate(-90)" text-anchor="middle">Right, %</text>'
     )
-    points, most = (
-        [place(one["probability"], one["accuracy"]) for one in bins],
-        max((b["words"] for b in bins), default=1),
-    )
+    points = [place(one["probability"], one["accuracy"]) for one in bins]
+    most = max((one["words"] for one in bins), default=1)
     parts.append(f'<polyline class="curve" points="{" ".join(f"{x},{y}" for x, y in points)}"/>')
     for (x, y), one in zip(points, bins, strict=True):
         title = f"<title>{one['words']:,} words: {one['probability']}% given, {one['accuracy']}% right</title>"

@@ -27,12 +27,14 @@ _BINS = 10
 
 
 def count_all(model: Model, gold: Sequence[GoldSentence], tally: Tally | None = None) -> Tally:
+    """Count all that a full report needs: the outcomes, the lattices and the confidence."""
     tally = count_outcomes(model, gold, tally)
     count_lattices(model, gold, tally)
     return tally
 
 
 def summarise(tally: Tally) -> Values:
+    """Turn a tally into the report that `tagforest eval --json` prints."""
     return {
         **headline(tally),
         "attributes": _by_attribute(tally),
@@ -67,6 +69,7 @@ def _by_attribute(tally: Tally) -> list[Values]:
 
 
 def confusions(tally: Tally, most: int) -> list[Values]:
+    """List the `most` commonest pairs of a gold tag and a wrong one, with example forms."""
     forms: dict[tuple[str, str], Counter[str]] = defaultdict(Counter)
     for outcome, count in tally.outcomes.items():
         if outcome.gold_tag != outcome.guessed_tag:

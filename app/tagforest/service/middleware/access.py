@@ -7,15 +7,21 @@ from collections.abc import Iterable
 
 
 class Keys:
+    """The API keys that the server accepts. With none, every request is admitted."""
+
     def __init__(self, keys: Iterable[str]) -> None:
         self._digests = [hashlib.sha256(key.encode()).digest() for key in keys]
 
     def admit(self, headers: dict[bytes, bytes]) -> bool:
-        """Digests are all of one length and all are compared, so the time taken says nothing of a key."""
+        """Tell whether the headers carry a valid key.
+
+        Digests are all of one length and all are compared, so the time taken says nothing of a key.
+        """
         if not self._digests:
             return True
         offered = [hashlib.sha256(key).digest() for key in _offered_keys(headers)]
-        return bool(sum(hmac.compare_digest(one, digest) for one in offered for digest in self._digests))
+        matches = [hmac.compare_digest(key, digest) for key in offered for digest in self._digests]
+        return any(matches)
 
 
 def _offered_keys(headers: dict[bytes, bytes]) -> list[bytes]:

@@ -26,6 +26,8 @@ log = logging.getLogger(__name__)
 
 
 class Gate:
+    """The ASGI middleware that admits, counts and logs each request."""
+
     def __init__(self, app: ASGIApp, worker: Worker) -> None:
         self._app, self._worker = app, worker
         self._log = logs.installed() if worker.settings.access_log else None

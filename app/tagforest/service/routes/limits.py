@@ -14,7 +14,7 @@ _GZIP = 16 + zlib.MAX_WBITS
 
 
 async def read_body(request: Request, worker: Worker) -> bytes:
-    """Its bytes count as in flight until the gate has sent the answer."""
+    """Read and decompress a body. Its bytes count as in flight until the gate has sent the answer."""
     settings, headers = worker.settings, dict(request.scope["headers"])
     encoding = headers.get(b"content-encoding", b"identity").lower()
     if encoding not in (b"identity", b"gzip"):
@@ -23,7 +23,7 @@ async def read_body(request: Request, worker: Worker) -> bytes:
     _check_size(int(declared) if declared.isdigit() else 0, settings)
 
     chunks, more = [], True
-    unpacker = zlib.decompressobj(_GZIP) if encoding == b"gzip" else None
+    decompressor = zlib.decompressobj(_GZIP) if encoding == b"gzip" else None
     size = 0
     try:
         async with asyncio.timeout(settings.body_seconds):
@@ -32,14 +32,14 @@ async def read_body(request: Request, worker: Worker) -> bytes:
                 if message["type"] == "http.disconnect":
                     raise HTTPException(400, "the client left before it had sent the whole body")
                 chunk, more = message.get("body", b""), message.get("more_body", False)
-                if unpacker:
-                    chunk = unpacker.decompress(chunk, settings.max_body_bytes - size + 1)
-                    if unpacker.unused_data or not (more or unpacker.eof or unpacker.unconsumed_tail):
+                if decompressor:
+                    chunk = decompressor.decompress(chunk, settings.max_body_bytes - size + 1)
+                    if decompressor.unused_data or not (more or decompressor.eof or decompressor.unconsumed_tail):
                         raise zlib.error("it is cut short, or something follows it")
                 chunks.append(chunk)
                 size += len(chunk)
                 _check_size(size, settings)
-                _hold(request, worker, len(chunk))
+                _count_in_flight(request, worker, len(chunk))
     except TimeoutError:
         detail = f"the body did not arrive within {settings.body_seconds:g} seconds"
         raise HTTPException(408, detail, {"connection": "close"}) from None
@@ -54,7 +54,7 @@ def _check_size(size: int, settings: Settings) -> None:
         raise HTTPException(413, detail)
 
 
-def _hold(request: Request, worker: Worker, size: int) -> None:
+def _count_in_flight(request: Request, worker: Worker, size: int) -> None:
     own = request.scope["body_bytes"] = request.scope.get("body_bytes", 0) + size
     worker.load.bytes += size
     if worker.load.bytes > max(worker.settings.max_bytes_in_flight, own):
@@ -68,6 +68,7 @@ def check_text(text: str, limit: int) -> None:
 
 
 def check_tokens(sentences: Sequence[Sized], limit: int) -> None:
+    """Refuse a request with more than `limit` tokens or sentences."""
     if max(sum(map(len, sentences)), len(sentences)) > limit:
         raise _too_many_tokens(limit)
 

@@ -29,6 +29,6 @@ async def ready(request: Request) -> schemas.Health:
     worker = worker_of(request)
     if worker.draining:
         raise HTTPException(503, "the server is shutting down")
-    if worker.models.at_hand(None) is None:
+    if worker.models.in_memory(None) is None:
         raise HTTPException(503, f"the default model {worker.models.default!r} is not loaded; the log says why")
     return schemas.Health(status="ok")

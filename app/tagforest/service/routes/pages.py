@@ -13,10 +13,13 @@ router = APIRouter(include_in_schema=False)
 
 
 def page(route: str, has_key: bool = True) -> HTMLResponse:
-    """A page holds nothing of the server's, so it is also the body of the refusal: it then asks for a key."""
-    headers = {"content-security-policy": "frame-ancestors 'self'"} | (
-        {} if has_key else {"www-authenticate": "Bearer"}
-    )
+    """Return a route's page.
+
+    A page holds nothing of the server's, so it is also the body of the refusal: it then asks for a key.
+    """
+    headers = {"content-security-policy": "frame-ancestors 'self'"}
+    if not has_key:
+        headers["www-authenticate"] = "Bearer"
     return HTMLResponse(_document(*PAGES[route]), 200 if has_key else 401, headers)
 
 

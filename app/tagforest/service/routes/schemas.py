@@ -128,6 +128,7 @@ class Problem(BaseModel):
 
 
 def problems(descriptions: dict[int, str]) -> dict[int | str, dict[str, Any]]:
+    """Describe a route's error statuses for OpenAPI."""
     content = {MEDIA_TYPE: {"schema": Problem.model_json_schema()}}
     return {status: {"description": text, "content": content} for status, text in descriptions.items()}
 

@@ -5,7 +5,7 @@ from fastapi import APIRouter, Request, Response
 from tagforest.service.routes import schemas
 from tagforest.service.routes.limits import read_body
 from tagforest.service.routes.models import MODEL_PROBLEMS
-from tagforest.service.routes.tag_reply import CONLLU, conllu_reply, is_quick, reply
+from tagforest.service.routes.tag_reply import CONLLU, conllu_reply, is_quick, json_reply
 from tagforest.service.routes.tag_request import TagRequest, parse
 from tagforest.service.worker import Worker, worker_of
 
@@ -37,7 +37,7 @@ async def tag(request: Request) -> Response:
         return await worker.in_thread(lambda: _tag(request, worker, parse(body, worker.settings.max_depth)))
     await worker.take_turn()
     parsed = parse(body, worker.settings.max_depth)
-    if is_quick(parsed) and worker.models.at_hand(parsed.model):
+    if is_quick(parsed) and worker.models.in_memory(parsed.model):
         return _tag(request, worker, parsed)
     return await worker.in_thread(_tag, request, worker, parsed)
 
@@ -47,4 +47,4 @@ def _tag(request: Request, worker: Worker, parsed: TagRequest) -> Response:
     request.scope["log_fields"].update(model=model.name, version=model.version)
     if CONLLU in request.headers.get("accept", ""):
         return Response(conllu_reply(model, parsed, worker.settings), media_type=CONLLU)
-    return Response(reply(model, parsed, worker.settings), media_type="application/json")
+    return Response(json_reply(model, parsed, worker.settings), media_type="application/json")

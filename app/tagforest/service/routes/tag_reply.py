@@ -22,18 +22,19 @@ _encode = msgspec.json.Encoder().encode
 
 
 def is_detailed(request: TagRequest) -> bool:
-    """Such a request is answered by the slow path, a Python object at a time."""
+    """Tell whether a request needs the slow path, which builds a Python object for each token."""
     return bool(request.alternatives or request.explain or isinstance(request, ConstrainedRequest))
 
 
 def is_quick(request: TagRequest) -> bool:
-    """Such a request holds the event loop for some milliseconds, and a thread would make it a fifth slower."""
+    """Tell whether a request is small enough for the event loop, where a thread would make it a fifth slower."""
     tokens = sum(map(len, request.sentences or ())) + len(request.text or "") // 4
     return tokens < _QUICK_TOKENS and not is_detailed(request)
 
 
-def reply(model: Model, request: TagRequest, settings: Settings) -> bytes:
-    sentences, forms = _within_limits(model, request, settings), request.sentences or []
+def json_reply(model: Model, request: TagRequest, settings: Settings) -> bytes:
+    """Tag a request's sentences and return the JSON body."""
+    sentences, forms = _split_within_limits(model, request, settings), request.sentences or []
     spans: list[Spans | None] = [None] * len(forms)
     if sentences is not None:
         forms, spans = [sentence.forms for sentence in sentences], [sentence.spans for sentence in sentences]
@@ -41,31 +42,33 @@ def reply(model: Model, request: TagRequest, settings: Settings) -> bytes:
     if is_detailed(request):
         tagged = model.tag(forms, alternatives=request.alternatives or 0, explain=bool(request.explain))
         tagged = with_offsets(tagged, spans)
-        return _wrapped(model, list(map(_token_columns, tagged)) if request.format == "columns" else tagged)
+        return _encode_reply(model, list(map(_token_columns, tagged)) if request.format == "columns" else tagged)
     if request.format == "columns":
-        return _wrapped(model, list(map(_columns, model.pipeline.render(forms, ColumnRenderer), spans)))
+        return _encode_reply(model, list(map(_columns, model.pipeline.render(forms, ColumnRenderer), spans)))
     head = b'{"model":%b,"version":%d,"sentences":[' % (_encode(model.name), model.version)
     if not forms:
         return head + b"]}"
-    joined = list(map(b",".join, map(with_spans, model.pipeline.render(forms, JsonRenderer), spans)))
+    rendered = model.pipeline.render(forms, JsonRenderer)
+    joined = list(map(b",".join, map(with_spans, rendered, spans)))  # a sentence each
     joined[0] = b"%b[%b" % (head, joined[0])  # so that a large reply is copied only once more
     joined[-1] += b"]]}"
     return b"],[".join(joined)
 
 
 def conllu_reply(model: Model, request: TagRequest, settings: Settings) -> bytes:
+    """Tag a request's sentences and return them as CoNLL-U."""
     if request.alternatives or request.explain:
         raise HTTPException(406, "CoNLL-U has no place for alternatives or reasons; accept application/json")
-    if (sentences := _within_limits(model, request, settings)) is not None:
+    if (sentences := _split_within_limits(model, request, settings)) is not None:
         return write_batch(model, sentences, OutputFormat.CONLLU)
     has_objects = isinstance(request, ConstrainedRequest)
-    sent: list[Any] = request.sentences or []
+    given: list[Any] = request.sentences or []
     return write_batch(
-        model, [Sentence(tokens, tokens if has_objects else None) for tokens in sent], OutputFormat.CONLLU
+        model, [Sentence(tokens, tokens if has_objects else None) for tokens in given], OutputFormat.CONLLU
     )
 
 
-def _within_limits(model: Model, request: TagRequest, settings: Settings) -> list[Sentence] | None:
+def _split_within_limits(model: Model, request: TagRequest, settings: Settings) -> list[Sentence] | None:
     """Refuse too many tokens. Return the sentences of `text`, which had to be split to count them."""
     wants_details = request.alternatives or request.explain
     limit = min(settings.max_tokens, settings.max_detailed_tokens) if wants_details else settings.max_tokens
@@ -78,7 +81,7 @@ def _within_limits(model: Model, request: TagRequest, settings: Settings) -> lis
     return sentences
 
 
-def _wrapped(model: Model, sentences: list[Any]) -> bytes:
+def _encode_reply(model: Model, sentences: list[Any]) -> bytes:
     return _encode({"model": model.name, "version": model.version, "sentences": sentences})
 
 

@@ -54,6 +54,7 @@ def _depth(body: bytes) -> int:
 
 
 def parse(body: bytes, max_depth: int) -> TagRequest:
+    """Decode and check a body. A refusal names the faulty field, sentence or token."""
     body = body.removeprefix(codecs.BOM_UTF8)
     try:
         request = _decode(body, max_depth)

@@ -105,7 +105,7 @@ def _multipart(boundary: bytes, body: bytes) -> dict[str, str]:
 
 def _find_model(models: LoadedModels, name: str | None) -> Model:
     by_language = (model for model in models.current.values() if name and model.manifest.get("language") == name)
-    return models.at_hand(name or None) or next(by_language, None) or models.get(name or None)
+    return models.in_memory(name or None) or next(by_language, None) or models.get(name or None)
 
 
 def _result(model: Model, parameters: Mapping[str, str], max_tokens: int) -> str:
@@ -142,7 +142,8 @@ def _result(model: Model, parameters: Mapping[str, str], max_tokens: int) -> str
 
 def _tokenizer_options(given: str) -> set[str]:
     options = {option.partition("=")[0] for option in given.split(";") if option}
-    for option in options - set(_TOKENIZER_OPTIONS):
+    if unknown := options - set(_TOKENIZER_OPTIONS):
+        option = unknown.pop()
         raise InputError(f"unknown tokenizer option {option[:50]!r}; the options are {', '.join(_TOKENIZER_OPTIONS)}")
     return options
 

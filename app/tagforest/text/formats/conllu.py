@@ -24,6 +24,7 @@ def read(source: Source) -> Iterator[Sentence]:
 
 
 def read_gold(source: Source) -> Iterator[GoldSentence]:
+    """Yield a corpus's sentences with their annotation, contractions and spacing."""
     words: dict[tuple[str, ...], Word] = {}  # a corpus repeats itself, so equal words share one object
     for first_line, lines in source.blocks():
         sentence = GoldSentence([])
@@ -70,13 +71,14 @@ def _parse(source: Source, first_line: int, lines: list[str]) -> Sentence:
 
 
 def parse_word(source: Source, line: int, cells: tuple[str, ...]) -> Word:
+    """Make a word from its FORM, LEMMA, UPOS, XPOS and FEATS."""
     form = cells[0].strip()
     lemma, upos, xpos, feats = (cell.strip() or "_" for cell in cells[1:])  # real treebanks have empty fields
     if not _FEATS.fullmatch(feats):
         raise source.error(line, f"FEATS must look like Case=Nom|Number=Sing, not {feats[:60]!r}")
     return Word(
         form or cells[0],
-        None if lemma == "_" != form else lemma,
+        None if lemma == "_" and form != "_" else lemma,
         *(None if cell == "_" else cell for cell in (upos, xpos, feats)),
     )
 
@@ -96,17 +98,18 @@ def write(sentence: Sentence, tokens: Sequence[TaggedToken], number: int, ranges
         tagged = iter(tokens)
         for row in sentence.rows:
             if row[0].isdigit():
-                row[2:6] = next(tagged)[1][0][1:]
+                _, words = next(tagged)
+                row[2:6] = words[0][1:]  # LEMMA, UPOS, XPOS and FEATS
         return write_rows(sentence.rows)
     if not tokens:
         return ""  # CoNLL-U cannot hold an empty sentence
 
-    joined = _joined(sentence)
-    text = "".join([form if i in joined else form + " " for i, (form, _) in enumerate(tokens)])
+    unspaced = _unspaced(sentence)
+    text = "".join([form if i in unspaced else form + " " for i, (form, _) in enumerate(tokens)])
     lines = [*_markup_comments(sentence), f"# sent_id = {number}\n# text = {text[:-1]}"]
     word_id = 0
     for i, (form, words) in enumerate(tokens):
-        misc = "SpaceAfter=No" if i in joined else "_"
+        misc = "SpaceAfter=No" if i in unspaced else "_"
         if ranges and sentence.spans:
             misc = f"{misc}|TokenRange={sentence.spans.starts[i]}:{sentence.spans.ends[i]}".removeprefix("_|")
         if len(words) > 1:
@@ -119,6 +122,7 @@ def write(sentence: Sentence, tokens: Sequence[TaggedToken], number: int, ranges
 
 
 def write_rows(rows: list[list[str]]) -> str:
+    """Write a sentence from the fields of its lines."""
     return "\n".join(map("\t".join, rows)) + "\n\n"
 
 
@@ -128,13 +132,14 @@ def text_of(sentence: Sentence) -> str:
         text, covered = "", 0
         for row in sentence.rows:
             if row[0][:1] != "#" and "." not in row[0] and int(row[0].partition("-")[0]) > covered:
-                text, covered = text + row[1] + " " * ("SpaceAfter=No" not in row[9]), int(row[0].rpartition("-")[2])
+                text += row[1] if "SpaceAfter=No" in row[9] else row[1] + " "
+                covered = int(row[0].rpartition("-")[2])  # the last word of this token
         return text.rstrip()
-    joined = _joined(sentence)
-    return "".join([form if i in joined else form + " " for i, form in enumerate(sentence.forms)])[:-1]
+    unspaced = _unspaced(sentence)
+    return "".join([form if i in unspaced else form + " " for i, form in enumerate(sentence.forms)])[:-1]
 
 
-def _joined(sentence: Sentence) -> set[int]:
+def _unspaced(sentence: Sentence) -> set[int]:
     """Return the tokens with no space after them."""
     starts, ends = sentence.spans or ((), ())
     return {i for i in range(len(starts) - 1) if ends[i] == starts[i + 1]}

@@ -14,6 +14,7 @@ class _Wrapped(msgspec.Struct):
 
 
 def parse(line: str) -> Sentence:
+    """Read one line: a list of tokens, or an object with the key `tokens`."""
     if line.lstrip().startswith("{"):
         tokens = msgspec.json.decode(line, type=_Wrapped).tokens
     else:
@@ -27,6 +28,7 @@ def parse(line: str) -> Sentence:
 
 
 def read(source: Source) -> Iterator[Sentence]:
+    """Yield a sentence for each line that is not blank."""
     for number, line in enumerate(source.lines(), 1):
         if line.strip():
             try:

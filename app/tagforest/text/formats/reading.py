@@ -71,7 +71,7 @@ def find_layout(source: Source, format: InputFormat | None) -> InputFormat | Hea
 
 
 def read_as(source: Source, layout: InputFormat | Header, split_text: Splitter, shift: int = 0) -> Iterator[Sentence]:
-    """The offsets of raw text count from `shift`."""
+    """Stream the sentences of a source whose layout is known. The offsets of raw text count from `shift`."""
     if isinstance(layout, InputFormat):
         return _read_text(source, split_text, shift) if layout == InputFormat.TEXT else _READERS[layout](source)
     if "form" in layout:

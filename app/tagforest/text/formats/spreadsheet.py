@@ -74,14 +74,14 @@ def _find_header(head: list[str], is_named: bool) -> tuple[str, Header | None, i
 def _find_delimiter(head: list[str], is_named: bool) -> tuple[str, int]:
     """Return the delimiter, and how many lines come before the table."""
     lines = [line for line in head if line.strip() and not _NOT_DATA.fullmatch(line)]
-    for delimiter in "\t;,", _SPACES:
-        for one in delimiter:
-            widths = Counter(len(_cells(line, one, True)) for line in lines)
-            regular = (
-                widths.total() - widths[1] if one == "\t" else max((n for w, n in widths.items() if w > 1), default=0)
-            )
-            if regular > (0.5 if one == "\t" else 0.8) * len(lines) and (one != _SPACES or _is_narrow(widths)):
-                return one, _title_lines(head, one, has_comments=widths[len(_CONLLU)] > 0)
+    for delimiter in ("\t", ";", ",", _SPACES):
+        widths = Counter(len(_cells(line, delimiter, True)) for line in lines)
+        split = [count for width, count in widths.items() if width > 1]
+        # Prose has the other delimiters too, so most lines must have the same number of those.
+        regular, least_share = (sum(split), 0.5) if delimiter == "\t" else (max(split, default=0), 0.8)
+        is_table = regular > least_share * len(lines)
+        if is_table and (delimiter != _SPACES or _is_narrow(widths)):
+            return delimiter, _title_lines(head, delimiter, has_comments=widths[len(_CONLLU)] > 0)
     return "," if is_named and not any("\t" in line for line in lines) else "\t", 0
 
 
@@ -133,7 +133,7 @@ def _reordered(line: str, order: list[int]) -> str:
     cells = line.split("\t")
     if not line or (line.startswith("#") and len(cells) == 1):
         return line
-    return "\t".join(cells[column] or "_" if column < len(cells) else "_" for column in order)
+    return "\t".join((cells[column] or "_") if column < len(cells) else "_" for column in order)
 
 
 def named_rows(source: Source, header: Header) -> Iterator[tuple[int, dict[str, str]]]:

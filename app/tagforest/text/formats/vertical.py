@@ -20,7 +20,10 @@ log = logging.getLogger(__name__)
 
 
 def read(source: Source, treetagger: bool = False) -> Iterator[Sentence]:
-    """For TreeTagger, a stop ends a sentence too, and the columns after a token are the tags that it may get."""
+    """Yield the sentences to tag, with their markup.
+
+    For TreeTagger, a stop ends a sentence too, and the columns after a token are the tags that it may get.
+    """
     forms: list[str] = []
     markup: dict[int, list[str]] = {}
     permitted: dict[int, list[str]] = {}
@@ -134,5 +137,5 @@ def write(sentence: Sentence, lines: Sequence[str], end: str = "\n") -> str:
         merged = []
         for at in range(len(lines) + 1):
             merged += [*sentence.markup.get(at, ()), *lines[at : at + 1]]
-        return "\n".join(merged) + "\n" + end * bool(lines)
+        return "\n".join(merged) + "\n" + (end if lines else "")
     return "\n".join(lines) + "\n" + end if lines else ""

@@ -21,12 +21,13 @@ _STRAIGHTENED = {**dict.fromkeys("‘’‚‛ʼ", "'"), **dict.fromkeys("“”
 _UNSPACED_SCRIPTS = ("CJK", "HIRAGANA", "KATAKANA", "THAI", "LAO", "KHMER", "MYANMAR")
 _WRAPPED_FROM, _WRAPPED_TO = 50, 130  # the lengths of a line that may have been wrapped
 _LONGEST_MAILBOX = 64
+_PADDING = 12  # spaces after the text, so that looking ahead needs no check
 # A row per code point, filled when first met: its class, and its lower case without accents.
 _LETTERS = np.zeros((0x110000, 2), np.uint32)
 
 
 class Pieces(NamedTuple):
-    """Atoms or tokens."""
+    """Atoms or tokens, as parallel arrays of shape (pieces,)."""
 
     starts: Array  # int64, in code points
     ends: Array
@@ -37,6 +38,7 @@ class Pieces(NamedTuple):
 
 
 def find_atoms(text: str) -> Pieces:
+    """Split a text into atoms."""
     codes = np.frombuffer(text.encode("utf-32-le", "surrogatepass"), np.uint32)
     classes, folded, complete = _classify(codes, _LETTERS)
     if not complete:
@@ -67,8 +69,11 @@ def _class_of(letter: str) -> int:
 
 @kernel
 def _classify(codes: Array, table: Array) -> tuple[Array, Array, bool]:
-    """The results end with some spaces, so that looking ahead needs no check."""
-    classes, folded = np.full(len(codes) + 12, SPACE, np.uint8), np.full(len(codes) + 12, 32, np.uint32)
+    """Look up the class and the folded letter of each of `codes` (characters,) in `table` (code points, 2).
+
+    Both results are (characters + _PADDING,). The flag tells whether the table had every character.
+    """
+    classes, folded = np.full(len(codes) + _PADDING, SPACE, np.uint8), np.full(len(codes) + _PADDING, 32, np.uint32)
     complete = True
     for at, code in enumerate(codes):
         classes[at], folded[at] = table[code, 0], table[code, 1]
@@ -99,7 +104,7 @@ def _address_end(classes: Array, folded: Array, start: int, run_end: int) -> int
     has_scheme = folded[run_end] == ord(":") and folded[run_end + 1] == ord("/") and folded[run_end + 2] == ord("/")
     is_www = run_end == start + 3 and folded[run_end] == ord(".") and _is_alphanumeric(classes[run_end + 1])
     if has_scheme or (is_www and folded[start] == ord("w") and folded[start + 1] == folded[start + 2] == ord("w")):
-        at = end = run_end + 3 * has_scheme
+        at = end = run_end + 3 if has_scheme else run_end
         depth = 0
         while classes[at] > IGNORED and not _is_one_of(folded[at], _NOT_IN_URL):
             depth += (folded[at] == ord("(")) - (folded[at] == ord(")"))
@@ -125,7 +130,7 @@ def _number_end(classes: Array, folded: Array, start: int) -> int:
     is_date = classes[start + 10] != DIGIT
     for place in range(10):
         is_date &= folded[start + place] == ord("-") if place == 4 or place == 7 else classes[start + place] == DIGIT
-    at = start + 10 * is_date
+    at = start + 10 if is_date else start
     while classes[at] == DIGIT or (_is_one_of(folded[at], _IN_NUMBER) and classes[at + 1] == DIGIT):
         at += 1
     return at
@@ -133,7 +138,8 @@ def _number_end(classes: Array, folded: Array, start: int) -> int:
 
 @kernel
 def _atoms(classes: Array, folded: Array) -> tuple[Array, ...]:
-    size = len(classes) - 12
+    """Return the fields of `Pieces`, each (atoms,), from the two arrays that `_classify` gives."""
+    size = len(classes) - _PADDING
     starts, ends, keys = np.empty(size, np.int64), np.empty(size, np.int64), np.empty(size, np.uint64)
     shapes, gaps = np.empty(size, np.uint8), np.empty(size, np.uint8)
     lengths = np.empty(size, np.uint8)
@@ -159,7 +165,12 @@ def _atoms(classes: Array, folded: Array) -> tuple[Array, ...]:
                 if classes[at] >= SMALL:
                     key, letters, capitals = mix(key, folded[at]), letters + 1, capitals + (classes[at] == CAPITAL)
                 at += 1
-            shape = LOWER_WORD if first == SMALL else INITIAL if letters == 1 else TITLE_WORD + (capitals == letters)
+            if first == SMALL:
+                shape = LOWER_WORD
+            elif letters == 1:
+                shape = INITIAL
+            else:
+                shape = UPPER_WORD if capitals == letters else TITLE_WORD
         elif first == DIGIT:
             at = _number_end(classes, folded, at)
             key, shape, letters = mix(SEED, min(at - start, 6)), NUMBER, at - start

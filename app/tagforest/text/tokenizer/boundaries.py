@@ -85,7 +85,7 @@ def is_open(question: int, pieces: Pieces, at: int) -> bool:
 
 @helper
 def verdict(question: int, pieces: Pieces, at: int) -> int:
-    """What suits most languages; all that a corpus without spacing gives."""
+    """Score a boundary by rules that suit most languages, which is all that a corpus without spacing gives."""
     keys, shapes, gaps = pieces.keys, pieces.shapes, pieces.gaps
     if question == TOKEN:
         apostrophe = at if keys[at] == ord("'") else at - 1 if keys[at - 1] == ord("'") else 0
@@ -107,12 +107,18 @@ def verdict(question: int, pieces: Pieces, at: int) -> int:
     after_initial = stop > 0 and keys[stop] == ord(".") and shapes[stop - 1] == INITIAL
     ends = _is_in(keys[stop], _STOPS) and not after_initial and shapes[at] != LOWER_WORD
     ends &= gaps[at] != NO_GAP or shapes[at] == CHARACTER
-    return (RULE_WEIGHT if ends else -RULE_WEIGHT) + _LINE_WEIGHT * (gaps[at] == LINE and shapes[at] != LOWER_WORD)
+    score = RULE_WEIGHT if ends else -RULE_WEIGHT
+    if gaps[at] == LINE and shapes[at] != LOWER_WORD:
+        score += _LINE_WEIGHT
+    return score
 
 
 @helper
 def find_slots(question: int, pieces: Pieces, at: int, window: Array, slots: Array) -> None:
-    """Fill in the weights' slots for a boundary. Nothing beyond its paragraph is looked at."""
+    """Fill `slots` (FEATURES,) with the places of a boundary's weights. `window` (WINDOW,) is scratch.
+
+    Nothing beyond the boundary's paragraph is looked at.
+    """
     window[:] = 0
     for step in (-1, 1):
         piece = at
@@ -135,7 +141,7 @@ def find_slots(question: int, pieces: Pieces, at: int, window: Array, slots: Arr
 
 @kernel
 def find_starts(question: int, pieces: Pieces, weights: Array) -> Array:
-    """Return the pieces that start a token or a sentence. `weights` may be empty."""
+    """Return the numbers of the pieces that start a token or a sentence. `weights` is (SLOTS,), or empty."""
     starts, count = np.empty(len(pieces.keys), np.int64), 0
     window, slots = np.empty(WINDOW, np.uint64), np.empty(FEATURES, np.uint32)
     for at in range(len(starts)):
@@ -149,12 +155,13 @@ def find_starts(question: int, pieces: Pieces, weights: Array) -> Array:
                     score += weights[slot]
             is_start = score > 0
         starts[count] = at
-        count += is_start
+        count += is_start  # without a branch, which could not be predicted
     return starts[:count]
 
 
 @kernel
 def _merge(atoms: Pieces, firsts: Array) -> tuple[Array, ...]:
+    """Return the fields of `Pieces`, each (tokens,). `firsts` (tokens,) has each token's first atom."""
     starts, ends, keys = np.empty_like(firsts), np.empty_like(firsts), np.empty(len(firsts), np.uint64)
     shapes, gaps = np.empty(len(firsts), np.uint8), np.empty(len(firsts), np.uint8)
     lengths = np.empty(len(firsts), np.uint8)

@@ -1,3 +1,5 @@
+"""The tokenizer: from raw text to sentences of tokens with their offsets."""
+
 from itertools import pairwise
 
 import numpy as np
@@ -10,13 +12,13 @@ from tagforest.text.tokenizer.boundaries import SENTENCE, SLOTS, TOKEN, find_sta
 
 
 class Tokenizer:
-    """Without weights it follows rules alone."""
+    """Splits text by rules, corrected by learned weights if it has any."""
 
     def __init__(self, weights: Array | None = None) -> None:
         self.weights = np.zeros(0, np.int8) if weights is None else weights
 
     def split(self, text: str, shift: int = 0, *, one_sentence: bool = False) -> list[Sentence]:
-        """Spans count code points, from `shift`. A blank line always ends a sentence."""
+        """Split text into sentences. Spans count code points, from `shift`. A blank line always ends a sentence."""
         forms, (starts, ends), firsts = self.find(text, shift, one_sentence)
         return [Sentence(forms[a:b], spans=Spans(starts[a:b], ends[a:b])) for a, b in pairwise(firsts)]
 
@@ -24,7 +26,10 @@ class Tokenizer:
         """Return all tokens, their spans, and each sentence's first token followed by their number."""
         atoms = find_atoms(text)
         tokens = merge(atoms, find_starts(TOKEN, atoms, self.weights))
-        firsts = [0][: len(tokens.starts)] if one_sentence else find_starts(SENTENCE, tokens, self.weights).tolist()
+        if one_sentence:
+            firsts = [0] if len(tokens.starts) else []
+        else:
+            firsts = find_starts(SENTENCE, tokens, self.weights).tolist()
         spans = Spans(tokens.starts.tolist(), tokens.ends.tolist())
         forms = [text[start:end] for start, end in zip(*spans, strict=True)]
         if shift:

@@ -23,7 +23,7 @@ class TagNumbers:
 
     def __init__(self, gold: Prepared) -> None:
         tagset, counts = gold.tagset, gold.lexicon.tag_counts(len(gold.tagset))
-        self._model = tagset.labels[0]
+        self._first_label = tagset.labels[0]
         self._has_feats = any(label.feats for label in tagset.labels)
         self._numbers: dict[object, int] = {}
         for tag in np.argsort(-counts, kind="stable").tolist():
@@ -34,7 +34,7 @@ class TagNumbers:
 
     def _find(self, label: Label) -> int:
         """Return the commonest tag that is spelled so, or -1."""
-        if self._model.upos is None:
+        if self._first_label.upos is None:
             whole = label.xpos or label.whole
         else:
             whole = label.whole if self._has_feats else label.upos or label.xpos
@@ -48,7 +48,7 @@ class EpochSampler:
         self._spool, self._settings = spool, settings
         self._tags = np.array(list(map(TagNumbers(gold).of, spool.labels)), np.int32)
         self._words, shards = sum(spool.sizes), len(spool.sizes)
-        count = min(shards, -(-settings.sample_words * shards // self._words))
+        count = min(shards, _divide_up(settings.sample_words * shards, self._words))
         self._sampled = np.arange(count) * shards // max(count, 1)
         parts = [self._read([shard]) for shard in self._sampled.tolist()]
         self.sample = _joined(parts)
@@ -56,24 +56,25 @@ class EpochSampler:
         self._offsets = self.gold_sentences + offsets_of([len(part.forms) for part in parts])
 
     def epoch(self, number: int, passes: int) -> Epoch:
+        """Return what the student reads in pass `number` of `passes`, counting from 1."""
         chunk = self._chunk(number, passes)
         is_sampled = np.isin(chunk, self._sampled)
         sampled = spread(self._offsets, np.searchsorted(self._sampled, chunk[is_sampled]))[1]
         others = chunk[~is_sampled].tolist()
 
         def streamed() -> Iterator[LabelledText]:
-            groups = -(-len(others) // _SHARDS_AT_ONCE)
+            groups = _divide_up(len(others), _SHARDS_AT_ONCE)
             return (self._read(others[group::groups]) for group in range(groups))
 
         has_gold = {"every": True, "once": number == 1, "never": False}[self._settings.gold_passes]
         words = sum(self._spool.sizes[shard] for shard in others)
-        return Epoch(np.arange(self.gold_sentences * has_gold), sampled, streamed(), words)
+        return Epoch(np.arange(self.gold_sentences if has_gold else 0), sampled, streamed(), words)
 
     def _chunk(self, number: int, passes: int) -> Array:
         """By default the passes share the text out. Where it runs out, it starts again."""
         shards, order = len(self._spool.sizes), self._settings.chunk_order
-        words = self._settings.chunk_words or max(-(-self._words // passes), _LEAST_CHUNK_WORDS)
-        size = min(-(-words * shards // self._words), shards)
+        words = self._settings.chunk_words or max(_divide_up(self._words, passes), _LEAST_CHUNK_WORDS)
+        size = min(_divide_up(words * shards, self._words), shards)
         if order == "replacement":
             return np.random.default_rng(number).integers(shards, size=size)
         turns = np.arange((number - 1) * size, number * size) % shards
@@ -81,6 +82,10 @@ class EpochSampler:
 
     def _read(self, shards: Sequence[int]) -> LabelledText:
         return _joined([LabelledText(forms, self._tags[numbers]) for forms, numbers in map(self._spool.read, shards)])
+
+
+def _divide_up(dividend: int, divisor: int) -> int:
+    return (dividend + divisor - 1) // divisor
 
 
 def _joined(parts: Sequence[LabelledText]) -> LabelledText:

@@ -15,10 +15,12 @@ Labeller = Callable[[Sequence[Sequence[str]]], list[Label]]  # the labels of all
 
 
 def digest(*values: object) -> str:
+    """Return a hash of the values that is fit for a file's name."""
     return hashlib.sha256(msgspec.json.encode(values)).hexdigest()[:32]
 
 
-def remembered(folder: Path, sentences: Sequence[Sequence[str]], label: Labeller) -> list[Label]:
+def cached_labels(folder: Path, sentences: Sequence[Sequence[str]], label: Labeller) -> list[Label]:
+    """Return the sentences' labels from `folder`, or else call `label` and keep its answer there."""
     path = folder / f"{digest(sentences)}.json.gz"
     try:
         distinct, numbers = msgspec.json.decode(gzip.decompress(path.read_bytes()), type=tuple[list[Label], list[int]])

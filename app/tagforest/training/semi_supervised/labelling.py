@@ -18,7 +18,7 @@ log = logging.getLogger(__name__)
 
 
 def sentence_key(forms: Iterable[str]) -> str:
-    """Two spellings of a sentence match whatever their case, spacing and punctuation."""
+    """Return a key under which two spellings of a sentence match, whatever their case, spacing and punctuation."""
     joined = "".join(normalise(list(forms))).casefold()
     return "".join(filter(str.isalnum, joined)) or joined
 

@@ -19,6 +19,8 @@ _WARM_UP = 0.08  # the share of the steps in which the rates rise; after it they
 
 
 class NeuralTagger:
+    """Fine-tunes a network on the gold corpus, and tags with it."""
+
     def __init__(self, encoder: str, layers: int | None, tagset: Tagset) -> None:
         torch.manual_seed(0)
         self.device = torch.device("cuda" if torch.cuda.is_available() else "cpu")
@@ -47,23 +49,25 @@ class NeuralTagger:
             torch.manual_seed(number)
             shuffled = list(batches(windows, _TRAINING_PIECES, 3 * random.random(len(windows))))
             for step, chosen in enumerate(random.permutation(len(shuffled)).tolist()):
-                time = (number + (step + 0.5) / len(shuffled)) / passes
+                elapsed = (number + (step + 0.5) / len(shuffled)) / passes
                 for group, rate in zip(optimiser.param_groups, (_ENCODER_RATE, _HEAD_RATE), strict=True):
-                    group["lr"] = rate * min(time / _WARM_UP, (1 - time) / (1 - _WARM_UP))
+                    group["lr"] = rate * min(elapsed / _WARM_UP, (1 - elapsed) / (1 - _WARM_UP))
                 with torch.autocast(self.device.type, torch.bfloat16, self.half):
                     scores = network(shuffled[chosen])
                 torch.nn.functional.cross_entropy(scores, gold[positions(shuffled[chosen])]).backward()
                 torch.nn.utils.clip_grad_norm_(learned.values(), 1.0, foreach=True)
                 optimiser.step()
                 optimiser.zero_grad()
-                progress("Fine-tuning the teacher", round(1000 * time), 1000)
-            rest = optimiser.state_dict() if number + 1 < passes else None
-            torch.save({"weights": learned, "optimiser": rest, "passes": number + 1}, checkpoint.with_suffix(".new"))
+                progress("Fine-tuning the teacher", round(1000 * elapsed), 1000)
+            optimiser_state = optimiser.state_dict() if number + 1 < passes else None
+            torch.save(
+                {"weights": learned, "optimiser": optimiser_state, "passes": number + 1}, checkpoint.with_suffix(".new")
+            )
             checkpoint.with_suffix(".new").replace(checkpoint)
         progress("Fine-tuning the teacher", 1000, 1000)
         network.eval()
 
-    def shorten_numbers(self, int8: bool) -> None:
+    def reduce_precision(self, int8: bool) -> None:
         """Trade precision for speed, once training is over. Only 8 bits cost accuracy."""
         if not int8:
             if self.half:

@@ -23,7 +23,7 @@ STUDENT = "perceptron"
 
 
 class PseudoLabeller:
-    """Making one checks all that can be checked before any training."""
+    """Has a teacher label a recipe's raw text. Making one checks all that can be checked before any training."""
 
     def __init__(self, recipe: Recipe, settings: JobSettings, store: Store, progress: Progress) -> None:
         self._recipe, self._settings, self._progress = recipe, settings, progress
@@ -51,7 +51,7 @@ class PseudoLabeller:
         dev: Sequence[GoldSentence],
         ensemble: tuple[Sequence[object], Callable[[], Model]],
     ) -> Spool:
-        """`ensemble` is all that the default teacher depends on, and how to train it."""
+        """Label the raw text. `ensemble` is all that the default teacher depends on, and how to train it."""
         settings, tokenizer = self._settings, train_tokenizer(train)
         excluded = {sentence_key(sentence.forms) for sentence in dev}
 

@@ -22,7 +22,7 @@ _WRAPPED_SHARE = 0.4  # of the lines: if so many start with a small letter, line
 def read_shards(
     source: Source, tokenizer: Tokenizer, contractions: Contractions, sentence_tag: str, longest: int | None
 ) -> Iterator[Shard]:
-    """Words have tags if the file has. A sentence that came shortly before is left out."""
+    """Yield a file's shards. Words have tags if the file has. A sentence that came shortly before is left out."""
     shard: Shard = []
     size = 0
     seen: set[int] = set()

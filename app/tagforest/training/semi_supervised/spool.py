@@ -13,6 +13,8 @@ Shard = tuple[list[list[str]], list[int]]  # the sentences, and each word's labe
 
 
 class Spool:
+    """Compressed shards of labelled sentences, read back by number."""
+
     def __init__(self) -> None:
         self._file = tempfile.TemporaryFile(buffering=0)  # noqa: SIM115
         self._ends = [0]
@@ -20,6 +22,7 @@ class Spool:
         self.sizes: list[int] = []  # each shard's words
 
     def add(self, sentences: list[list[str]], labels: Sequence[Label]) -> None:
+        """Append a shard. `labels` has one label for each word of its sentences."""
         numbers = [self.labels.setdefault(label, len(self.labels)) for label in labels]
         packed = zlib.compress(msgspec.msgpack.encode((sentences, numbers)), 1)
         self._file.seek(self._ends[-1])

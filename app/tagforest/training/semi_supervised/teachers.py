@@ -16,23 +16,23 @@ from tagforest.pipeline.model import Model
 from tagforest.store.store import Store
 from tagforest.training.preparing import Prepared
 from tagforest.training.recipe import JobSettings
-from tagforest.training.semi_supervised.label_cache import Labeller, digest, remembered
+from tagforest.training.semi_supervised.label_cache import Labeller, cached_labels, digest
 
 ENSEMBLE = "ensemble"
 _ENCODER_PREFIX = "hf:"
 
 
 class Teacher:
-    """It is made, which can take hours, only when asked something that it has not answered before."""
+    """Labels sentences through a cache. Its tagger, which can take hours to make, is made at the first miss."""
 
-    def __init__(self, identity: Sequence[object], make: Callable[[Path], Labeller], manner: str = "") -> None:
+    def __init__(self, identity: Sequence[object], make: Callable[[Path], Labeller], variant: str = "") -> None:
         home = cache_folder() / "teachers" / digest(*identity)
-        self.folder, self._labeller = home / manner, functools.cache(functools.partial(make, home))
+        self.folder, self._labeller = home / variant, functools.cache(functools.partial(make, home))
 
     def label(self, sentences: Sequence[Sequence[str]]) -> list[Label]:
         if not is_writable(self.folder):
             raise SettingsError(f"cannot keep the teacher's output in {self.folder}; set TAGFOREST_CACHE to a folder")
-        return remembered(self.folder, sentences, lambda asked: self._labeller()(asked))
+        return cached_labels(self.folder, sentences, lambda asked: self._labeller()(asked))
 
 
 def encoder_of(teacher: str) -> str | None:
@@ -48,16 +48,19 @@ def encoder_of(teacher: str) -> str | None:
 
 
 def gold_forms(gold: Prepared) -> list[list[str]]:
+    """Return the gold corpus's sentences as lists of forms."""
     names, corpus = gold.lexicon.forms, gold.corpus
     return [[names[word] for word in corpus.words[start:end].tolist()] for start, end in pairwise(corpus.sentences)]
 
 
 def gold_digest(gold: Prepared) -> str:
+    """Return a hash of the gold corpus's forms and tags."""
     labels = [gold.tagset.label(tag) for tag in range(len(gold.tagset))]
     return digest(gold_forms(gold), gold.corpus.tags.tolist(), labels)
 
 
 def neural_teacher(encoder: str, settings: JobSettings, gold: Prepared, progress: Progress) -> Teacher:
+    """Return a teacher that fine-tunes `encoder` on the gold corpus."""
     layers, passes = settings.teacher_layers, settings.teacher_passes
 
     def make(folder: Path) -> Labeller:
@@ -65,18 +68,21 @@ def neural_teacher(encoder: str, settings: JobSettings, gold: Prepared, progress
 
         tagger = NeuralTagger(encoder, layers, gold.tagset)
         tagger.fit(gold_forms(gold), gold.corpus.tags, passes, folder / "weights.pt", progress)
-        tagger.shorten_numbers(settings.teacher_int8)
+        tagger.reduce_precision(settings.teacher_int8)
         labels = [gold.tagset.label(tag) for tag in range(len(gold.tagset))]
         return lambda sentences: [labels[tag] for tag in tagger.tag(sentences).tolist()]
 
-    return Teacher((gold_digest(gold), encoder, layers, passes), make, "int8" * settings.teacher_int8)
+    return Teacher((gold_digest(gold), encoder, layers, passes), make, "int8" if settings.teacher_int8 else "")
 
 
 def stored_teacher(model: Model) -> Teacher:
+    """Return a teacher that labels with a published model."""
     return Teacher((model.manifest["artifact"],), lambda folder: functools.partial(_label_with, model))
 
 
 def ensemble_teacher(identity: Sequence[object], train: Callable[[], Model]) -> Teacher:
+    """Return a teacher that calls `train` once for each `identity`, and keeps the model in the cache."""
+
     def make(folder: Path) -> Labeller:
         store = Store(folder)
         if not store.versions(ENSEMBLE):
