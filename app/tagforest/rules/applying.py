@@ -5,7 +5,7 @@ import numpy as np
 from tagforest.native.kernels import Array, helper, kernel
 from tagforest.rules.context import FRAME, Window, holds, is_in
 from tagforest.rules.program import FIRST_TEST, LAST_TEST, NONE, RULE_TARGET, SELECTS, Program, compile_grammar
-from tagforest.rules.readings import START_KIND, Atoms, Described, Kinds, has_bit, sort_readings
+from tagforest.rules.readings import START_KIND, Atoms, Described, Kinds, classify_readings, has_bit
 from tagforest.rules.syntax import Grammar
 
 KEPT = -1
@@ -25,7 +25,7 @@ class Rules:
         windows = _windows(sentences)
         is_last = np.zeros(len(offsets) - 1, np.bool_)
         is_last[windows[1:] - 1] = True
-        kinds = sort_readings(self.program, offsets, is_last, forms, lemmas, tags)
+        kinds = classify_readings(self.program, offsets, is_last, forms, lemmas, tags)
         return _apply(self.program, kinds, windows, offsets)
 
     def delimiters(self, offsets: Array, forms: Described, lemmas: Described, tags: Described) -> Array:
@@ -33,7 +33,7 @@ class Rules:
         is_last, bit = np.zeros(len(offsets) - 1, np.bool_), self.program.delimiters
         if bit == NONE or not len(is_last):
             return is_last
-        kinds = sort_readings(self.program, offsets, is_last, forms, lemmas, tags)
+        kinds = classify_readings(self.program, offsets, is_last, forms, lemmas, tags)
         are_in = kinds.sets[:, bit >> 6] >> np.uint64(bit & 63) & np.uint64(1) != 0
         return np.logical_or.reduceat(are_in[kinds.of_readings], offsets[:-1])
 
@@ -50,7 +50,8 @@ def _windows(sentences: Array) -> Array:
 
 
 @helper
-def _sum_up(kinds: Kinds, window: Window, word: int) -> None:
+def _summarise_word(kinds: Kinds, window: Window, word: int) -> None:
+    """Record which sets some of a word's readings are in, and which all of them are in."""
     for at in range(kinds.sets.shape[1]):
         some, every = np.uint64(0), ~np.uint64(0)
         for slot in range(window.starts[word], window.starts[word] + window.counts[word]):
@@ -59,7 +60,7 @@ def _sum_up(kinds: Kinds, window: Window, word: int) -> None:
 
 
 @helper
-def _find_hits(program: Program, kinds: Kinds, window: Window, size: int, rule: int, word: int, hits: Array) -> int:
+def _mark_targets(program: Program, kinds: Kinds, window: Window, size: int, rule: int, word: int, hits: Array) -> int:
     """Mark the word's readings that are in the target and for which all tests hold. Return how many."""
     target, start, count = program.rules[rule, RULE_TARGET], window.starts[word], 0
     unifies, is_tested, passes = program.set_steps[target] != NONE, False, False
@@ -96,6 +97,11 @@ def _remove(window: Window, word: int, hits: Array, selects: bool, rule: int, re
 
 @kernel
 def _apply(program: Program, kinds: Kinds, windows: Array, offsets: Array) -> Array:
+    """Return int32 (readings,): the rule that removed each, or KEPT.
+
+    windows: (windows + 1,), each one's first word
+    offsets: (words + 1,), each one's first reading
+    """
     removers, most_slots, most_links = np.full(offsets[-1], KEPT, np.int32), 1, 1
     for number in range(len(windows) - 1):
         most_slots = max(most_slots, 1 + offsets[windows[number + 1]] - offsets[windows[number]])
@@ -114,9 +120,10 @@ def _apply(program: Program, kinds: Kinds, windows: Array, offsets: Array) -> Ar
         np.empty((most_links, FRAME), np.int64),
     )
     hits, last_run = np.empty(most_slots, np.bool_), np.empty(len(program.rules), np.int64)
-    _sum_up(kinds, window, 0)
+    _summarise_word(kinds, window, 0)
 
     for number in range(len(windows) - 1):
+        # Load the window. Its word 0 stands before the sentence.
         first, size = windows[number], 1 + windows[number + 1] - windows[number]
         for word in range(1, size):
             start, end = offsets[first + word - 1], offsets[first + word]
@@ -124,7 +131,7 @@ def _apply(program: Program, kinds: Kinds, windows: Array, offsets: Array) -> Ar
             for reading in range(start, end):
                 slot = 1 + reading - offsets[first]
                 window.kinds[slot], window.readings[slot] = kinds.of_readings[reading], reading
-            _sum_up(kinds, window, word)
+            _summarise_word(kinds, window, word)
 
         # A rule need not run again until something has changed since it last began.
         section, changes = 0, 0
@@ -137,10 +144,11 @@ def _apply(program: Program, kinds: Kinds, windows: Array, offsets: Array) -> Ar
                 last_run[rule], target = changes, program.rules[rule, RULE_TARGET]
                 for word in range(1, size):
                     if window.counts[word] > 1 and has_bit(window.some, word, target):
-                        count = _find_hits(program, kinds, window, size, rule, word, hits)
+                        count = _mark_targets(program, kinds, window, size, rule, word, hits)
                         if 0 < count < window.counts[word]:  # the last reading is never removed
                             _remove(window, word, hits, program.rules[rule, SELECTS] != 0, rule, removers)
-                            _sum_up(kinds, window, word)
+                            _summarise_word(kinds, window, word)
                             changes += 1
-            section += section == 0 or changes == changes_before
+            if section == 0 or changes == changes_before:  # section 0 runs only once
+                section += 1
     return removers

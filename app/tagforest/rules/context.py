@@ -68,6 +68,7 @@ def is_in(program: Program, kinds: Kinds, window: Window, kind: int, set_: int) 
 
 @helper
 def copy_bindings(window: Window, source: int, target: int) -> None:
+    """Copy the unified sets' bindings from one row of `window.bound` to another."""
     for variable in range(window.bound.shape[1]):
         window.bound[target, variable] = window.bound[source, variable]
 

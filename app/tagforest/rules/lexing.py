@@ -21,11 +21,15 @@ _OTHER_TAGS = {
 
 
 class Lexeme(NamedTuple):
+    """A token of a grammar, with its line."""
+
     text: str  # "" at the end
     line: int
 
 
 class Lexemes:
+    """The tokens that the parser has yet to read."""
+
     def __init__(self, text: str, name: str) -> None:
         self._name, self._tokens, line = name, [], 1
         for match in _TOKEN.finditer(text):

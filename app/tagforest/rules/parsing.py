@@ -29,6 +29,7 @@ def read_grammar(name: FilePath, encoding: str | None = None) -> Grammar:
 
 
 def parse(text: str, name: str = "the grammar") -> Grammar:
+    """Parse a grammar in CG-3's notation. Errors give `name` and the line."""
     parser = _Parser(Lexemes(text, name))
     while parser.tokens.next.text and not parser.tokens.skip("END"):
         parser.statement()

@@ -23,6 +23,8 @@ SELECTS, RULE_TARGET, FIRST_TEST, LAST_TEST = range(4)
 
 
 class Program(NamedTuple):
+    """A grammar as flat arrays, for the kernels."""
+
     nodes: Array  # int32 (nodes, 3)
     set_nodes: Array  # (sets,)
     set_steps: Array  # (sets,): the first step, or NONE

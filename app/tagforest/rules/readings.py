@@ -57,13 +57,20 @@ class Kinds(NamedTuple):
 
 @helper
 def has_bit(rows: Array, row: int, bit: int) -> bool:
+    """Test one bit of a row in a uint64 matrix."""
     return rows[row, bit >> 6] >> np.uint64(bit & 63) & _ONE != 0
 
 
 @kernel
-def sort_readings(
+def classify_readings(
     program: Program, offsets: Array, is_last: Array, forms: Described, lemmas: Described, tags: Described
 ) -> Kinds:
+    """Group the readings into kinds, and find the sets that each kind is in.
+
+    offsets: (words + 1,), each word's first reading
+    is_last: bool (words,), whether it ends its window
+    forms: a row per word; `lemmas` and `tags` have one per reading
+    """
     width = forms.atoms.shape[1]
     kinds, atoms = np.empty(offsets[-1], np.int32), np.empty((offsets[-1] + 1, width), np.uint64)
     atoms[START_KIND] = 0
@@ -75,7 +82,8 @@ def sort_readings(
             for at in range(width):
                 bits = forms.atoms[forms.rows[word], at] | lemmas.atoms[lemmas.rows[reading], at]
                 bits |= tags.atoms[tags.rows[reading], at]
-                bits |= np.uint64((1 << ANY_ATOM | is_last[word] << END_ATOM) * (at == 0))
+                if at == 0:  # the built-in atoms are in the first block
+                    bits |= np.uint64(1 << ANY_ATOM | is_last[word] << END_ATOM)
                 atoms[count, at], key = bits, mix(mix(key, bits), 0)
             kinds[reading] = find(index, key)
             if kinds[reading] < 0:

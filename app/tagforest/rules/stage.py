@@ -23,6 +23,8 @@ from tagforest.schema.state import LARGEST_COUNT, StateReader, Values
 
 
 class RuleStage:
+    """Removes the candidates that a grammar rules out."""
+
     kind: ClassVar[str] = "rules"
 
     def __init__(self, grammar: Grammar, sections: int | None, tagset: Tagset) -> None:
@@ -87,6 +89,7 @@ def tags_of(tagset: Tagset, tag: int) -> list[str]:
 
 
 def load_stage(state: StateReader, tagset: Tagset, lexicon: Lexicon) -> RuleStage:
+    """Parse the stored grammar again, and return its stage."""
     sections = state.integer("sections", 0, LARGEST_COUNT) if state.has("sections") else None
     try:
         return RuleStage(parse(state.text("text"), state.text("name")), sections, tagset)

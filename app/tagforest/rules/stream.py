@@ -48,6 +48,8 @@ class _Strings:
 
 
 class Filter:
+    """Applies a grammar to a stream in CG-3's format, a block at a time."""
+
     def __init__(self, rules: Rules, trace: bool, write: Callable[[bytes], object]) -> None:
         self._rules, self._trace, self._write = rules, trace, write
         self._quoted, self._tags = _Strings(rules, lambda text: [text]), _Strings(rules, str.split)
@@ -115,6 +117,7 @@ def _closing_quote(codes: Array, start: int, end: int, is_form: bool) -> int:
 
 @kernel
 def _read_lines(codes: Array) -> _Lines:
+    """Find the words and readings in `codes`, uint8 (bytes,), which ends with a line break."""
     most = 1
     for code in codes:
         most += code == _NEW_LINE
@@ -169,6 +172,7 @@ def _number(codes: Array, spans: Array, index: Array, size: int) -> tuple[Array,
 
 @kernel
 def _sentences(is_delimiter: Array, is_end: bool) -> Array:
+    """Return int64 (sentences + 1,): each finished sentence's first word. `is_delimiter` is (words,)."""
     starts, count = np.zeros(len(is_delimiter) + 1, np.int64), 0
     for end in range(1, len(is_delimiter) + is_end):
         if is_delimiter[end - 1] or end - starts[count] == LONGEST_WINDOW or end == len(is_delimiter):
@@ -179,6 +183,7 @@ def _sentences(is_delimiter: Array, is_end: bool) -> Array:
 
 @kernel
 def _without(codes: Array, extents: Array, removers: Array) -> Array:
+    """Return the bytes without the removed readings. `extents` is (readings, 2), and `removers` is (readings,)."""
     kept, size, done = np.empty(len(codes), np.uint8), 0, 0
     for reading in range(len(removers) + 1):
         if reading == len(removers) or removers[reading] != KEPT:

@@ -5,6 +5,8 @@ from typing import Literal, NamedTuple
 
 
 class Tag(NamedTuple):
+    """What a reading is matched against: a tag, a form or a lemma."""
+
     text: str  # with its quotes, if it is a form or a lemma
     is_regex: bool = False
     ignores_case: bool = False
@@ -16,11 +18,15 @@ ANY, START, END = Tag("*"), Tag(">>>"), Tag("<<<")
 # Sets compare by identity: one that is used a thousand times is hashed and compiled once.
 @dataclass(frozen=True, eq=False)
 class List:
+    """`LIST A = x (y z)`."""
+
     items: tuple[tuple[Tag, ...], ...]  # a reading needs all the tags of any one item
 
 
 @dataclass(frozen=True, eq=False)
 class Union:
+    """`A OR B`."""
+
     members: tuple["Set", ...]
 
 
@@ -43,6 +49,8 @@ Set = List | Union | Product | Unified
 
 
 class Link(NamedTuple):
+    """One position of a contextual test. `LINK` chains several."""
+
     offset: int
     target: Set
     scan: Literal["", "*", "**"] = ""
@@ -54,6 +62,8 @@ class Link(NamedTuple):
 
 
 class Rule(NamedTuple):
+    """A SELECT or REMOVE rule, which applies where all its tests hold."""
+
     action: str  # SELECT or REMOVE
     name: str | None
     line: int
@@ -67,6 +77,8 @@ class Rule(NamedTuple):
 
 
 class Grammar(NamedTuple):
+    """The rules in their order, with the text that they were parsed from."""
+
     name: str
     text: str
     rules: tuple[Rule, ...]
@@ -77,6 +89,7 @@ class Grammar(NamedTuple):
 
 
 def variables_of(set_: Set) -> set[str]:
+    """Return the names of the unified sets that a set uses."""
     if isinstance(set_, List | Unified):
         return {set_.name} if isinstance(set_, Unified) else set()
     parts = set_.members if isinstance(set_, Union) else [factor for _, factor in set_.factors]

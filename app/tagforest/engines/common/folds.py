@@ -16,12 +16,15 @@ _FOLDS = 10
 
 
 class Fold(NamedTuple):
+    """A tenth of the corpus, with a lexicon that has not seen it."""
+
     lexicon: Lexicon  # of the other folds
     positions: Array  # of its words in the corpus
     sentences: Array  # each of its sentences' first word among those
 
 
 def held_out_folds(data: TrainingData) -> Iterator[Fold]:
+    """Yield the folds. Every tenth sentence belongs to the same one."""
     corpus, lexicon = data.corpus, data.lexicon
     sentence_count = len(corpus.sentences) - 1
     for fold in range(min(_FOLDS, sentence_count)):

@@ -9,6 +9,8 @@ from tagforest.native.kernels import Array
 
 
 class HmmExplanation:
+    """Each candidate's lexical score plus its `context_scores`, (candidates,)."""
+
     def __init__(self, decoded: Decoded, context_scores: Array) -> None:
         self.decoded, self._context = decoded, np.maximum(context_scores, -700)
         self.scores = decoded.lattice.scores + self._context

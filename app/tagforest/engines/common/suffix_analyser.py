@@ -41,7 +41,7 @@ class SuffixSettings(EngineSettings):
 
 
 def train_analyser(tagset: Tagset, lexicon: Lexicon, settings: SuffixSettings) -> CountAnalyser:
-    """The tries count word types, not tokens."""
+    """Train an analyser that guesses unknown words by their endings. Its tries count word types, not tokens."""
     types = lexicon.entries._replace(values=np.ones_like(lexicon.entries.values))
     trie = count_endings(lexicon.look_up(lexicon.forms), types, BY_CLASS, settings.suffix_length)
     guesser = smooth(prune(trie, _RAREST_SUFFIX, settings.suffix_pruning), BY_CLASS, witten_bell)

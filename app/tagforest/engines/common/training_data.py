@@ -24,6 +24,8 @@ class EngineSettings(BaseModel):
 
 
 class Corpus(NamedTuple):
+    """Tagged sentences as flat arrays."""
+
     sentences: Array  # int64 (sentences + 1,): each sentence's first position
     words: Array  # int32 (positions,) into the lexicon's forms
     tags: Array  # int32 (positions,)
@@ -35,6 +37,7 @@ class Corpus(NamedTuple):
         return Corpus(sentences, self.words[::-1].copy(), self.tags[::-1].copy(), not self.is_mirrored)
 
     def initial(self) -> Array:
+        """Return bool (positions,): whether each word is the first of its sentence."""
         initial = np.zeros(len(self.words), np.bool_)
         initial[self.sentences[:-1]] = True
         return initial
@@ -54,6 +57,8 @@ class Corpus(NamedTuple):
 
 @dataclass
 class Trained:
+    """What an engine's `train` returns."""
+
     analyser: Analyser
     stages: list[Stage]
     chosen: Values = field(default_factory=dict)  # settings that were picked on the dev set
@@ -69,6 +74,8 @@ class HeldOut(Protocol):
 
 
 class LabelledText(NamedTuple):
+    """Tagged sentences whose words need not be in the lexicon."""
+
     forms: list[list[str]]
     tags: Array  # int32, of all words
 
@@ -92,6 +99,8 @@ class PseudoLabelledText(Protocol):
 
 @dataclass
 class TrainingData:
+    """What an engine's `train` is given."""
+
     tagset: Tagset
     lexicon: Lexicon
     corpus: Corpus

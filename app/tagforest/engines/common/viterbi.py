@@ -16,6 +16,8 @@ IMPOSSIBLE = -1e30
 
 
 class Search(NamedTuple):
+    """The order of the model and the limits of its beam."""
+
     order: int  # how many earlier tags a state remembers
     beam: float  # paths below this share of the best one's probability are dropped
     states: int  # and at most this many are kept
@@ -55,78 +57,158 @@ def _cut_off(scores: Array, count: int, best: float, width: float, most: int) ->
     return best - width
 
 
+class _Trellis(NamedTuple):
+    """A sentence's states. State 0 is the start and its own predecessor.
+
+    States that differ only in their oldest symbol are neighbours, as each step lists them by candidate
+    and then in the order of their predecessors. They form a *group*: they have the same history after
+    the next step, so they compete for one *slot* per candidate.
+    """
+
+    back: Array  # int32 (states,): each state's predecessor
+    symbols: Array  # int32 (states,)
+    candidates: Array  # int32 (states,)
+    scores: Array  # float64 (Search.states,): of the live states, which are those of the last position
+    groups: Array  # int64 (Search.states,): likewise
+    contexts: Array  # int32 (Search.states, order + 1): likewise
+    slot_scores: Array  # float64 (slots,): the best extension into each slot
+    slot_back: Array  # int32 (slots,): the state that it came from
+
+
+@helper
+def _longest_row(offsets: Array) -> int:
+    longest = 1
+    for row in range(len(offsets) - 1):
+        longest = max(longest, offsets[row + 1] - offsets[row])
+    return longest
+
+
+@template
+def _allocate(lattice: Lattice, search: Search, boundary: int) -> _Trellis:
+    states = _longest_row(lattice.sentences) * search.states + 1
+    slots = _longest_row(lattice.offsets) * search.states
+    trellis = _Trellis(
+        back=np.empty(states, np.int32),
+        symbols=np.empty(states, np.int32),
+        candidates=np.empty(states, np.int32),
+        scores=np.empty(search.states),
+        groups=np.empty(search.states, np.int64),
+        contexts=np.empty((search.states, search.order + 1), np.int32),
+        slot_scores=np.empty(slots),
+        slot_back=np.empty(slots, np.int32),
+    )
+    trellis.back[0], trellis.symbols[0] = 0, boundary
+    return trellis
+
+
+@helper
+def _group_states(trellis: _Trellis, first: int, count: int) -> int:
+    """Fill in the contexts and groups of the `count` live states from `first` on. Return the number of groups."""
+    group_count, group_key = 0, SEED
+    for state in range(count):
+        key = _trace(trellis.back, trellis.symbols, first + state, trellis.contexts[state])
+        opens_group = state == 0 or key != group_key
+        group_count += opens_group
+        trellis.groups[state], group_key = group_count - 1, key
+    return group_count
+
+
+@helper
+def _leader_first(turn: int, leader: int) -> int:
+    """Return the state for a turn: the leader, then the states before it, then those after it."""
+    if turn == 0:
+        return leader
+    return turn - 1 if turn <= leader else turn
+
+
+@helper
+def _keep_states(
+    trellis: _Trellis,
+    symbols: Array,
+    first_candidate: int,
+    group_count: int,
+    slot_count: int,
+    best_slot: int,
+    cut_off: float,
+    first: int,
+) -> tuple[int, int]:
+    """Make the slots inside the beam the live states, from `first` on. Return their number and their leader."""
+    count, leader, best = 0, 0, trellis.slot_scores[best_slot]
+    for slot in range(slot_count):
+        score = trellis.slot_scores[slot]
+        reserved = 1 if slot < best_slot else 0  # the best slot must still find room
+        has_room = count + reserved < len(trellis.scores)
+        if slot == best_slot or (has_room and score >= cut_off and score > IMPOSSIBLE):
+            if slot == best_slot:
+                leader = count
+            state, candidate = first + count, first_candidate + slot // group_count
+            trellis.candidates[state], trellis.symbols[state] = candidate, symbols[candidate]
+            trellis.back[state], trellis.scores[count] = trellis.slot_back[slot], score - best
+            count += 1
+    return count, leader
+
+
+@helper
+def _follow_back(trellis: _Trellis, state: int, start: int, end: int, chosen: Array) -> None:
+    for position in range(end - 1, start - 1, -1):
+        chosen[position] = trellis.candidates[state]
+        state = trellis.back[state]
+
+
 @template
 def best_path(
     lattice: Lattice, symbols: Array, boundary: int, search: Search, model: Any, transition: Transition
 ) -> Array:
-    """Return the best candidate at each position. `symbols` has the model's symbol for each candidate."""
-    longest = widest = 1
-    for sentence in range(len(lattice.sentences) - 1):
-        longest = max(longest, lattice.sentences[sentence + 1] - lattice.sentences[sentence])
-    for position in range(len(lattice.words)):
-        widest = max(widest, lattice.offsets[position + 1] - lattice.offsets[position])
+    """Return int64 (positions,): the candidates on each sentence's most probable path.
 
-    # State 0 is the start and its own predecessor. States that differ only in their oldest symbol are
-    # neighbours, as each step lists them by candidate and then in the order of their predecessors.
-    back = np.empty(longest * search.states + 1, np.int32)
-    state_symbols, state_candidates = np.empty_like(back), np.empty_like(back)
-    back[0], state_symbols[0] = 0, boundary
-    scores, groups = np.empty(search.states), np.empty(search.states, np.int64)
-    contexts = np.empty((search.states, search.order + 1), np.int32)
-    next_scores = np.empty(search.states * widest)
-    next_back = np.empty(len(next_scores), np.int32)
+    symbols: (candidates,), the model's symbol for each candidate
+    boundary: the symbol before and after a sentence
+    """
+    trellis = _allocate(lattice, search, boundary)
+    scores, groups, contexts = trellis.scores, trellis.groups, trellis.contexts
+    slot_scores, slot_back = trellis.slot_scores, trellis.slot_back
     chosen = np.empty(len(lattice.words), np.int64)
     width = -np.log(search.beam)
 
     for sentence in range(len(lattice.sentences) - 1):
         start, end = lattice.sentences[sentence], lattice.sentences[sentence + 1]
-        first, count, leader = 0, 1, 0
+        first, count, leader = 0, 1, 0  # the live states, and the best of them
         scores[0] = 0.0
         for position in range(start, end + 1):
-            # States that will have the same history after this step compete as a group.
-            group_count, group_key = 0, SEED
-            for state in range(count):
-                kept = _trace(back, state_symbols, first + state, contexts[state])
-                group_count += state == 0 or kept != group_key
-                groups[state], group_key = group_count - 1, kept
+            # Open a slot for each option and group. After the last word, the only option is the boundary.
+            group_count = _group_states(trellis, first, count)
+            is_word, first_candidate = position < end, lattice.offsets[position]
+            options = lattice.offsets[position + 1] - first_candidate if is_word else 1
+            slot_count = options * group_count
+            slot_scores[:slot_count] = IMPOSSIBLE
+            slot_back[0] = first
 
-            # Extend the leader first: its score lets most other extensions be skipped unseen.
-            candidates = lattice.offsets[position]
-            options = lattice.offsets[position + 1] - candidates if position < end else 1
-            next_scores[: options * group_count] = IMPOSSIBLE
+            # Extend each state by each option. The leader's score lets most other extensions be skipped unseen.
+            # This is no helper, as only a template can take `transition`.
             best, best_slot = IMPOSSIBLE, 0
-            next_back[0] = first
             for turn in range(count):
-                state = leader if turn == 0 else turn - (turn <= leader)
+                state = _leader_first(turn, leader)
                 for option in range(options):
-                    score = scores[state] + (lattice.scores[candidates + option] if position < end else 0.0)
-                    slot = option * group_count + groups[state]
-                    floor = max(best - width, next_scores[slot]) - score
-                    contexts[state, 0] = symbols[candidates + option] if position < end else boundary
+                    candidate, slot = first_candidate + option, option * group_count + groups[state]
+                    score = scores[state] + (lattice.scores[candidate] if is_word else 0.0)
+                    floor = max(best - width, slot_scores[slot]) - score
+                    contexts[state, 0] = symbols[candidate] if is_word else boundary
                     step = transition(model, contexts[state], floor)
                     if step > floor:
                         score += step
-                        next_scores[slot], next_back[slot] = score, first + state
+                        slot_scores[slot], slot_back[slot] = score, first + state
                         if score > best:
                             best, best_slot = score, slot
 
-            if position == end:
-                state = next_back[best_slot]
-                for earlier in range(end - 1, start - 1, -1):
-                    chosen[earlier] = state_candidates[state]
-                    state = back[state]
-                break
-
-            cut_off = _cut_off(next_scores, options * group_count, best, width, search.states)
-            first, count = first + count, 0
-            for slot in range(options * group_count):
-                room = count < search.states - (slot < best_slot)
-                if slot == best_slot or (room and next_scores[slot] >= cut_off and next_scores[slot] > IMPOSSIBLE):
-                    leader = count if slot == best_slot else leader
-                    state_candidates[first + count] = candidates + slot // group_count
-                    state_symbols[first + count] = symbols[candidates + slot // group_count]
-                    back[first + count], scores[count] = next_back[slot], next_scores[slot] - best
-                    count += 1
+            # Prune to the beam and go on, or at the end read the best path off.
+            if is_word:
+                cut_off = _cut_off(slot_scores, slot_count, best, width, search.states)
+                first += count
+                count, leader = _keep_states(
+                    trellis, symbols, first_candidate, group_count, slot_count, best_slot, cut_off, first
+                )
+            else:
+                _follow_back(trellis, slot_back[best_slot], start, end, chosen)
     return chosen
 
 
@@ -134,7 +216,10 @@ def best_path(
 def context_scores(
     lattice: Lattice, symbols: Array, chosen: Array, boundary: int, order: int, model: Any, transition: Transition
 ) -> Array:
-    """For each candidate, add up the transitions that it takes part in, with all other words as chosen."""
+    """For each candidate, add up the transitions that it takes part in, with all other words as chosen.
+
+    `symbols` and the result are (candidates,), and `chosen` is (positions,).
+    """
     scores, context = np.zeros(len(symbols)), np.empty(order + 1, np.int32)
     for sentence in range(len(lattice.sentences) - 1):
         start, end = lattice.sentences[sentence], lattice.sentences[sentence + 1]

@@ -19,7 +19,7 @@ _TYPES_AT_ONCE = 1024  # each gets a score for every tag
 
 
 class Member:
-    """It scores the lattice's candidates with its own analyser, if that is not the model's."""
+    """One stage of an ensemble. It scores the candidates with its own analyser, if that is not the model's."""
 
     kind: ClassVar[str] = "ensemble:member"
 
@@ -27,7 +27,7 @@ class Member:
         self.name, self.stage, self.analyser, self.mirrored = name, stage, analyser, mirrored
 
     def describe(self, words: Words) -> None:
-        return None  # a model has many members, so their notes are made for each batch and not kept
+        return None  # a model has many members, so their type features are made for each batch and not kept
 
     def narrow(self, lattice: Lattice, type_features: WordTypeFeatures) -> Lattice:
         own, own_features, sources = self.view(lattice, type_features)
@@ -55,7 +55,7 @@ class Member:
         return opinions
 
     def view(self, lattice: Lattice, type_features: WordTypeFeatures) -> tuple[Lattice, WordTypeFeatures, Array]:
-        """Return the lattice and notes as the tagger knows them, and where each of its candidates came from."""
+        """Return the lattice and type features as the tagger knows them, and where each candidate came from."""
         types, numbers = np.unique(lattice.words, return_inverse=True)
         words, own = type_features.look_up(types), lattice._replace(words=numbers.astype(np.int32))
         if self.analyser:

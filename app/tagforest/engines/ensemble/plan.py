@@ -12,6 +12,8 @@ _SECTIONS = {"safe": 1, "all": None}
 
 
 class PlannedTagger(NamedTuple):
+    """A tagger that is to be trained."""
+
     name: str
     engine: str
     settings: EngineSettings
@@ -19,16 +21,21 @@ class PlannedTagger(NamedTuple):
 
 
 class PlannedRules(NamedTuple):
+    """The grammar, up to a section or in full."""
+
     name: str
     sections: int | None
 
 
 class Step(NamedTuple):
+    """One stage: its members, and which of `JOINERS` joins them, if any."""
+
     joiner: str | None
     members: list[PlannedTagger | PlannedRules]
 
 
 def read_plan(stages: list[str], has_grammar: bool) -> list[Step]:
+    """Parse and check the stages. An error names the stage at fault."""
     steps = []
     for number, stage in enumerate(stages, 1):
         first, _, rest = stage.strip().partition(" ")

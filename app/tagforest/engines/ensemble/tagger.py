@@ -56,6 +56,7 @@ class Category:
 
 
 def load_stage(state: StateReader, tagset: Tagset, lexicon: Lexicon) -> Stage:
+    """Rebuild a member, a vote, a union or a category stage from its stored state."""
     kind = state.text("kind")
     if kind == Member.kind:
         member = Member.from_state(state, tagset, lexicon)

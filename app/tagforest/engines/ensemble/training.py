@@ -1,3 +1,5 @@
+"""Training an ensemble: each member of its plan, and the weights of its votes."""
+
 from dataclasses import replace
 
 import numpy as np

@@ -20,6 +20,8 @@ _PULL = 30.0  # how strongly weights are drawn to those of an even vote
 
 
 class Vote:
+    """Keeps the candidate with the highest weighted sum of the members' opinions."""
+
     kind: ClassVar[str] = "ensemble:vote"
 
     def __init__(self, members: list[Member], weights: Array, tagset: Tagset) -> None:
@@ -31,7 +33,8 @@ class Vote:
 
     def narrow(self, lattice: Lattice, type_features: WordTypeFeatures) -> Lattice:
         totals = self.votes(lattice, type_features).sum(axis=1)
-        return lattice.choose(np.lexsort((-totals, owners_of(lattice.offsets)))[lattice.offsets[:-1]])
+        best_first = np.lexsort((-totals, owners_of(lattice.offsets)))  # within each word
+        return lattice.choose(best_first[lattice.offsets[:-1]])
 
     def explain(self, decoded: Decoded) -> Explanation:
         return _Explanation(self, decoded)

@@ -28,8 +28,8 @@ from tagforest.engines.forest.patterns import (
     single_value,
     start_walk,
     start_word,
-    word_notes,
     word_set,
+    word_type_features,
 )
 from tagforest.engines.forest.selection import Scheme
 from tagforest.lattice.lattice import Lattice
@@ -45,6 +45,8 @@ _CAPITALS = [
 
 
 class Decisions(NamedTuple):
+    """The decisions met on the way to the gold tags, each with its pattern."""
+
     keys: Array
     positions: Array  # in the corpus
     attributes: Array
@@ -123,7 +125,7 @@ def _decisions_by_fold(
     for rest, positions, offsets in held_out_folds(data):
         words = rest.look_up([lexicon.forms[form] for form in corpus.words[positions].tolist()], initial[positions])
         lattice = Lattice.open(offsets, np.arange(len(positions), dtype=np.int32), analyser_for(rest).analyse(words))
-        found = Decisions(*_follow_gold(lattice, word_notes(words), values, corpus.tags[positions]))
+        found = Decisions(*_follow_gold(lattice, word_type_features(words), values, corpus.tags[positions]))
         yield found._replace(positions=positions[found.positions])
 
 

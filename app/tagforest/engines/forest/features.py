@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 
-from tagforest.engines.forest.patterns import CATEGORY, GUESSES, NOTES, REACH, SINGLES, WINDOW
+from tagforest.engines.forest.patterns import CATEGORY, GUESSES, REACH, SINGLES, TYPE_FEATURES, WINDOW
 from tagforest.morphology.tagset import Tagset
 
 NONE = "None"
@@ -14,7 +14,7 @@ class Names:
     def __init__(self, tagset: Tagset) -> None:
         self.attributes = ["category", *tagset.attribute_names]
         self.values = [value for _, value in tagset.part_names] + [NONE] * len(self.attributes)
-        singles = [((*NOTES, *GUESSES)[kind], offset) for kind, offset in SINGLES]
+        singles = [((*TYPE_FEATURES, *GUESSES)[kind], offset) for kind, offset in SINGLES]
         sets = [(attribute, place - REACH) for attribute in self.attributes for place in range(WINDOW)]
         self.features = [f"{name}[{offset:+}]".replace("[+0]", "[0]") for name, offset in singles + sets]
 

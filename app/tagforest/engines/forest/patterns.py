@@ -19,26 +19,28 @@ REACH = 2
 WINDOW = 2 * REACH + 1
 CATEGORY = 0  # the first attribute to be decided
 
-# A word type's notes, and then what its likeliest remaining candidate says.
-NOTES = ("form", "ending1", "ending2", "ending3", "ending4", "ending5", "capital", "unknown")
+# A word's type features, and then what its likeliest remaining candidate says.
+TYPE_FEATURES = ("form", "ending1", "ending2", "ending3", "ending4", "ending5", "capital", "unknown")
 FORM, CAPITAL, UNKNOWN = 0, 6, 7
 GUESSES = ("likeliest", "likeliest-category", "likeliest-tag")  # the first is for the attribute being decided
-LIKELIEST, LIKELIEST_CATEGORY, LIKELIEST_TAG = range(len(NOTES), len(NOTES) + len(GUESSES))
-# The single-valued features, as (note or guess, offset). Stored trees refer to these by their order.
+LIKELIEST, LIKELIEST_CATEGORY, LIKELIEST_TAG = range(len(TYPE_FEATURES), len(TYPE_FEATURES) + len(GUESSES))
+# The single-valued features, as (type feature or guess, offset). Stored trees refer to these by their order.
 SINGLES = (
-    *((note, 0) for note in range(LIKELIEST_TAG + 1) if note != UNKNOWN),
+    *((kind, 0) for kind in range(LIKELIEST_TAG + 1) if kind != UNKNOWN),
     *(
-        (note, offset)
-        for note in (FORM, 2, CAPITAL, LIKELIEST, LIKELIEST_CATEGORY, LIKELIEST_TAG)
+        (kind, offset)
+        for kind in (FORM, 2, CAPITAL, LIKELIEST, LIKELIEST_CATEGORY, LIKELIEST_TAG)
         for offset in (-1, 1)
     ),
-    *((note, offset) for note in (FORM, LIKELIEST, LIKELIEST_CATEGORY) for offset in (-2, 2)),
+    *((kind, offset) for kind in (FORM, LIKELIEST, LIKELIEST_CATEGORY) for offset in (-2, 2)),
 )
 NO_WORD = 0xFFFFFFFF  # a single-valued feature beyond the sentence
 _SINGLES = np.array(SINGLES)
 
 
 class Values(NamedTuple):
+    """The tags' values, as numbers and as bits."""
+
     of_tags: Array  # int32 (tags, attributes): each tag's value for each attribute
     tag_bits: Array  # uint64 (tags + 1, blocks); the last row is for "no word", where every attribute is None
     attribute_bits: Array  # uint64 (attributes, blocks)
@@ -49,7 +51,8 @@ class Values(NamedTuple):
         parts = np.column_stack([tagset.categories, tagset.values])
         nones = len(tagset.part_names) + np.arange(parts.shape[1])
         values = np.vstack([np.where(parts < 0, nones, parts), nones])
-        has = np.zeros((len(values), -(-(nones[-1] + 1) // 64) * 64), np.bool_)
+        blocks = nones[-1] // 64 + 1
+        has = np.zeros((len(values), 64 * blocks), np.bool_)
         np.put_along_axis(has, values, True, axis=1)
         belongs = np.zeros((parts.shape[1], has.shape[1]), np.bool_)
         np.put_along_axis(belongs, values.T, True, axis=1)
@@ -66,8 +69,9 @@ class Walk(NamedTuple):
 
 
 @kernel
-def word_notes(words: Words) -> Array:
-    type_features = np.empty((len(words.found), len(NOTES)), np.uint32)
+def word_type_features(words: Words) -> Array:
+    """Return uint32 (words, TYPE_FEATURES)."""
+    type_features = np.empty((len(words.found), len(TYPE_FEATURES)), np.uint32)
     for word in range(len(type_features)):
         start, end = words.offsets[word], words.offsets[word + 1]
         type_features[word, FORM] = words.keys[word, LOWER]
@@ -106,6 +110,7 @@ def start_word(lattice: Lattice, walk: Walk, position: int) -> int:
 
 @kernel
 def start_walk(lattice: Lattice, values: Values) -> Walk:
+    """Begin a walk in which every word still has all its candidates."""
     blocks = values.tag_bits.shape[1]
     walk = Walk(
         np.empty((len(lattice.words), blocks), np.uint64),
@@ -123,7 +128,8 @@ def is_open(values: Values, walk: Walk, position: int, attribute: int) -> bool:
     found = 0
     for block in range(walk.sets.shape[1]):
         bits = walk.sets[position, block] & values.attribute_bits[attribute, block]
-        found += (bits != 0) + (bits & (bits - np.uint64(1)) != 0)
+        has_two = bits & (bits - np.uint64(1)) != 0  # a bit is left once the lowest is cleared
+        found += (bits != 0) + has_two
     return found > 1
 
 
@@ -143,6 +149,7 @@ def scheme_key(
 
 @helper
 def word_set(values: Values, walk: Walk, start: int, end: int, position: int, block: int) -> Key:
+    """Return one block of a position's set of values. The sentence runs from `start` up to `end`."""
     return walk.sets[position, block] if start <= position < end else values.tag_bits[-1, block]
 
 
@@ -158,6 +165,7 @@ def single_value(
     attribute: int,
     single: int,
 ) -> int:
+    """Return the feature `SINGLES[single]` for the decision on `attribute` at the position `here`."""
     kind, position = _SINGLES[single, 0], here + _SINGLES[single, 1]
     if not start <= position < end:
         return NO_WORD
@@ -169,6 +177,7 @@ def single_value(
 
 @helper
 def has_value(walk: Walk, position: int, value: int) -> bool:
+    """Tell whether one of a position's remaining candidates has the value."""
     return bool(walk.sets[position, value >> 6] >> np.uint64(value & 63) & np.uint64(1))
 
 

@@ -19,6 +19,8 @@ class _TaggerTrees(Protocol):
 
 
 class ForestExplanation:
+    """The trees' decisions for each word, and the probabilities that their counts give."""
+
     def __init__(self, tagger: _TaggerTrees, decoded: Decoded, record: Array) -> None:
         self._tagger, self._decoded = tagger, decoded
         self._decisions = defaultdict(list)
@@ -88,6 +90,7 @@ def _counts(tagger: _TaggerTrees, node: int) -> dict[str, int]:
 
 
 def show_tree(tagger: _TaggerTrees, node: int) -> ShownNode:
+    """Return the subtree under a node, with names in place of numbers."""
     row, counts = tagger.forest.nodes[node], _counts(tagger, node)
     label = tagger.names.values[row[LABEL]]
     branches = [(tagger.forest.names[child], show_tree(tagger, child)) for child in range(row[FIRST], row[END])]

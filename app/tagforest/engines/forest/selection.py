@@ -1,5 +1,6 @@
 """Choosing a scheme's features automatically: the first of the paper's future goals."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -15,6 +16,8 @@ _LEAST_GAIN = 1.5  # errors that a feature must save, so that luck adds none
 
 
 class Scheme(NamedTuple):
+    """The training patterns of one ambiguity scheme, which gets one tree."""
+
     patterns: Patterns
     allowed: Array  # bool (patterns, classes): the classes among each pattern's candidates
     fallback: Array  # each pattern's class if the tree offers none of those
@@ -23,7 +26,8 @@ class Scheme(NamedTuple):
 def select_features(scheme: Scheme, least: int) -> list[int] | None:
     """Add features one by one while cross-validated errors fall. Return None if no tree beats the fallback."""
     patterns = scheme.patterns
-    sample = np.arange(0, len(patterns.classes), -(-len(patterns.classes) // _LARGEST_SAMPLE))
+    stride = math.ceil(len(patterns.classes) / _LARGEST_SAMPLE)
+    sample = np.arange(0, len(patterns.classes), stride)
     folds = np.arange(len(sample)) * _FOLDS // len(sample)
     splits = [(sample[folds != fold], sample[folds == fold]) for fold in range(_FOLDS)]
 

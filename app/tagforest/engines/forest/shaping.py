@@ -9,6 +9,8 @@ from tagforest.native.kernels import Array
 
 @dataclass
 class Node:
+    """A node of a tree that can still be reshaped."""
+
     label: int
     counts: list[int]  # the training patterns of each class that reached it
     feature: int = LEAF
@@ -16,6 +18,7 @@ class Node:
 
 
 def from_arrays(nodes: Array, class_counts: Array) -> Node:
+    """Link the rows that `induce` returns into a tree, and return its root."""
     rows = nodes.tolist()
     made = [Node(row[LABEL], counts) for row, counts in zip(rows, class_counts.tolist(), strict=True)]
     for node, row in zip(made, rows, strict=True):

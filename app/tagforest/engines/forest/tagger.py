@@ -1,3 +1,5 @@
+"""The stage that decides each word's category, and then its attributes, by walking the trees."""
+
 from collections.abc import Iterator
 from typing import ClassVar
 
@@ -17,8 +19,8 @@ from tagforest.engines.forest.patterns import (
     single_value,
     start_walk,
     start_word,
-    word_notes,
     word_set,
+    word_type_features,
 )
 from tagforest.engines.forest.reasons import ForestExplanation, show_tree
 from tagforest.engines.forest.trees import END, FEATURE, FIRST, LABEL, VALUE, Forest
@@ -40,6 +42,8 @@ _SINGLE_COUNT = len(SINGLES)
 
 
 class ForestTagger:
+    """Goes from left to right, and asks one tree for each open decision."""
+
     kind: ClassVar[str] = "forest"
 
     def __init__(self, tagset: Tagset, lexicon: Lexicon, forest: Forest) -> None:
@@ -48,7 +52,7 @@ class ForestTagger:
         self._handle = _make_handle((self.values, build_index(forest.keys), forest.nodes))
 
     def describe(self, words: Words) -> Array:
-        return word_notes(words)
+        return word_type_features(words)
 
     def narrow(self, lattice: Lattice, type_features: WordTypeFeatures) -> Lattice:
         return lattice.choose(_decode(lattice, type_features[self], self._handle, False)[0])
@@ -66,6 +70,7 @@ class ForestTagger:
 
 
 def load_stage(state: StateReader, tagset: Tagset, lexicon: Lexicon) -> ForestTagger:
+    """Rebuild the tagger from its stored state, checking every index."""
     return ForestTagger(tagset, lexicon, Forest.from_state(state, Names(tagset)))
 
 

@@ -1,3 +1,5 @@
+"""Training the forest: one tree for each ambiguity scheme."""
+
 import difflib
 import logging
 from collections import deque
@@ -41,6 +43,7 @@ class Settings(EngineSettings):
 
 
 def train(data: TrainingData, settings: Settings) -> Trained:
+    """Choose each scheme's features, then grow, order and compact its tree."""
     names, values = Names(data.tagset), Values.of(data.tagset, log_priors(data.tagset, data.lexicon))
     given = {scheme: _feature_numbers(scheme, listed, names) for scheme, listed in settings.features.items()}
 

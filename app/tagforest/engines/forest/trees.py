@@ -15,6 +15,8 @@ FEATURE, VALUE, LABEL, FIRST, END = range(5)
 
 
 class Forest(NamedTuple):
+    """The trees of all schemes."""
+
     keys: Array  # uint64 (trees,): tree t's root is node t
     nodes: Array  # int64 (nodes, 5), breadth first
     counts: Rows  # a row per node: the values that its training patterns had

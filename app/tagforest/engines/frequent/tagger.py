@@ -1,3 +1,5 @@
+"""The stage that keeps each word's most probable candidate."""
+
 from typing import Any, ClassVar
 
 import numpy as np
@@ -13,6 +15,8 @@ from tagforest.schema.state import StateReader, Values
 
 
 class FrequentTagger:
+    """Chooses each word's likeliest tag, whatever its context."""
+
     kind: ClassVar[str] = "frequent"
 
     def __init__(self, tagset: Tagset, lexicon: Lexicon) -> None:
@@ -41,6 +45,7 @@ class _Explanation:
 
 
 def load_stage(state: StateReader, tagset: Tagset, lexicon: Lexicon) -> FrequentTagger:
+    """Rebuild the tagger, which stores nothing of its own."""
     return FrequentTagger(tagset, lexicon)
 
 

@@ -1,3 +1,5 @@
+"""Training the baseline, which needs only an analyser."""
+
 import numpy as np
 
 from tagforest.engines.common.pseudo_counts import added_once
@@ -12,7 +14,7 @@ class Settings(EngineSettings):
 
 
 def train(data: TrainingData, settings: Settings) -> Trained:
-    """An unknown word gets the commonest tag of the word types with its capitalisation."""
+    """Build the analyser. An unknown word gets the commonest tag of the word types with its capitalisation."""
     tagset, lexicon = data.tagset, data.lexicon
     types = lexicon.entries._replace(values=np.ones_like(lexicon.entries.values))
     guesser = smooth(count_endings(lexicon.look_up(lexicon.forms), types, BY_CAPITAL, 0), BY_CAPITAL, witten_bell)

@@ -1,3 +1,5 @@
+"""The stage that searches from right to left, under a weighted product of four n-gram models."""
+
 from typing import ClassVar, NamedTuple
 
 import numpy as np
@@ -33,6 +35,8 @@ class _Model(NamedTuple):
 
 
 class HmmTagger:
+    """Chooses the most probable tags, reading each sentence from its end."""
+
     kind: ClassVar[str] = "hmm"
 
     def __init__(self, counts: list[Counts], reduced: Array, scales: Array, search: Search) -> None:
@@ -49,7 +53,7 @@ class HmmTagger:
     def explain(self, decoded: Decoded) -> Explanation:
         mirrored, sources = decoded.lattice.mirrored()
         places = np.argsort(sources)
-        scores = _weigh(mirrored, places[decoded.chosen[::-1]], self._model(mirrored, decoded.type_features))
+        scores = _context_scores(mirrored, places[decoded.chosen[::-1]], self._model(mirrored, decoded.type_features))
         return HmmExplanation(decoded, scores[places])
 
     def state(self) -> Values:
@@ -64,6 +68,7 @@ class HmmTagger:
 
 
 def load_stage(state: StateReader, tagset: Tagset, lexicon: Lexicon) -> HmmTagger:
+    """Rebuild the tagger from its stored state, checking every index."""
     orders = (ORDER + 1, ORDER + 1, 3, 3)
     counts = [Counts.from_state(state.part(name), order) for name, order in zip(COMPONENTS, orders, strict=True)]
     search, scales = Search.from_state(state), state.floats("scales", len(COMPONENTS))
@@ -73,6 +78,7 @@ def load_stage(state: StateReader, tagset: Tagset, lexicon: Lexicon) -> HmmTagge
 
 @kernel
 def forms_and_endings(words: Words) -> Array:
+    """Return uint32 (words, 2): each word's number in the lexicon, and a hash of its ending."""
     described = np.empty((len(words.found), 2), np.uint32)
     for word in range(len(described)):
         start, end = words.offsets[word], words.offsets[word + 1]
@@ -107,11 +113,13 @@ def _transition(model: _Model, context: Array, floor: float) -> float:
 
 @kernel
 def _decode(lattice: Lattice, search: Search, model: _Model) -> Array:
+    """Return int64 (positions,): the chosen candidates."""
     symbols = np.arange(len(lattice.tags)).astype(np.int32)
     return best_path(lattice, symbols, len(symbols), search, model, _transition)
 
 
 @kernel
-def _weigh(lattice: Lattice, chosen: Array, model: _Model) -> Array:
+def _context_scores(lattice: Lattice, chosen: Array, model: _Model) -> Array:
+    """Return (candidates,): how well each one fits between the chosen tags."""
     symbols = np.arange(len(lattice.tags)).astype(np.int32)
     return context_scores(lattice, symbols, chosen, len(symbols), ORDER, model, _transition)

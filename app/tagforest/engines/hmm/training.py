@@ -1,3 +1,5 @@
+"""Training the HMM: counting its n-grams, and fitting their scaling factors."""
+
 from collections.abc import Callable
 
 import numpy as np
@@ -44,7 +46,7 @@ class Settings(SuffixSettings):
 
 
 def train(data: TrainingData, settings: Settings) -> Trained:
-    """The scaling factors that are not given are fitted on the dev set."""
+    """Count the n-grams. The scaling factors that are not given are fitted on the dev set."""
     corpus, boundary, reduced = data.corpus.mirrored(), len(data.tagset), _reduce(data, settings.reduced)
     tags = corpus.histories(corpus.tags, boundary, ORDER)
     spelled = forms_and_endings(data.lexicon.look_up(data.lexicon.forms))[corpus.words]

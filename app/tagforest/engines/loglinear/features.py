@@ -38,7 +38,7 @@ TEMPLATES = np.array([[*terms, *[(0, UNUSED)] * (3 - len(terms))] for terms in _
 
 
 @kernel
-def spell_out(words: Words) -> Array:
+def spelling_keys(words: Words) -> Array:
     """Return uint64 (words, 2): FORM and ENDING."""
     keys = np.empty((len(words.found), 2), np.uint64)
     for word in range(len(keys)):

@@ -1,3 +1,5 @@
+"""The stage that chooses tags from left to right by their attributes' weights."""
+
 from collections import Counter
 from typing import Any, ClassVar, NamedTuple
 
@@ -11,7 +13,7 @@ from tagforest.engines.loglinear.features import (
     VALUE,
     ambiguity_classes,
     context_key,
-    spell_out,
+    spelling_keys,
 )
 from tagforest.lattice.inspection import Decoded, Explanation
 from tagforest.lattice.lattice import Lattice
@@ -28,6 +30,8 @@ _SHOWN = 8
 
 
 class LatticeFeatures(NamedTuple):
+    """A lattice, with all that the templates read."""
+
     lattice: Lattice
     lexical: Array  # (candidates,): log p(tag | word), up to a constant
     spellings: Array  # (positions, 2)
@@ -46,7 +50,7 @@ class LoglinearTagger:
         self._values, self._priors = np.column_stack([tagset.categories, tagset.values]), log_priors(tagset, lexicon)
 
     def describe(self, words: Words) -> Array:
-        return spell_out(words)
+        return spelling_keys(words)
 
     def narrow(self, lattice: Lattice, type_features: WordTypeFeatures) -> Lattice:
         return lattice.choose(_decode(self.batch(lattice, type_features[self]), self.weights)[0])
@@ -55,6 +59,7 @@ class LoglinearTagger:
         return _Explanation(self.batch(decoded.lattice, decoded.type_features[self]), self.weights, decoded)
 
     def batch(self, lattice: Lattice, spellings: Array) -> LatticeFeatures:
+        """Gather what the templates read. `spellings` is (word types, 2), from `spelling_keys`."""
         lexical = lattice.scores + self._priors[lattice.tags]
         classes = ambiguity_classes(lattice, lexical, self._values)
         return LatticeFeatures(lattice, lexical, spellings[lattice.words], classes, self._values, self.templates)
@@ -65,6 +70,7 @@ class LoglinearTagger:
 
 
 def load_stage(state: StateReader, tagset: Tagset, lexicon: Lexicon) -> LoglinearTagger:
+    """Rebuild the tagger from its stored state, checking every index."""
     templates = state.integers("templates", len(TRAIT_NAMES), None, 3, 2, low=-REACH)
     offsets, traits = templates[..., 0], templates[..., 1]
     is_valid = (traits >= UNUSED) & ((traits < VALUE) | (offsets < 0))
@@ -85,7 +91,9 @@ def find_slots(
         for candidate in range(first + 1, end):
             own, other = batch.lattice.tags[candidate], batch.lattice.tags[first]
             differs |= batch.values[own, attribute] != batch.values[other, attribute]
-        for template in range(len(batch.templates) * differs):
+        if not differs:
+            continue
+        for template in range(len(batch.templates)):
             key = context_key(batch.templates[template], attribute, position, span, seen)
             for candidate in range(first, end):
                 value = batch.values[batch.lattice.tags[candidate], attribute]
@@ -95,7 +103,8 @@ def find_slots(
 
 
 @kernel
-def slot_room(batch: LatticeFeatures) -> Array:
+def allocate_slots(batch: LatticeFeatures) -> Array:
+    """Return uint32 (most candidates of a word, attributes × templates), for `find_slots` to fill."""
     widest = 1
     for position in range(len(batch.lattice.words)):
         widest = max(widest, batch.lattice.offsets[position + 1] - batch.lattice.offsets[position])
@@ -104,7 +113,8 @@ def slot_room(batch: LatticeFeatures) -> Array:
 
 @kernel
 def _decode(batch: LatticeFeatures, weights: Array) -> tuple[Array, Array]:
-    lattice, slots = batch.lattice, slot_room(batch)
+    """Return the chosen candidates, (positions,), and all scores, (candidates,)."""
+    lattice, slots = batch.lattice, allocate_slots(batch)
     chosen, tags = np.empty(len(lattice.words), np.int64), np.empty(len(lattice.words), np.int32)
     scores = batch.lexical.astype(np.float64)
     for sentence in range(len(lattice.sentences) - 1):
@@ -124,6 +134,7 @@ def _decode(batch: LatticeFeatures, weights: Array) -> tuple[Array, Array]:
 
 @kernel
 def _slots_at(batch: LatticeFeatures, tags: Array, position: int, span: tuple[int, int], size: int) -> Array:
+    """Return uint32 (the position's candidates, features): where their weights are."""
     widest = batch.lattice.offsets[position + 1] - batch.lattice.offsets[position]
     slots = np.empty((widest, batch.values.shape[1] * len(batch.templates)), np.uint32)
     return slots[:, : find_slots(batch, tags, position, span, size, slots)]

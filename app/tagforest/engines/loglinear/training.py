@@ -12,8 +12,14 @@ from pydantic import Field
 from tagforest.engines.common.folds import held_out_folds
 from tagforest.engines.common.suffix_analyser import SuffixSettings, train_analyser
 from tagforest.engines.common.training_data import Trained, TrainingData
-from tagforest.engines.loglinear.features import TEMPLATES, spell_out
-from tagforest.engines.loglinear.tagger import NATS_PER_WEIGHT, LatticeFeatures, LoglinearTagger, find_slots, slot_room
+from tagforest.engines.loglinear.features import TEMPLATES, spelling_keys
+from tagforest.engines.loglinear.tagger import (
+    NATS_PER_WEIGHT,
+    LatticeFeatures,
+    LoglinearTagger,
+    allocate_slots,
+    find_slots,
+)
 from tagforest.lattice.lattice import Lattice
 from tagforest.morphology.casing import FIRST
 from tagforest.native.kernels import Array, kernel
@@ -28,13 +34,17 @@ class Settings(SuffixSettings):
 
 
 def train(data: TrainingData, settings: Settings) -> Trained:
-    size = 1 << min(max((64 * len(data.corpus.tags)).bit_length(), 14), 23)
+    """Fit the weights by iterative scaling, and round them to small integers."""
+    bits = (64 * len(data.corpus.tags)).bit_length()  # at least 64 slots for each word of the corpus
+    size = 1 << min(max(bits, 14), 23)
     tagger = LoglinearTagger(data.tagset, data.lexicon, TEMPLATES, np.zeros(size, np.int8))
-    folds = list(_batches(data, settings, tagger))
+    folds = list(_fold_features(data, settings, tagger))
     weights: Array = np.zeros(size, np.float32)
-    step, (best, direction) = _STEP, _rescaling(folds, weights, settings.smoothing)
+    step = _STEP
+    best, direction = _likelihood_and_direction(folds, weights, settings.smoothing)
     for number in range(settings.passes):
-        likelihood, onward = _rescaling(folds, tried := weights + step * direction, settings.smoothing)
+        tried = weights + step * direction
+        likelihood, onward = _likelihood_and_direction(folds, tried, settings.smoothing)
         if likelihood >= best:
             weights, best, direction = tried, likelihood, onward
         else:  # features that always come together overshoot
@@ -45,14 +55,16 @@ def train(data: TrainingData, settings: Settings) -> Trained:
     return Trained(train_analyser(data.tagset, data.lexicon, settings), [tagger])
 
 
-def _rescaling(folds: list[tuple[LatticeFeatures, Array]], weights: Array, smoothing: float) -> tuple[float, Array]:
+def _likelihood_and_direction(
+    folds: list[tuple[LatticeFeatures, Array]], weights: Array, smoothing: float
+) -> tuple[float, Array]:
     """Return the corpus's log likelihood, and for each feature the log of its observed over its expected count."""
     observed, expected = np.full((2, len(weights)), smoothing, np.float32)
     likelihood = sum(_count(batch, gold, weights, observed, expected) for batch, gold in folds)
     return likelihood, np.log(observed / expected)
 
 
-def _batches(
+def _fold_features(
     data: TrainingData, settings: Settings, tagger: LoglinearTagger
 ) -> Iterator[tuple[LatticeFeatures, Array]]:
     corpus, lexicon = data.corpus, data.lexicon
@@ -65,13 +77,13 @@ def _batches(
         )
         analyses = train_analyser(data.tagset, rest, settings).analyse(words)
         lattice = Lattice.open(sentences, numbers.astype(np.int32), analyses)
-        yield tagger.batch(lattice, spell_out(words)), corpus.tags[positions]
+        yield tagger.batch(lattice, spelling_keys(words)), corpus.tags[positions]
 
 
 @kernel
 def _count(batch: LatticeFeatures, gold: Array, weights: Array, observed: Array, expected: Array) -> float:
     """Return the log likelihood. A word whose tag is not among its candidates teaches nothing."""
-    lattice, slots = batch.lattice, slot_room(batch)
+    lattice, slots = batch.lattice, allocate_slots(batch)
     odds, likelihood = np.empty(len(slots)), 0.0
     for sentence in range(len(lattice.sentences) - 1):
         span = lattice.sentences[sentence], lattice.sentences[sentence + 1]

@@ -1,3 +1,5 @@
+"""The stage that searches for the best path under interpolated trigrams."""
+
 from typing import ClassVar, NamedTuple
 
 import numpy as np
@@ -46,7 +48,7 @@ class TntTagger:
         )
 
     def describe(self, words: Words) -> Array:
-        return capitals(words.offsets, words.letters)
+        return are_capitalised(words.offsets, words.letters)
 
     def narrow(self, lattice: Lattice, type_features: WordTypeFeatures) -> Lattice:
         return lattice.choose(
@@ -55,13 +57,16 @@ class TntTagger:
 
     def explain(self, decoded: Decoded) -> Explanation:
         symbols = _symbols(decoded.lattice, decoded.type_features[self])
-        return HmmExplanation(decoded, _weigh(decoded.lattice, symbols, decoded.chosen, self._boundary, self.tables))
+        return HmmExplanation(
+            decoded, _context_scores(decoded.lattice, symbols, decoded.chosen, self._boundary, self.tables)
+        )
 
     def state(self) -> Values:
         return {**self._stored, **self.search._asdict()}
 
 
 def load_stage(state: StateReader, tagset: Tagset, lexicon: Lexicon) -> TntTagger:
+    """Rebuild the tagger from its stored state, checking every index."""
     trigrams = state.integers("trigrams", 2 * len(tagset) + 1, None, 3)
     counts = state.integers("counts", LARGEST_COUNT, len(trigrams), low=1)
     search = Search.from_state(state)
@@ -76,7 +81,8 @@ def totals(grams: Array, counts: Array) -> Array:
 
 
 @kernel
-def capitals(offsets: Array, letters: Array) -> Array:
+def are_capitalised(offsets: Array, letters: Array) -> Array:
+    """Return uint8 (words,): 1 for each capitalised word."""
     flags = np.empty(len(offsets) - 1, np.uint8)
     for word in range(len(flags)):
         flags[word] = word_class(letters, offsets[word], offsets[word + 1]) == CAPITALISED
@@ -100,6 +106,7 @@ def _transition(tables: _Tables, context: Array, floor: float) -> float:
 
 @kernel
 def _symbols(lattice: Lattice, is_capital: Array) -> Array:
+    """Return (candidates,): each one's symbol. `is_capital` is (words,)."""
     symbols = np.empty_like(lattice.tags)
     for position, word in enumerate(lattice.words):
         for candidate in range(lattice.offsets[position], lattice.offsets[position + 1]):
@@ -109,9 +116,11 @@ def _symbols(lattice: Lattice, is_capital: Array) -> Array:
 
 @kernel
 def _decode(lattice: Lattice, symbols: Array, boundary: int, search: Search, tables: _Tables) -> Array:
+    """Return int64 (positions,): the chosen candidates."""
     return best_path(lattice, symbols, boundary, search, tables, _transition)
 
 
 @kernel
-def _weigh(lattice: Lattice, symbols: Array, chosen: Array, boundary: int, tables: _Tables) -> Array:
+def _context_scores(lattice: Lattice, symbols: Array, chosen: Array, boundary: int, tables: _Tables) -> Array:
+    """Return (candidates,): how well each one fits between the chosen tags."""
     return context_scores(lattice, symbols, chosen, boundary, 2, tables, _transition)

@@ -1,10 +1,12 @@
+"""Training the trigram baseline: its suffix guesser, its counts and their interpolation weights."""
+
 import numpy as np
 from pydantic import Field
 
 from tagforest.engines.common.pseudo_counts import added_once
 from tagforest.engines.common.training_data import EngineSettings, Trained, TrainingData
 from tagforest.engines.common.viterbi import Search
-from tagforest.engines.tnt.tagger import TntTagger, capitals, totals
+from tagforest.engines.tnt.tagger import TntTagger, are_capitalised, totals
 from tagforest.morphology.analyser import CandidateLimits, CountAnalyser, log_priors
 from tagforest.morphology.guesser import BY_CAPITAL, LONGEST_ENDING, count_endings, smooth
 from tagforest.native.kernels import Array
@@ -26,6 +28,7 @@ class Settings(EngineSettings):
 
 
 def train(data: TrainingData, settings: Settings) -> Trained:
+    """Count the trigrams, and train the guesser on the rare words."""
     tagset, lexicon, corpus = data.tagset, data.lexicon, data.corpus
     words = lexicon.look_up(lexicon.forms)
     priors = np.exp(log_priors(tagset, lexicon))
@@ -39,7 +42,7 @@ def train(data: TrainingData, settings: Settings) -> Trained:
     limits = CandidateLimits(guess_weight=0.0, cutoff=0.001, candidates=48, lower_case=False)
     analyser = CountAnalyser(tagset, lexicon, guesser, added_once(lexicon, priors), limits)
 
-    symbols = 2 * corpus.tags + capitals(words.offsets, words.letters)[corpus.words]
+    symbols = 2 * corpus.tags + are_capitalised(words.offsets, words.letters)[corpus.words]
     trigrams, counts = np.unique(corpus.histories(symbols, 2 * len(tagset), 2), axis=0, return_counts=True)
     search = Search(order=2, beam=settings.beam, states=256)
     return Trained(

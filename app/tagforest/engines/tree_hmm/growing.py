@@ -68,8 +68,11 @@ def grow_tree(
 ) -> tuple[Array, Array, Array]:
     """Return the nodes (n, 4), their smoothed probabilities, and their samples (n, 2): size and positives.
 
-    `contexts[e, d]` is the tag d words before event e. Of the event's own tag, only the first
-    `known_steps` outcomes may be tested.
+    contexts: (events, order + 1), where `contexts[e, d]` is the tag d words before event e
+    positive: bool (events,), whether the event has the tree's outcome
+    steps, has: as in `Outcomes`
+    known_steps: how many outcomes of the event's own tag may be tested
+    terms: (events + 1,) or longer, from `entropy_terms`
     """
     events = np.arange(len(contexts))
     nodes = np.empty((2 * len(events), 4), np.int32)

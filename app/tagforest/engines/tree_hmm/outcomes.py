@@ -17,6 +17,8 @@ from tagforest.schema.state import StateReader, Values
 
 
 class Outcomes(NamedTuple):
+    """Each tag as a chain of outcomes."""
+
     steps: Rows  # a row per tag, and a last one for the sentence boundary: its outcomes in order
     feature_offsets: Array  # int64 (features + 1,): a feature's outcomes are numbered in a run
     features: Array  # int32 (outcomes,)
@@ -42,6 +44,7 @@ class Outcomes(NamedTuple):
 
 
 def split_tags(tagset: Tagset) -> Outcomes:
+    """Split each tag into its category, and then a value for each attribute of that category."""
     steps = [[int(category)] for category in tagset.categories] + [[tagset.category_count]]
     parts = [*range(tagset.category_count), -1]
     sizes = [len(parts)]

@@ -14,6 +14,8 @@ from tagforest.native.kernels import Array
 
 
 class TreeReader:
+    """Shows the trees, and the paths through them, with names in place of numbers."""
+
     def __init__(self, tagset: Tagset, outcomes: Outcomes, trees: Trees) -> None:
         self.outcomes, self.trees = outcomes, trees
         self.names = [self._name(tagset, outcome) for outcome in range(len(outcomes.parts))]
@@ -31,6 +33,7 @@ class TreeReader:
         return f"{category}.{attribute}={tagset.part_names[part][1] if part >= 0 else None}"
 
     def walk(self, outcome: int, context: list[int]) -> tuple[list[dict[str, str]], float]:
+        """Return the tests that a context meets in an outcome's tree, and its leaf's probability."""
         path, node = [], self.trees.roots[outcome]
         while self.trees.nodes[node, DISTANCE] != LEAF:
             distance, tested, yes, no = self.trees.nodes[node]
@@ -55,6 +58,8 @@ class TreeReader:
 
 
 class TreeExplanation(HmmExplanation):
+    """Adds to an HMM's reasons the path through each of the chosen tag's trees."""
+
     def __init__(self, decoded: Decoded, context_scores: Array, reader: TreeReader, order: int) -> None:
         super().__init__(decoded, context_scores)
         self._reader, self._order = reader, order

@@ -1,3 +1,5 @@
+"""The stage that searches for the best path, with context probabilities from the trees."""
+
 import functools
 from collections.abc import Iterator
 from typing import ClassVar
@@ -18,6 +20,8 @@ from tagforest.schema.state import StateReader, Values
 
 
 class TreeHmmTagger:
+    """Chooses the most probable tags under the trees and the analyser's lexical probabilities."""
+
     kind: ClassVar[str] = "tree-hmm"
 
     def __init__(self, tagset: Tagset, outcomes: Outcomes, trees: Trees, search: Search) -> None:
@@ -35,7 +39,7 @@ class TreeHmmTagger:
         return TreeReader(self.tagset, self.outcomes, self.grown)
 
     def explain(self, decoded: Decoded) -> Explanation:
-        scores = _weigh(decoded.lattice, decoded.chosen, self.search.order, self.outcomes, self.leaves)
+        scores = _context_scores(decoded.lattice, decoded.chosen, self.search.order, self.outcomes, self.leaves)
         return TreeExplanation(decoded, scores, self._reader, self.search.order)
 
     def trees(self) -> Iterator[tuple[str, ShownNode]]:
@@ -46,6 +50,7 @@ class TreeHmmTagger:
 
 
 def load_stage(state: StateReader, tagset: Tagset, lexicon: Lexicon) -> TreeHmmTagger:
+    """Rebuild the tagger from its stored state, checking every index."""
     outcomes, search = Outcomes.from_state(state, tagset), Search.from_state(state)
     return TreeHmmTagger(tagset, outcomes, Trees.from_state(state, len(outcomes.parts), search.order), search)
 
@@ -68,11 +73,13 @@ def context_log_probability(model: tuple[Outcomes, Leaves], context: Array, floo
 
 @kernel
 def _decode(lattice: Lattice, search: Search, outcomes: Outcomes, leaves: Leaves) -> Array:
+    """Return int64 (positions,): the chosen candidates."""
     boundary = len(outcomes.has) - 1
     return best_path(lattice, lattice.tags, boundary, search, (outcomes, leaves), context_log_probability)
 
 
 @kernel
-def _weigh(lattice: Lattice, chosen: Array, order: int, outcomes: Outcomes, leaves: Leaves) -> Array:
+def _context_scores(lattice: Lattice, chosen: Array, order: int, outcomes: Outcomes, leaves: Leaves) -> Array:
+    """Return (candidates,): how well each one fits between the chosen tags."""
     boundary = len(outcomes.has) - 1
     return context_scores(lattice, lattice.tags, chosen, boundary, order, (outcomes, leaves), context_log_probability)

@@ -1,3 +1,5 @@
+"""Training the tree HMM: a suffix analyser, and a probability tree for each outcome."""
+
 import numpy as np
 from pydantic import Field
 
@@ -24,6 +26,7 @@ class Settings(SuffixSettings):
 
 
 def train(data: TrainingData, settings: Settings) -> Trained:
+    """Train the analyser and grow the trees."""
     outcomes = split_tags(data.tagset)
     search = Search(settings.context, settings.beam, settings.states)
     tagger = TreeHmmTagger(data.tagset, outcomes, _grow_trees(data, outcomes, settings), search)

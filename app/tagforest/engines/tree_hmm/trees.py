@@ -24,6 +24,8 @@ _ONE = np.uint64(1)
 
 
 class Trees(NamedTuple):
+    """All trees as flat arrays: what is stored."""
+
     roots: Array  # int32 (outcomes,)
     nodes: Array  # int32 (nodes, 4); children come after their parent
     probabilities: Array  # float32 (nodes,)
@@ -43,6 +45,8 @@ class Trees(NamedTuple):
 
 
 class Leaves(NamedTuple):
+    """The trees as masks of their leaves: what tagging reads."""
+
     masks: Array  # uint64 (order + 1, tags + 1, blocks): 64 leaves to a block
     feature_blocks: Array  # int64 (features + 1,)
     outcomes: Array  # int32 (64 * blocks,): whose tree each leaf is in
@@ -50,6 +54,7 @@ class Leaves(NamedTuple):
 
 
 def flatten(trees: Trees, outcomes: Outcomes, order: int) -> Leaves:
+    """Turn the trees into masks for contexts of `order` earlier tags."""
     sizes = _leaf_counts(trees.nodes)
     tree_offsets = offsets_of(sizes[trees.roots])
     feature_leaves = tree_offsets[outcomes.feature_offsets]
@@ -77,13 +82,15 @@ def normalised_probability(leaves: Leaves, feature: int, outcome: int, context: 
         while reached:
             leaf = 64 * block + np.int64(trailing_zeros(reached))
             total += leaves.probabilities[leaf]
+            # A product, as a branch here would often be mispredicted.
             own += leaves.probabilities[leaf] * (leaves.outcomes[leaf] == outcome)
-            reached &= reached - _ONE
+            reached &= reached - _ONE  # clear the lowest bit
     return own / total
 
 
 @kernel
 def _leaf_counts(nodes: Array) -> Array:
+    """Return int64 (nodes,): the number of leaves under each node."""
     sizes = np.ones(len(nodes), np.int64)
     for node in range(len(nodes) - 1, -1, -1):
         if nodes[node, DISTANCE] != LEAF:
@@ -93,6 +100,7 @@ def _leaf_counts(nodes: Array) -> Array:
 
 @helper
 def _clear(mask: Array, start: int, end: int) -> None:
+    """Clear the bits from `start` up to `end`."""
     while start < end:
         run = min(end - start, 64 - start % 64)
         mask[start // 64] &= ~((~np.uint64(0) >> np.uint64(64 - run)) << np.uint64(start % 64))
@@ -101,6 +109,7 @@ def _clear(mask: Array, start: int, end: int) -> None:
 
 @kernel
 def _fill(trees: Trees, has: Array, sizes: Array, starts: Array, owners: Array, leaves: Leaves) -> None:
+    """Fill in `leaves`. `sizes`, `starts` and `owners` are (nodes,): a subtree's leaves, first leaf and tree."""
     # Number the leaves so that each subtree's are a run.
     nodes = trees.nodes
     every_leaf = np.zeros(leaves.masks.shape[2], np.uint64)
