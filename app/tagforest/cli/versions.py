@@ -1,13 +1,12 @@
 """The commands that look after a store's versions."""
 
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
 from tagforest.cli.options import DEFAULT_STORE, JsonOption, StoreOption
 from tagforest.cli.terminal import print_json
 from tagforest.errors import StoreError
-from tagforest.schema.state import Values
 
 Name = Annotated[str, typer.Argument(metavar="NAME")]
 Names = Annotated[list[str] | None, typer.Argument(metavar="[NAME]…", help="Default: all models.")]
@@ -65,7 +64,7 @@ def verify(names: Names = None, as_json: JsonOption = False, store: StoreOption 
     from tagforest.store.store import Store
 
     opened = Store(store)
-    results: list[Values] = []
+    results: list[dict[str, Any]] = []
     for reference in names or opened.names():
         try:
             found = [opened.find(reference)]
