@@ -16,7 +16,7 @@ def batch(
     target: Annotated[Path, typer.Argument(metavar="OUT", help="A file, or a folder.")],
     model: ModelOption = "en",
     input_: InputOption = None,
-    output: Annotated[OutputFormat, typer.Option()] = OutputFormat.CONLLU,
+    output: Annotated[OutputFormat, typer.Option(help="The format to write.")] = OutputFormat.CONLLU,
     workers: Annotated[int | None, typer.Option(min=1, help="Processes. Default: one per core.")] = None,
     scheduler: Annotated[str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask cluster instead.")] = None,
     restart: Annotated[bool, typer.Option("--restart", help="Do not resume an unfinished job.")] = False,

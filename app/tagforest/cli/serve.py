@@ -10,7 +10,7 @@ from tagforest.cli.options import DEFAULT_STORE, StoreOption
 
 def serve(
     host: Annotated[str, typer.Option(envvar="TAGFOREST_HOST", help="0.0.0.0 accepts other machines.")] = "127.0.0.1",
-    port: Annotated[int, typer.Option(envvar="TAGFOREST_PORT", min=0, max=65535)] = 8000,
+    port: Annotated[int, typer.Option(envvar="TAGFOREST_PORT", min=0, max=65535, help="The port to listen on.")] = 8000,
     workers: Annotated[int, typer.Option(envvar="TAGFOREST_WORKERS", min=1, help="Processes: one per core.")] = 1,
     default_model: Annotated[
         str, typer.Option(envvar="TAGFOREST_DEFAULT_MODEL", metavar="NAME", help="For requests that name none.")
