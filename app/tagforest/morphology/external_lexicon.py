@@ -10,7 +10,7 @@ import numpy as np
 
 from tagforest.morphology.lemmas.edits import Edit, flatten, unflatten
 from tagforest.native.hashing import build_index
-from tagforest.native.kernels import Array
+from tagforest.native.kernels import Array, helper
 from tagforest.native.rows import Rows
 from tagforest.schema.state import StateReader, Values, pack_strings
 
@@ -71,3 +71,15 @@ class ExternalLexicon:
             classes,
             state.rows("mapping", corpus_tags, len(tags)),
         )
+
+
+@helper
+def affinity(mapping: Rows, categories: Array, own_tag: int, tag: int) -> float:
+    """Tell how well a tag of the external lexicon fits a tag of the corpus, from 0 to 1."""
+    fitting = total = 0.0
+    for item in range(mapping.offsets[own_tag], mapping.offsets[own_tag + 1]):
+        mapped, rate = mapping.ids[item], mapping.values[item]
+        total += rate
+        if categories[mapped] == categories[tag]:
+            fitting += rate if mapped == tag else 0.3 * rate
+    return max(fitting / total, 0.01) if total > 0 else 0.05

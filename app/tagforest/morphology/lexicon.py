@@ -11,6 +11,7 @@ from tagforest.morphology.external_lexicon import ExternalLexicon
 from tagforest.morphology.spelling import EXACT, LOWER, spell
 from tagforest.morphology.tagset import Tagset
 from tagforest.morphology.word_kinds import WordKinds
+from tagforest.morphology.word_list import WordList
 from tagforest.native.hashing import build_index, find
 from tagforest.native.kernels import Array, helper, kernel
 from tagforest.native.rows import Rows
@@ -49,6 +50,7 @@ class Lexicon:
         external: ExternalLexicon,
         contractions: Contractions | None = None,
         kinds: WordKinds | None = None,
+        word_list: WordList | None = None,
     ) -> None:
         self.forms = forms
         self.entries = entries  # a row per form: tag and count
@@ -56,9 +58,10 @@ class Lexicon:
         self.contractions = contractions or Contractions({}, {})
         self.kinds = kinds
         self.external = external
+        self.word_list = WordList.of({}) if word_list is None else word_list
         self.counts = np.append(entries.totals(), 0)  # per form; the last is for form -1, an unknown word
         keys = spell(forms).keys
-        self._index, self._respeller = build_index(keys[:, EXACT]), Respeller(forms, keys)
+        self.index, self._respeller = build_index(keys[:, EXACT]), Respeller(forms, keys)
 
     def respell(self, forms: Sequence[str], contexts: Array, counts: Array | None = None) -> list[str]:
         """Give the words of sentences in one case the corpus's spelling. `counts` may hold some forms out."""
@@ -73,7 +76,7 @@ class Lexicon:
     def look_up(self, forms: Sequence[str], contexts: Array | None = None) -> Words:
         """Look up normalised and respelled forms."""
         spellings = spell(forms)
-        found = _look_up(spellings.keys, self._index, self.external.index, self.external.entry_of)
+        found = _look_up(spellings.keys, self.index, self.external.index, self.external.entry_of)
         either_case = (
             np.zeros(len(forms), np.uint8) if contexts is None else np.minimum(contexts, CASELESS, dtype=np.uint8)
         )
@@ -95,6 +98,7 @@ class Lexicon:
             "contractions": self.contractions.state(),
             "kinds": self.kinds.state() if self.kinds else None,
             "supplement": self.external.state(),
+            "word_list": self.word_list.state() if self.word_list.size else None,
         }
 
     @classmethod
@@ -104,7 +108,9 @@ class Lexicon:
         labels = state.integers("labels", len(tagset.labels), len(entries.ids))
         external = ExternalLexicon.from_state(state.part("supplement"), len(tagset))
         kinds = WordKinds.from_state(state.part("kinds"), len(tagset)) if state.has("kinds") else None
-        return cls(forms, entries, labels, external, Contractions.from_state(state.part("contractions")), kinds)
+        contractions = Contractions.from_state(state.part("contractions"))
+        word_list = WordList.from_state(state.part("word_list")) if state.has("word_list") else None
+        return cls(forms, entries, labels, external, contractions, kinds, word_list)
 
 
 @kernel

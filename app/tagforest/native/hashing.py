@@ -30,12 +30,17 @@ def row_keys(rows: Array) -> Array:
     return keys
 
 
+def index_for(count: int) -> Array:
+    """Return an empty index with room for so many keys."""
+    return np.zeros(1 << max(3, (2 * count).bit_length()), np.uint64)
+
+
 def build_index(keys: Array) -> Array:
     """Build a hash table from keys to their positions, for `find`: uint64 (slots,).
 
     A slot holds a key's upper 32 bits and its position plus one. The lower bits choose the slot.
     """
-    index = np.zeros(1 << max(3, (2 * len(keys)).bit_length()), np.uint64)
+    index = index_for(len(keys))
     _insert_all(index, np.ascontiguousarray(keys, np.uint64))
     return index
 

@@ -7,7 +7,7 @@ from tagforest.engines.loading import load_analyser, load_stage
 from tagforest.lattice.calibration import Calibration
 from tagforest.lattice.stage import Stage
 from tagforest.morphology.analyser import Analyser
-from tagforest.morphology.lemmas.lemmatiser import Lemmatiser
+from tagforest.morphology.lemmas.lemmatiser import Lemmatiser, load_lemmatiser
 from tagforest.morphology.lexicon import Lexicon
 from tagforest.morphology.tagset import Tagset
 from tagforest.schema.state import StateReader, Values
@@ -46,7 +46,7 @@ class Components:
             lexicon,
             load_analyser(state.part("analyser"), tagset, lexicon),
             [load_stage(stage, tagset, lexicon) for stage in state.parts("stages")],
-            Lemmatiser.from_state(state.part("lemmatiser"), tagset, lexicon) if state.has("lemmatiser") else None,
+            load_lemmatiser(state.part("lemmatiser"), tagset, lexicon) if state.has("lemmatiser") else None,
             Calibration.from_state(state.part("calibration")),
             Tokenizer.from_state(state.part("tokenizer")),
         )

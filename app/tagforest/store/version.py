@@ -16,7 +16,7 @@ from tagforest.pipeline.model import Model
 from tagforest.schema.state import StateReader, Values
 from tagforest.store import artifact
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 MANIFEST = "manifest.json"
 
 

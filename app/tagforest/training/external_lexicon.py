@@ -15,11 +15,12 @@ from tagforest.native.rows import Rows, distinct_rows, offsets_of, owners_of, sp
 
 _LARGEST_TAGSET = 5000
 _PIECE = re.compile(r"\w+")
+_SAMPLE_PAIRS = 24_000  # the lemma ranker learns its rules from these
 _CHUNK = 100_000
 
 
-def pack_lexicon(readings: Iterable[tuple[str, str | None, str]]) -> ExternalLexicon:
-    """Take readings of form, lemma and tag. The result has no mapping yet."""
+def pack_lexicon(readings: Iterable[tuple[str, str | None, str]]) -> tuple[ExternalLexicon, list[tuple[str, str]]]:
+    """Pack readings of form, lemma and tag. Return the lexicon, still unmapped, and a sample of its pairs."""
     pair_numbers: dict[tuple[str, str | None], int] = {}
     tag_numbers: dict[str, int] = {}
     pairs, tags = array("i"), array("i")
@@ -28,6 +29,7 @@ def pack_lexicon(readings: Iterable[tuple[str, str | None, str]]) -> ExternalLex
         tags.append(tag_numbers.setdefault(tag, len(tag_numbers)))
 
     pair_keys, pair_edits, edits = _hash_pairs(list(pair_numbers))
+    sample = _sample([(form, lemma) for form, lemma in pair_numbers if lemma and " " not in form])
     del pair_numbers
     tag_names, renumbered = np.unique(_without_words(list(tag_numbers), np.bincount(tags)), return_inverse=True)
     keys, pair_forms = np.unique(pair_keys, return_inverse=True)
@@ -45,7 +47,7 @@ def pack_lexicon(readings: Iterable[tuple[str, str | None, str]]) -> ExternalLex
     tag_sets.values[:] = 1
     class_examples, class_of = distinct_rows(tag_sets.offsets, tag_sets.ids.astype(np.int64)[:, None])
     unmapped = Rows.of([{}] * len(tag_names))
-    return ExternalLexicon(
+    external = ExternalLexicon(
         tag_names.tolist(),
         keys,
         entry_of,
@@ -56,6 +58,11 @@ def pack_lexicon(readings: Iterable[tuple[str, str | None, str]]) -> ExternalLex
         tag_sets.take(class_examples),
         unmapped,
     )
+    return external, sample
+
+
+def _sample(pairs: list[tuple[str, str]]) -> list[tuple[str, str]]:
+    return [pairs[number] for number in np.random.default_rng(0).permutation(len(pairs))[:_SAMPLE_PAIRS].tolist()]
 
 
 def _hash_pairs(pairs: list[tuple[str, str | None]]) -> tuple[Array, Array, list[Edit]]:

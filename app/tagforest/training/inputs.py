@@ -8,6 +8,7 @@ from tagforest.engines.common.training_data import Progress
 from tagforest.errors import InputError
 from tagforest.morphology.external_lexicon import ExternalLexicon
 from tagforest.morphology.spelling import is_blank
+from tagforest.morphology.word_list import WordList
 from tagforest.rules.parsing import read_grammar
 from tagforest.rules.syntax import Grammar
 from tagforest.text.formats.lexicon_file import read_lexicon
@@ -17,6 +18,7 @@ from tagforest.text.source import Source
 from tagforest.training.external_lexicon import pack_lexicon
 from tagforest.training.recipe import JobSettings, Recipe
 from tagforest.training.tags import choose_columns
+from tagforest.training.word_lists import count_listed_words
 
 log = logging.getLogger(__name__)
 
@@ -31,6 +33,8 @@ class TrainingInputs:
     sentences: list[GoldSentence]
     dev: list[GoldSentence]
     external: ExternalLexicon
+    lexicon_sample: list[tuple[str, str]]  # some of its forms and lemmas, in a random order
+    word_list: WordList
     open_classes: set[str]
     grammar: Grammar | None
 
@@ -52,12 +56,16 @@ def read_inputs(recipe: Recipe, settings: JobSettings, progress: Progress) -> Tr
     lines = Source(recipe.open_classes, recipe.encoding).lines() if recipe.open_classes else ()
     open_classes = {name for line in lines for name in line.split()}
     external = ExternalLexicon.empty()
+    lexicon_sample: list[tuple[str, str]] = []
     if recipe.lexicon:
         progress("Reading the lexicon", 0, 1)
         forms = {word.form for sentence in sentences for word in sentence.words}
-        external = pack_lexicon(read_lexicon(recipe.lexicon, forms, recipe.encoding))
+        external, lexicon_sample = pack_lexicon(read_lexicon(recipe.lexicon, forms, recipe.encoding))
         progress("Reading the lexicon", 1, 1)
-    return TrainingInputs(recipe, settings, columns, sentences, dev, external, open_classes, grammar)
+    word_list = WordList.of(count_listed_words(recipe, settings))
+    return TrainingInputs(
+        recipe, settings, columns, sentences, dev, external, lexicon_sample, word_list, open_classes, grammar
+    )
 
 
 def _usable(path: Path, corpus: list[GoldSentence], columns: str) -> list[GoldSentence]:

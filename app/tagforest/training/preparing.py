@@ -11,9 +11,13 @@ import numpy as np
 
 from tagforest.engines.common.training_data import Corpus, LabelledText
 from tagforest.errors import InputError
-from tagforest.morphology.lemmas.edits import find_edit
 from tagforest.morphology.lemmas.lemmatiser import Lemmatiser
-from tagforest.morphology.lemmas.voting import CASE_SHAPES, CASINGS, KEEP_CASE, case_shapes
+from tagforest.morphology.lemmas.letter_case import (
+    CASE_SHAPES,
+    CASINGS,
+    KEEP_CASE,
+    case_shapes,
+)
 from tagforest.morphology.lexicon import Lexicon
 from tagforest.morphology.spelling import lower, normalise
 from tagforest.morphology.tag_mapping import map_tags
@@ -23,6 +27,7 @@ from tagforest.native.rows import Rows, offsets_of, owners_of
 from tagforest.text.sentence import GoldSentence, Word
 from tagforest.training.contractions import learn_contractions
 from tagforest.training.inputs import TrainingInputs
+from tagforest.training.lemmas.learning import train_ranker
 from tagforest.training.tags import Tagging, build_tagset, commonest
 
 
@@ -70,7 +75,7 @@ def prepare(inputs: TrainingInputs, sentences: Sequence[GoldSentence], taught: L
         _open_tags(tagging.tagset, inputs.open_classes),
     )
     external = replace(inputs.external, mapping=map_tags(inputs.external, forms, entries, tagging.tagset))
-    lexicon = Lexicon(forms, entries, labels, external, contractions, kinds)
+    lexicon = Lexicon(forms, entries, labels, external, contractions, kinds, inputs.word_list)
 
     lemmas = commonest(
         (entry_of[word], unicodedata.normalize("NFC", word.lemma), count)
@@ -82,7 +87,9 @@ def prepare(inputs: TrainingInputs, sentences: Sequence[GoldSentence], taught: L
     lemmatiser = None
     if lemmas or external.edits:
         casings = _learn_casings(sentences, normal, tagging, lexicon)
-        lemmatiser = _build_lemmatiser(tagging.tagset, lexicon, [lemmas.get(entry) for entry in listed], casings)
+        gold_corpus = Corpus(corpus.sentences[: len(sentences) + 1], pairs[:, 0], pairs[:, 1])
+        entry_lemmas = [lemmas.get(entry) for entry in listed]
+        lemmatiser = train_ranker(tagging.tagset, lexicon, gold_corpus, entry_lemmas, inputs.lexicon_sample, casings)
     return Prepared(tagging.tagset, lexicon, lemmatiser, corpus)
 
 
@@ -97,22 +104,6 @@ def _open_tags(tagset: Tagset, names: Collection[str]) -> np.ndarray | None:
     if not is_open.any():
         raise InputError(f"the corpus has none of the open classes, such as {min(names)!r}")
     return is_open
-
-
-def _build_lemmatiser(
-    tagset: Tagset, lexicon: Lexicon, entry_lemmas: list[str | None], casings: np.ndarray
-) -> Lemmatiser:
-    lemmas = sorted({lemma for lemma in entry_lemmas if lemma})
-    lemma_numbers = {lemma: number for number, lemma in enumerate(lemmas)}
-    small_forms, small_lemmas = lower(lexicon.forms), lower(normalise(lemmas))
-    edit_numbers = {edit: number for number, edit in enumerate(lexicon.external.edits)}
-    numbers = np.full((2, len(entry_lemmas)), -1, np.int32)
-    for entry, (word, lemma) in enumerate(zip(owners_of(lexicon.entries.offsets).tolist(), entry_lemmas, strict=True)):
-        if lemma:
-            edit = find_edit(small_forms[word], small_lemmas[lemma_numbers[lemma]])
-            numbers[:, entry] = lemma_numbers[lemma], edit_numbers.setdefault(edit, len(edit_numbers))
-    own_edits = list(edit_numbers)[len(lexicon.external.edits) :]
-    return Lemmatiser(tagset, lexicon, lemmas, numbers[0], own_edits, numbers[1], casings)
 
 
 def _learn_casings(

@@ -60,6 +60,7 @@ class JobSettings(BaseModel):
     licence: str | None = Field(default=None, description="The model's licence, for the manifest.")
     credit: str | None = Field(default=None, description="Who made the data, for the manifest.")
     description: str | None = Field(default=None, description="What the model is, for the manifest.")
+    wordfreq_size: int = Field(300_000, ge=1, description="How many of the commonest words `wordfreq:CODE` takes.")
 
     # For learning from raw text.
     raw_words: int | None = Field(
@@ -98,6 +99,7 @@ class Recipe(BaseModel):
     train: list[Path] = Field(min_length=1, description="The tagged corpora to learn from.")
     dev: Path | None = Field(default=None, description="The corpus to score and calibrate on.")
     lexicon: Path | None = Field(default=None, description="A file of forms, lemmas and tags, in any tagset.")
+    words: list[str] = Field([], description="Word lists: files, or `wordfreq:CODE`.")
     open_classes: Path | None = Field(default=None, description="A file of the tags that unknown words may get.")
     grammar: str | Path | None = Field(default=None, description="A file of rules, or the name of a shipped grammar.")
     raw: list[Path] = Field(default=[], description="Files of raw or machine-tagged text to learn from.")
@@ -113,7 +115,7 @@ class Recipe(BaseModel):
         default={}, description="The words of contractions that the corpus does not split."
     )
 
-    @field_validator("train", "raw", "exclude", mode="before")
+    @field_validator("train", "raw", "exclude", "words", mode="before")
     @classmethod
     def _one_or_many(cls, value: object) -> object:
         return [value] if isinstance(value, str | os.PathLike) else value

@@ -1,9 +1,15 @@
 """Edit rules, which turn a lower-cased form into its lower-cased lemma."""
 
 from difflib import SequenceMatcher
+from itertools import product
 from typing import NamedTuple
 
+from tagforest.morphology.spelling_index import plain
+
 _LONGEST_EDITED_WORD = 64
+_LONGEST_INNER_CHANGE = 3
+
+OLD_FRONT, NEW_FRONT, OLD_BACK, NEW_BACK = range(4)  # the pieces of a rule
 
 
 class Edit(NamedTuple):
@@ -28,6 +34,26 @@ def find_edit(form: str, lemma: str) -> Edit:
         if size >= max(3, shared + 2):
             return Edit(form[:at], lemma[:lemma_at], form[at + size :], lemma[lemma_at + size :])
     return Edit("", "", form[shared:], lemma[shared:])
+
+
+def factor_edit(form: str, lemma: str) -> tuple[Edit, Edit | None]:
+    """Return the edit tree of a pair in two parts: what happens at the ends, and a change inside the stem, if any.
+
+    Accents are left out of it. `schlief` to `schlafen` adds `en`, and inside turns `ie` into `a`. Apart, the two also
+    fit words that were never seen with both. The inner change is given as a rule for an ending.
+    """
+    plain_form, plain_lemma = plain(form), plain(lemma)
+    old_front, new_front, old_back, new_back = find_edit(plain_form, plain_lemma)
+    old_start, new_start = len(form) - len(old_back), len(lemma) - len(new_back)
+    inner = None
+    if old_start > len(old_front) and len(form) <= _LONGEST_EDITED_WORD:
+        lengths = product(range(1, _LONGEST_INNER_CHANGE + 1), range(_LONGEST_INNER_CHANGE + 1))
+        # Keep the longest run of letters after the change.
+        old, new = max(lengths, key=lambda at: (_shared_start(old_back[at[0] :], new_back[at[1] :]), at[0]))
+        if kept := _shared_start(old_back[old:], new_back[new:]):
+            inner = Edit("", "", form[old_start : old_start + old], lemma[new_start : new_start + new])
+            old_start, new_start = old_start + old + kept, new_start + new + kept
+    return Edit(form[: len(old_front)], lemma[: len(new_front)], form[old_start:], lemma[new_start:]), inner
 
 
 def _shared_start(one: str, other: str) -> int:

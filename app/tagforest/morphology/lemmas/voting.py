@@ -1,21 +1,23 @@
-"""The lemmatiser's kernels: voting for edit rules, and writing out what the winner gives."""
+"""The kernels of format 1's lemmatiser: voting for edit rules, and writing out what the winner gives."""
 
 from typing import NamedTuple
 
 import numpy as np
 
+from tagforest.morphology.external_lexicon import affinity
+from tagforest.morphology.lemmas.letter_case import (
+    CAPITALISE,
+    KEEP_CASE,
+    case_shape,
+)
 from tagforest.morphology.lexicon import KNOWN, LISTED, Words, find_entry
-from tagforest.morphology.spelling import CAPITALISED, EXACT, LOWER, is_all_capitals, span_key, word_class
+from tagforest.morphology.spelling import EXACT, LOWER, span_key
 from tagforest.morphology.word_kinds import WORD, kind_of
 from tagforest.native.handle import KernelHandle
 from tagforest.native.hashing import SEED, Key, find, mix
 from tagforest.native.kernels import Array, helper, kernel
 from tagforest.native.rows import Rows
 from tagforest.native.simd import prefetch
-
-# What a guessed lemma does with the form's case, and the kinds of form that this is learned for.
-MAKE_LOWER, KEEP_CASE, CAPITALISE = CASINGS = range(3)
-SMALL_FORM, CAPITAL_FORM, INITIAL_FORM, SHOUTED_FORM = CASE_SHAPES = range(4)
 
 LONGEST_ENDING = 7
 _BY_TAG, _BY_CATEGORY = range(2)
@@ -71,25 +73,6 @@ def ending_paths(offsets: Array, letters: Array, words: Array, tags: Array, cate
 
 
 @helper
-def case_shape(words: Words, word: int) -> int:
-    start, end = words.offsets[word], words.offsets[word + 1]
-    if is_all_capitals(words.letters, start, end):
-        return SHOUTED_FORM
-    if word_class(words.letters, start, end) != CAPITALISED:
-        return SMALL_FORM
-    return INITIAL_FORM if words.either_case[word] else CAPITAL_FORM
-
-
-@kernel
-def case_shapes(words: Words) -> Array:
-    """Return int32 (words,): each word's case shape."""
-    shapes = np.empty(len(words.either_case), np.int32)
-    for word in range(len(shapes)):
-        shapes[word] = case_shape(words, word)
-    return shapes
-
-
-@helper
 def _vote(edits: Array, votes: Array, count: int, edit: int, weight: float) -> int:
     if edit < 0:
         return count
@@ -101,19 +84,6 @@ def _vote(edits: Array, votes: Array, count: int, edit: int, weight: float) -> i
         return count
     edits[count], votes[count] = edit, weight
     return count + 1
-
-
-@helper
-def _affinity(tables: VotingTables, own_tag: int, tag: int) -> float:
-    """How well a tag of the external lexicon fits a tag of the corpus, from 0 to 1."""
-    mapping = tables.listed_mapping
-    fitting = total = 0.0
-    for item in range(mapping.offsets[own_tag], mapping.offsets[own_tag + 1]):
-        mapped, rate = mapping.ids[item], mapping.values[item]
-        total += rate
-        if tables.categories[mapped] == tables.categories[tag]:
-            fitting += rate if mapped == tag else 0.3 * rate
-    return max(fitting / total, 0.01) if total > 0 else 0.05
 
 
 @helper
@@ -130,7 +100,9 @@ def _collect_votes(
                     count = _vote(edits, votes, count, tables.entry_edits[entry], _SAME_FORM)
         if listed >= 0:
             for reading in range(readings.offsets[listed], readings.offsets[listed + 1]):
-                weight = _EXTERNAL_LEXICON * _affinity(tables, readings.ids[reading], tag)
+                weight = _EXTERNAL_LEXICON * affinity(
+                    tables.listed_mapping, tables.categories, readings.ids[reading], tag
+                )
                 count = _vote(edits, votes, count, tables.listed_edits[reading], weight)
 
     start, end = words.offsets[word], words.offsets[word + 1]

@@ -1,0 +1,205 @@
+"""Ways to turn a form into a lemma. They are only described here; `candidates.py` spells out the promising ones."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from tagforest.morphology.external_lexicon import affinity
+from tagforest.morphology.lemmas.edits import NEW_BACK, NEW_FRONT, OLD_BACK
+from tagforest.morphology.lemmas.knowledge import SAMPLE_GROUP, WHOLE, LemmaKnowledge, category_group, tag_group
+from tagforest.morphology.lemmas.rules import (
+    LONGEST_ENDING,
+    NEGLIGIBLE,
+    EditRules,
+    find_endings,
+    has_piece,
+    piece_length,
+    piece_of,
+    stem_of,
+)
+from tagforest.morphology.lexicon import KNOWN, LISTED
+from tagforest.morphology.spelling_index import plain_key
+from tagforest.native.hashing import SEED, Key
+from tagforest.native.kernels import Array, helper, kernel
+
+# Who votes for a rule: the form's endings under its tag, under its category and in the external lexicon; the form's
+# own entries in the corpus, of this category or another; and its readings in the external lexicon.
+BY_TAG, BY_CATEGORY, BY_SAMPLE, BY_SAME_CATEGORY, BY_OTHER_CATEGORY, BY_READING = range(6)
+VOTERS = 6
+
+# How a candidate came about. The later ways count only if they give a known word.
+BY_RULE, WITH_OTHER_ACCENTS, WITH_INNER_CHANGE, WITH_NEW_ENDING, AS_MATE, UNCHANGED = range(6)
+
+# The columns of a proposal: `form[START:END]` between a rule's new pieces, with the inner change CHANGE made at AT.
+WAY, RULE, START, END, CHANGE, AT, BALLOT = range(7)
+NONE = -1
+
+_MOST_RULES, _MOST_PROPOSALS = 48, 160
+_RULES_WITH_INNER_CHANGE = 0.03  # the least vote of a rule to which inner changes are added
+_LONGEST_CUT = 4
+_SHORTEST_STEM = 2
+
+
+class Ballots(NamedTuple):
+    """Scratch for one word."""
+
+    rules: Array  # int32 (_MOST_RULES,)
+    votes: Array  # float32 (_MOST_RULES, VOTERS)
+    path: Array  # int32 (LONGEST_ENDING + 1,)
+    proposals: Array  # int32 (_MOST_PROPOSALS, 7)
+    keys: Array  # uint64 (_MOST_PROPOSALS,): their plain keys
+
+
+@kernel
+def new_ballots() -> Ballots:
+    return Ballots(
+        np.empty(_MOST_RULES, np.int32),
+        np.empty((_MOST_RULES, VOTERS), np.float32),
+        np.empty(LONGEST_ENDING + 1, np.int32),
+        np.empty((_MOST_PROPOSALS, 7), np.int32),
+        np.empty(_MOST_PROPOSALS, np.uint64),
+    )
+
+
+@helper
+def _vote(ballots: Ballots, count: int, rule: int, voter: int, weight: float) -> int:
+    """Add a vote for a rule, and return the number of rules that have any. Of a form's own readings the best counts."""
+    at = 0
+    while at < count and ballots.rules[at] != rule:
+        at += 1
+    if rule < 0 or at == _MOST_RULES:
+        return count
+    if at == count:
+        ballots.rules[at] = rule
+        for other in range(VOTERS):
+            ballots.votes[at, other] = 0
+    so_far = ballots.votes[at, voter]
+    ballots.votes[at, voter] = so_far + weight if voter <= BY_SAMPLE else max(so_far, weight)
+    return max(count, at + 1)
+
+
+@helper
+def collect_votes(knowledge: LemmaKnowledge, found: Array, form: Array, tag: int, ballots: Ballots) -> int:
+    """Fill in the rules that anything speaks for, and return their number. `found` is a row of `Words.found`."""
+    categories, entries, listed, count = knowledge.categories, knowledge.corpus.entries, knowledge.listed, 0
+    for spelling in range(2):
+        known, listed_entry = found[KNOWN + spelling], found[LISTED + spelling]
+        if known >= 0:
+            for entry in range(entries.offsets[known], entries.offsets[known + 1]):
+                voter = BY_SAME_CATEGORY if categories[entries.ids[entry]] == categories[tag] else BY_OTHER_CATEGORY
+                count = _vote(ballots, count, knowledge.corpus.entry_rules[entry, WHOLE], voter, 1.0)
+        if listed_entry >= 0:
+            for reading in range(listed.readings.offsets[listed_entry], listed.readings.offsets[listed_entry + 1]):
+                weight = affinity(listed.mapping, categories, listed.readings.ids[reading], tag)
+                count = _vote(ballots, count, listed.rules[reading], BY_READING, weight)
+
+    endings = knowledge.endings
+    for voter in range(BY_SAMPLE + 1):
+        group = tag_group(tag) if voter == BY_TAG else category_group(categories[tag])
+        group = SAMPLE_GROUP if voter == BY_SAMPLE else group
+        weight = 1.0
+        for length in range(find_endings(endings, group, form, LONGEST_ENDING, ballots.path) - 1, -1, -1):
+            row = ballots.path[length]
+            for item in range(endings.shares.offsets[row], endings.shares.offsets[row + 1]):
+                if weight * endings.shares.values[item] > NEGLIGIBLE:
+                    count = _vote(ballots, count, endings.shares.ids[item], voter, weight * endings.shares.values[item])
+            weight *= endings.backoffs[row]
+            if weight < NEGLIGIBLE:
+                break
+    return count
+
+
+@helper
+def _propose(
+    ballots: Ballots, count: int, way: int, rule: int, start: int, end: int, change: int, at: int, ballot: int
+) -> int:
+    if count == _MOST_PROPOSALS:
+        return count
+    row = ballots.proposals[count]
+    row[WAY], row[RULE], row[START], row[END], row[CHANGE], row[AT], row[BALLOT] = (
+        way,
+        rule,
+        start,
+        end,
+        change,
+        at,
+        ballot,
+    )
+    return count + 1
+
+
+@helper
+def propose_rules(rules: EditRules, form: Array, ballots: Ballots, voted: int) -> int:
+    """Propose each of the `voted` rules that fits the form, and return the number of proposals."""
+    count = 0
+    for ballot in range(voted):
+        start, end = stem_of(rules, ballots.rules[ballot], form)
+        if start >= 0:
+            count = _propose(ballots, count, BY_RULE, ballots.rules[ballot], start, end, NONE, end, ballot)
+    return count
+
+
+@helper
+def propose_changes(knowledge: LemmaKnowledge, form: Array, tag: int, ballots: Ballots, by_rules: int) -> int:
+    """After the first proposals, add those for a form that no rule explains well. Return the number of all."""
+    rules, count = knowledge.rules, by_rules
+
+    # Some stem of the form, with an ending that the lemmas of its category often have.
+    for rule in knowledge.lemma_endings[knowledge.categories[tag]]:
+        if rule >= 0:
+            longest_cut = _LONGEST_CUT if piece_length(rules, rule, NEW_BACK) else len(form)
+            for end in range(max(_SHORTEST_STEM, len(form) - longest_cut), len(form) + 1):
+                count = _propose(ballots, count, WITH_NEW_ENDING, rule, 0, end, NONE, end, NONE)
+
+    # A likely rule, with a change at the last place in the stem where it can be made.
+    for proposal in range(by_rules):
+        row = ballots.proposals[proposal]
+        votes = ballots.votes[row[BALLOT]]
+        if max(votes[BY_TAG], votes[BY_CATEGORY], votes[BY_SAMPLE]) >= _RULES_WITH_INNER_CHANGE:
+            for change in knowledge.inner_changes:
+                at = row[END] - piece_length(rules, change, OLD_BACK) - 1
+                while at > row[START] and not has_piece(rules, change, OLD_BACK, form, at):
+                    at -= 1
+                if at > row[START]:
+                    count = _propose(
+                        ballots, count, WITH_INNER_CHANGE, row[RULE], row[START], row[END], change, at, row[BALLOT]
+                    )
+    return count
+
+
+@helper
+def span_of(rules: EditRules, proposal: Array, number: int) -> tuple[int, int]:
+    """A proposal is five spans: the even ones of `rules.codes`, and the odd ones of the form."""
+    changes = proposal[CHANGE] != NONE
+    if number == 1:
+        return np.int64(proposal[START]), np.int64(proposal[AT])  # type: ignore[return-value]
+    if number == 3:
+        replaced = piece_length(rules, proposal[CHANGE], OLD_BACK) if changes else 0
+        return proposal[AT] + replaced, np.int64(proposal[END])  # type: ignore[return-value]
+    if number == 2:
+        return piece_of(rules, proposal[CHANGE], NEW_BACK) if changes else (0, 0)
+    return piece_of(rules, proposal[RULE], NEW_BACK if number else NEW_FRONT)
+
+
+@helper
+def proposal_key(rules: EditRules, proposal: Array, form: Array) -> Key:
+    """Return the plain key of what a proposal spells."""
+    key = SEED
+    for number in range(5):
+        start, end = span_of(rules, proposal, number)
+        key = plain_key(key, form if number % 2 else rules.codes, start, end)
+    return key
+
+
+@helper
+def spell_proposal(rules: EditRules, proposal: Array, form: Array, out: Array) -> int:
+    """Write a proposal's letters and return their number, or 0 if `out` is too short for them."""
+    length = 0
+    for number in range(5):
+        start, end = span_of(rules, proposal, number)
+        if length + end - start > len(out):
+            return 0
+        for at in range(start, end):
+            out[length + at - start] = form[at] if number % 2 else rules.codes[at]
+        length += end - start
+    return length

@@ -1,0 +1,116 @@
+"""The lemma ranker, after Müller, Cotterell, Fraser and Schütze's Lemming (2015).
+
+A form that the corpus has with its tag gets the corpus's lemma. For any other, a log-linear model chooses among the
+candidates.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from tagforest.morphology.lemmas.candidates import LENGTH, LONGEST_FORM, LONGEST_LEMMA, find_candidates, new_candidates
+from tagforest.morphology.lemmas.features import MEASURES, SLOTS, describe, new_description
+from tagforest.morphology.lemmas.knowledge import LemmaKnowledge, LemmaPairs, gather_knowledge
+from tagforest.morphology.lemmas.letter_case import (
+    CASE_SHAPES,
+    CASINGS,
+    case_shape,
+    restore_capitals,
+)
+from tagforest.morphology.lemmas.proposals import new_ballots
+from tagforest.morphology.lexicon import Lexicon, Words, find_entry
+from tagforest.morphology.spelling import EXACT, unspell
+from tagforest.morphology.tagset import Tagset
+from tagforest.morphology.word_kinds import WORD, kind_of
+from tagforest.native.handle import KernelHandle
+from tagforest.native.kernels import Array, helper, kernel
+from tagforest.schema.state import LARGEST_WEIGHT, StateReader, Values
+
+
+class RankerWeights(NamedTuple):
+    measures: Array  # float32 (MEASURES,)
+    slots: Array  # int8 (SLOTS,)
+    casings: Array  # int32 (categories, case shapes): what a guessed lemma does with its form's capitals
+
+
+class LemmaRanker:
+    """Gives a word its lemma under a tag."""
+
+    def __init__(self, tagset: Tagset, lexicon: Lexicon, pairs: LemmaPairs, weights: RankerWeights) -> None:
+        self.pairs, self.weights = pairs, weights
+        self._longest_lemma = max([LONGEST_LEMMA, *map(len, pairs.lemmas)])
+        self._handle = _make_handle((gather_knowledge(tagset, lexicon, pairs), weights))
+
+    def lemmatise(self, words: Words, tags: Array) -> list[str | None]:
+        """Return each word's lemma under its tag, or None for a blank word."""
+        return [lemma or None for lemma in unspell(_write_lemmas(words, tags, self._handle, self._longest_lemma))]
+
+    def state(self) -> Values:
+        return {**self.pairs.state(), "weights": self.weights._asdict()}
+
+    @classmethod
+    def from_state(cls, state: StateReader, tagset: Tagset, lexicon: Lexicon) -> "LemmaRanker":
+        stored = state.part("weights")
+        weights = RankerWeights(
+            stored.floats("measures", MEASURES, low=-LARGEST_WEIGHT),
+            stored.integers("slots", 128, SLOTS, low=-127, dtype=np.int8),
+            stored.integers("casings", len(CASINGS), tagset.category_count, len(CASE_SHAPES)),
+        )
+        return cls(tagset, lexicon, LemmaPairs.from_state(state, tagset, lexicon), weights)
+
+
+@helper
+def is_ranked(words: Words, word: int) -> bool:
+    """Tell whether a word's lemma is guessed. A number, an address or a very long word is its own."""
+    start, end = words.offsets[word], words.offsets[word + 1]
+    return 0 < end - start <= LONGEST_FORM and kind_of(words.letters, start, end) == WORD
+
+
+@kernel
+def _write_lemmas(words: Words, tags: Array, handle: KernelHandle, longest_lemma: int) -> Array:
+    """Return uint32 code points: each word's lemma under its tag, followed by a line feed."""
+    knowledge, weights = handle.value
+    corpus = knowledge.corpus
+    ballots, candidates, description = new_ballots(), new_candidates(), new_description()
+    out, at = np.empty(16 * len(tags) + longest_lemma, np.uint32), 0
+    for word, tag in enumerate(tags):
+        start, end = words.offsets[word], words.offsets[word + 1]
+        if at + end - start + longest_lemma >= len(out):
+            larger = np.empty(2 * len(out) + end - start, np.uint32)
+            for letter in range(at):
+                larger[letter] = out[letter]
+            out = larger
+
+        entry = find_entry(corpus.entries, words.found, word, tag)
+        if entry >= 0 and corpus.entry_lemmas[entry] >= 0:
+            lemma = corpus.entry_lemmas[entry]
+            length = corpus.offsets[lemma + 1] - corpus.offsets[lemma]
+            for letter in range(length):
+                out[at + letter] = corpus.codes[corpus.offsets[lemma] + letter]
+        elif is_ranked(words, word):
+            count, shape = find_candidates(knowledge, words, word, tag, ballots, candidates), case_shape(words, word)
+            best, best_score = 0, -np.inf
+            for row in range(count if count > 1 else 0):
+                score = 0.0
+                for feature in range(describe(knowledge, candidates, count, row, tag, shape, description)):
+                    score += weights.slots[description.slots[feature]]
+                for measure in range(MEASURES):
+                    score += weights.measures[measure] * description.measures[measure]
+                if score > best_score:
+                    best, best_score = row, score
+            length = candidates.facts[best, LENGTH]
+            for letter in range(length):
+                out[at + letter] = candidates.codes[best, letter]
+            restore_capitals(words, word, weights.casings[knowledge.categories[tag], shape], out[at : at + length])
+        else:
+            length = end - start
+            for letter in range(length):
+                out[at + letter] = words.letters[start + letter, EXACT]
+        out[at + length] = ord("\n")
+        at += length + 1
+    return out[:at]
+
+
+@kernel
+def _make_handle(tables: tuple[LemmaKnowledge, RankerWeights]) -> KernelHandle:
+    return KernelHandle(tables)

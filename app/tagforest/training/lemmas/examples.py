@@ -1,0 +1,142 @@
+"""What the ranker learns from: words whose lemmas are hidden from it, as those of unknown words will be."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from tagforest.engines.common.training_data import Corpus
+from tagforest.morphology.casing import FIRST, INSIDE
+from tagforest.morphology.lemmas.candidates import MOST_CANDIDATES, find_candidates, new_candidates
+from tagforest.morphology.lemmas.features import MEASURES, MOST_FEATURES, describe, new_description
+from tagforest.morphology.lemmas.knowledge import LemmaKnowledge, LemmaPairs, gather_knowledge
+from tagforest.morphology.lemmas.letter_case import case_shape
+from tagforest.morphology.lemmas.proposals import new_ballots
+from tagforest.morphology.lemmas.ranker import is_ranked
+from tagforest.morphology.lexicon import LISTED, Lexicon, Words
+from tagforest.morphology.spelling import LOWER, normalise, spell
+from tagforest.morphology.tagset import Tagset
+from tagforest.native.kernels import Array, kernel
+from tagforest.native.rows import offsets_of, owners_of
+
+_FOLDS = 10
+_MOST_WORDS = 40_000
+_WORDS_AT_ONCE = 2000
+_WRONG_TAG_WEIGHT = 0.4
+_LEXICON_WEIGHT = 0.3  # its lemmas may follow other conventions than the corpus's
+_FALLBACK_WEIGHT = 0.3
+
+
+class Examples(NamedTuple):
+    """Words, each with two or more candidates."""
+
+    sizes: Array  # int64 (words,): how many candidates each has
+    right: Array  # int64 (words,): which of them is its lemma
+    weights: Array  # float32 (words,)
+    measures: Array  # float32 (candidates, MEASURES)
+    slots: Array  # uint32 (candidates, MOST_FEATURES)
+
+
+def corpus_examples(tagset: Tagset, lexicon: Lexicon, pairs: LemmaPairs, corpus: Corpus) -> Iterator[Examples]:
+    """Yield the entries that occur in only one tenth of the corpus, as the other nine tenths see them."""
+    entries, random = lexicon.entries, np.random.default_rng(0)
+    forms = owners_of(entries.offsets)
+    entry_at = np.searchsorted(
+        forms.astype(np.int64) << 32 | entries.ids, corpus.words.astype(np.int64) << 32 | corpus.tags
+    )
+    folds = owners_of(corpus.sentences) * _FOLDS * 4 // max(len(corpus.sentences) - 1, 1) % _FOLDS
+    contexts = np.full(len(forms), FIRST, np.uint8)
+    contexts[entry_at[~corpus.initial()]] = INSIDE
+    endings = _ending_groups(lexicon.forms)[forms]
+    lemma_keys = spell(normalise(pairs.lemmas)).keys[:, LOWER]
+
+    for fold in range(_FOLDS):
+        is_seen = np.bincount(entry_at[folds != fold], minlength=len(forms)) > 0
+        held_out = np.unique(entry_at[folds == fold])
+        held_out = held_out[~is_seen[held_out] & (pairs.entry_lemmas[held_out] >= 0)]
+        held_out = random.permutation(held_out)[: _MOST_WORDS // _FOLDS]
+        if not len(held_out):
+            continue
+        seen = replace(
+            pairs,
+            entry_lemmas=np.where(is_seen, pairs.entry_lemmas, -1).astype(np.int32),
+            entry_rules=np.where(is_seen[:, None], pairs.entry_rules, -1).astype(np.int32),
+        )
+        knowledge = gather_knowledge(tagset, lexicon, seen)
+
+        # The tagger often errs on unknown words, so each also comes with the tag of a word that ends alike.
+        tags, wrong_tags = entries.ids[held_out], entries.ids[_alike(endings, held_out, random)]
+        differs = wrong_tags != tags
+        chosen, tags = np.append(held_out, held_out[differs]), np.append(tags, wrong_tags[differs])
+        weights = np.where(np.arange(len(chosen)) < len(held_out), 1, _WRONG_TAG_WEIGHT)
+        words = lexicon.look_up([lexicon.forms[form] for form in forms[chosen].tolist()], contexts[chosen])
+        yield from _examples(knowledge, words, tags, lemma_keys[pairs.entry_lemmas[chosen]], weights)
+
+
+def lexicon_examples(
+    tagset: Tagset, lexicon: Lexicon, pairs: LemmaPairs, sample: Sequence[tuple[str, str]]
+) -> Iterator[Examples]:
+    """Yield forms of the external lexicon as if it lacked them, each with the corpus's tag that fits it best."""
+    external = lexicon.external
+    words = lexicon.look_up(normalise([form for form, _ in sample]))
+    by_class = external.classes.times(external.mapping)
+    best_tags = np.full(by_class.size, -1, np.int32)
+    order = np.argsort(by_class.values, kind="stable")
+    best_tags[owners_of(by_class.offsets)[order]] = by_class.ids[order]
+    tags = best_tags[external.class_of[words.found[:, LISTED]]]
+    weights = np.where((tags >= 0) & (words.found[:, LISTED] >= 0), _LEXICON_WEIGHT, 0)
+
+    knowledge = gather_knowledge(tagset, lexicon, pairs)
+    unlisted = knowledge._replace(listed=knowledge.listed._replace(entry_of=external.entry_of[:0]))
+    words.found[:, LISTED:] = -1
+    lemma_keys = spell(normalise([lemma for _, lemma in sample])).keys[:, LOWER]
+    yield from _examples(unlisted, words, np.maximum(tags, 0), lemma_keys, weights)
+
+
+def _ending_groups(forms: Sequence[str]) -> Array:
+    numbers: dict[tuple[str, bool], int] = {}
+    return np.array([numbers.setdefault((form[-2:], form[:1].isupper()), len(numbers)) for form in forms], np.int64)
+
+
+def _alike(groups: Array, chosen: Array, random: np.random.Generator) -> Array:
+    """For each chosen item, draw one of the same group."""
+    offsets, own = offsets_of(np.bincount(groups)), groups[chosen]
+    return np.argsort(groups, kind="stable")[random.integers(offsets[own], offsets[own + 1])]
+
+
+def _examples(
+    knowledge: LemmaKnowledge, words: Words, tags: Array, lemma_keys: Array, weights: Array
+) -> Iterator[Examples]:
+    for first in range(0, len(tags), _WORDS_AT_ONCE):
+        some = slice(first, first + _WORDS_AT_ONCE)
+        part = words.part(first, first + _WORDS_AT_ONCE)
+        sizes, right, measures, slots = _describe_all(knowledge, part, tags[some], lemma_keys[some].copy())
+        # Where no candidate is right, the ranker learns that the form itself is better than an invention.
+        own_weights = (weights[some] * np.where(right < 0, _FALLBACK_WEIGHT, 1)).astype(np.float32)
+        kept = sizes > 0
+        yield Examples(sizes[kept], np.maximum(right[kept], 0), own_weights[kept], measures.copy(), slots.copy())
+
+
+@kernel
+def _describe_all(knowledge: LemmaKnowledge, words: Words, tags: Array, lemma_keys: Array) -> tuple[Array, ...]:
+    """Return the arrays of `Examples`, without weights. A word with no choice has size 0, and -1 is no right one."""
+    ballots, candidates, description = new_ballots(), new_candidates(), new_description()
+    sizes, right = np.zeros(len(tags), np.int64), np.full(len(tags), -1, np.int64)
+    measures = np.empty((len(tags) * MOST_CANDIDATES, MEASURES), np.float32)
+    slots = np.zeros((len(measures), MOST_FEATURES), np.uint32)
+    total = 0
+    for word, tag in enumerate(tags):
+        count = find_candidates(knowledge, words, word, tag, ballots, candidates) if is_ranked(words, word) else 0
+        sizes[word] = count if count > 1 else 0
+        for row in range(sizes[word]):
+            for feature in range(
+                describe(knowledge, candidates, count, row, tag, case_shape(words, word), description)
+            ):
+                slots[total, feature] = description.slots[feature]
+            for measure in range(MEASURES):
+                measures[total, measure] = description.measures[measure]
+            if candidates.keys[row] == lemma_keys[word]:
+                right[word] = row
+            total += 1
+    return sizes, right, measures[:total], slots[:total]

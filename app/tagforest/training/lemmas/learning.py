@@ -1,0 +1,94 @@
+"""Fitting the ranker's weights, so that the right lemma is the likeliest of a word's candidates."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from tagforest.engines.common.training_data import Corpus
+from tagforest.morphology.lemmas.candidates import MOST_CANDIDATES
+from tagforest.morphology.lemmas.features import MEASURES, SLOTS
+from tagforest.morphology.lemmas.ranker import LemmaRanker, RankerWeights
+from tagforest.morphology.lexicon import Lexicon
+from tagforest.morphology.tagset import Tagset
+from tagforest.native.kernels import Array, helper, kernel
+from tagforest.native.rows import offsets_of
+from tagforest.training.lemmas.examples import Examples, corpus_examples, lexicon_examples
+from tagforest.training.lemmas.pairs import collect_pairs
+
+_PASSES = 6
+_RATE = 0.12
+_DAMPING = 0.3  # AdaGrad's starting sum of squares, which keeps a rare feature's weight small
+_WEIGHT_PER_NAT = 32  # weights are stored as integers
+_LEXICON_EXAMPLES = 4000
+
+# Where learning starts, and all that a tiny corpus has: trust the votes, the lexicons and a known lemma.
+_STARTING_MEASURES = np.array([0, 0, 0, 3, 4, 2, 3, 0, 0, 1], np.float64)
+
+
+def train_ranker(
+    tagset: Tagset,
+    lexicon: Lexicon,
+    corpus: Corpus,
+    entry_lemmas: Sequence[str | None],
+    lexicon_sample: Sequence[tuple[str, str]],
+    casings: Array,
+) -> LemmaRanker:
+    """Learn from the gold `corpus`, and from `lexicon_sample`: some forms and lemmas of the external lexicon."""
+    hidden = min(len(lexicon_sample) // 5, _LEXICON_EXAMPLES)
+    pairs = collect_pairs(tagset, lexicon, entry_lemmas, lexicon_sample[hidden:])
+    parts = list(corpus_examples(tagset, lexicon, pairs, corpus))
+    if hidden:
+        parts += lexicon_examples(tagset, lexicon, pairs, lexicon_sample[:hidden])
+
+    weights = np.append(np.zeros(SLOTS), _STARTING_MEASURES)
+    if parts:
+        examples = Examples(*map(np.concatenate, zip(*parts, strict=True)))
+        squares, random = np.full(len(weights), _DAMPING), np.random.default_rng(0)
+        for _ in range(_PASSES):
+            _learn(
+                examples, offsets_of(examples.sizes), random.permutation(len(examples.sizes)), weights, squares, _RATE
+            )
+    weights *= _WEIGHT_PER_NAT
+    slots = np.rint(weights[:SLOTS]).clip(-127, 127).astype(np.int8)
+    return LemmaRanker(tagset, lexicon, pairs, RankerWeights(weights[SLOTS:].astype(np.float32), slots, casings))
+
+
+@kernel
+def _learn(examples: Examples, offsets: Array, order: Array, weights: Array, squares: Array, rate: float) -> None:
+    """One pass of AdaGrad. `weights` and `squares` are (SLOTS + MEASURES,)."""
+    shares, gradients = np.empty(MOST_CANDIDATES), np.zeros(len(weights))
+    for word in order:
+        first, count = offsets[word], examples.sizes[word]
+
+        # The softmax over the candidates.
+        for row in range(count):
+            shares[row] = 0
+            for slot in examples.slots[first + row]:
+                shares[row] += weights[slot]
+            for measure in range(MEASURES):
+                shares[row] += weights[SLOTS + measure] * examples.measures[first + row, measure]
+        best, total = shares[:count].max(), 0.0
+        for row in range(count):
+            shares[row] = np.exp(shares[row] - best)
+            total += shares[row]
+
+        # The gradient is summed first, so that a feature which all candidates have cancels out.
+        for row in range(count):
+            error = examples.weights[word] * ((row == examples.right[word]) - shares[row] / total)
+            for slot in examples.slots[first + row]:
+                gradients[slot] += error * (slot != 0)
+            for measure in range(MEASURES):
+                gradients[SLOTS + measure] += error * examples.measures[first + row, measure]
+        for row in range(count):
+            for slot in examples.slots[first + row]:
+                _step(weights, squares, gradients, slot, rate)
+        for measure in range(MEASURES):
+            _step(weights, squares, gradients, SLOTS + measure, rate)
+
+
+@helper
+def _step(weights: Array, squares: Array, gradients: Array, at: int, rate: float) -> None:
+    if gradients[at]:
+        squares[at] += gradients[at] ** 2
+        weights[at] += rate * gradients[at] / np.sqrt(squares[at])
+        gradients[at] = 0
