@@ -29,7 +29,7 @@ class SpellingIndex(NamedTuple):
     @staticmethod
     def of(lines: str) -> "SpellingIndex":
         """Index words that each end with a line feed. A letter beyond LAST_LETTER must not occur."""
-        codes = np.frombuffer(lines.encode("utf-16-le", "surrogatepass"), np.uint16)
+        codes = np.frombuffer(lines.encode("utf-16-le", "surrogatepass"), np.uint16).copy()  # writable, so one type
         offsets = np.append(0, np.flatnonzero(codes == ord("\n")) + 1).astype(np.int32)
         chains = index_for(len(offsets) - 1)
         return SpellingIndex(codes, offsets, chains, _chain(codes, offsets, chains))

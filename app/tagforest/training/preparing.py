@@ -2,7 +2,7 @@
 
 import unicodedata
 from collections import Counter
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import replace
 from itertools import chain
 from typing import NamedTuple
@@ -12,23 +12,17 @@ import numpy as np
 from tagforest.engines.common.training_data import Corpus, LabelledText
 from tagforest.errors import InputError
 from tagforest.morphology.lemmas.lemmatiser import Lemmatiser
-from tagforest.morphology.lemmas.letter_case import (
-    CASE_SHAPES,
-    CASINGS,
-    KEEP_CASE,
-    case_shapes,
-)
 from tagforest.morphology.lexicon import Lexicon
 from tagforest.morphology.spelling import lower, normalise
 from tagforest.morphology.tag_mapping import map_tags
 from tagforest.morphology.tagset import Tagset
 from tagforest.morphology.word_kinds import WordKinds
 from tagforest.native.rows import Rows, offsets_of, owners_of
-from tagforest.text.sentence import GoldSentence, Word
+from tagforest.text.sentence import GoldSentence
 from tagforest.training.contractions import learn_contractions
 from tagforest.training.inputs import TrainingInputs
 from tagforest.training.lemmas.learning import train_ranker
-from tagforest.training.tags import Tagging, build_tagset, commonest
+from tagforest.training.tags import build_tagset, commonest
 
 
 class Prepared(NamedTuple):
@@ -86,10 +80,9 @@ def prepare(inputs: TrainingInputs, sentences: Sequence[GoldSentence], taught: L
         lemmas = {}  # one dummy for all words
     lemmatiser = None
     if lemmas or external.edits:
-        casings = _learn_casings(sentences, normal, tagging, lexicon)
         gold_corpus = Corpus(corpus.sentences[: len(sentences) + 1], pairs[:, 0], pairs[:, 1])
         entry_lemmas = [lemmas.get(entry) for entry in listed]
-        lemmatiser = train_ranker(tagging.tagset, lexicon, gold_corpus, entry_lemmas, inputs.lexicon_sample, casings)
+        lemmatiser = train_ranker(tagging.tagset, lexicon, gold_corpus, entry_lemmas, inputs.lexicon_sample)
     return Prepared(tagging.tagset, lexicon, lemmatiser, corpus)
 
 
@@ -104,22 +97,3 @@ def _open_tags(tagset: Tagset, names: Collection[str]) -> np.ndarray | None:
     if not is_open.any():
         raise InputError(f"the corpus has none of the open classes, such as {min(names)!r}")
     return is_open
-
-
-def _learn_casings(
-    sentences: Sequence[GoldSentence], normal: Mapping[Word, str], tagging: Tagging, lexicon: Lexicon
-) -> np.ndarray:
-    """For each category and kind of form, choose the casing that gives most word types their lemma's."""
-    types = dict.fromkeys((word, place == 0) for s in sentences for place, word in enumerate(s.words) if word.lemma)
-    words = lexicon.look_up([normal[word] for word, _ in types], np.array([initial for _, initial in types], np.bool_))
-    wins = np.zeros((tagging.tagset.category_count, len(CASE_SHAPES), len(CASINGS)))
-    # Where the corpus is silent, capitals are kept except at the start of a sentence.
-    wins[:, :, KEEP_CASE] = [0.5, 0.5, -0.5, 0.5]
-    for (word, _), shape in zip(types, case_shapes(words).tolist(), strict=True):
-        form, lemma = normal[word], str(word.lemma)
-        size = min(len(form), len(lemma))
-        capitals = [letter.isupper() for letter in lemma[:size]]
-        kept = [letter.isupper() for letter in form[:size]]
-        fits = (not any(capitals), capitals == kept, capitals[:1] == kept[:1] and not any(capitals[1:]))
-        wins[tagging.tagset.categories[tagging.tags[word]], shape] += fits
-    return wins.argmax(axis=2).astype(np.int32)

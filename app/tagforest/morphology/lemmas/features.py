@@ -18,17 +18,18 @@ from tagforest.morphology.lemmas.candidates import (
 )
 from tagforest.morphology.lemmas.edits import NEW_BACK, NEW_FRONT, OLD_BACK, OLD_FRONT
 from tagforest.morphology.lemmas.knowledge import LemmaKnowledge, has_part
-from tagforest.morphology.lemmas.letter_case import capital
+from tagforest.morphology.lemmas.letter_case import capital, case_shape
 from tagforest.morphology.lemmas.proposals import (
+    BY_ANY_TAG,
     BY_CATEGORY,
     BY_OTHER_CATEGORY,
     BY_READING,
     BY_SAME_CATEGORY,
-    BY_SAMPLE,
     BY_TAG,
     NONE,
 )
 from tagforest.morphology.lemmas.rules import find_endings, has_piece, piece_length, piece_of
+from tagforest.morphology.lexicon import LISTED, LISTED_LOWER, Words
 from tagforest.morphology.spelling_index import plain_key
 from tagforest.native.hashing import SEED, Key, find, mix
 from tagforest.native.kernels import Array, Scalar, helper, kernel
@@ -144,9 +145,9 @@ def describe(
     attestation = (level > 0) + 2 * (form_level > 0) + 4 * is_form
 
     measures = out.measures
-    for voter in range(BY_SAMPLE + 1):
+    for voter in range(BY_ANY_TAG + 1):
         measures[voter] = np.log(votes[voter] + 0.003) / 3
-    measures[3] = np.log(votes[BY_TAG] + 0.3 * votes[BY_CATEGORY] + 0.1 * votes[BY_SAMPLE] + 0.001) / 3
+    measures[3] = np.log(votes[BY_TAG] + 0.3 * votes[BY_CATEGORY] + 0.1 * votes[BY_ANY_TAG] + 0.001) / 3
     measures[4] = np.sqrt(votes[BY_READING])
     measures[5] = votes[BY_SAME_CATEGORY]
     measures[6] = status == 2
@@ -208,3 +209,42 @@ def describe(
         if status == 2:
             n = _note(slots, n, 33, knowledge.attributes[part], has_part(knowledge.corpus, known, part), category)
     return n
+
+
+@helper
+def describe_casing(
+    knowledge: LemmaKnowledge,
+    words: Words,
+    word: int,
+    tag: int,
+    candidates: Candidates,
+    row: int,
+    casing: int,
+    slots: Array,
+) -> int:
+    """Fill in the features of one way to capitalise the chosen candidate, and return their number."""
+    facts, corpus, category = candidates.facts[row], knowledge.corpus, knowledge.categories[tag]
+    lemma, known, level = candidates.codes[row, : facts[LENGTH]], facts[LEMMA], (facts[LEVEL] + 3) // 4
+    choice = mix(mix(SEED, casing), case_shape(words, word))
+    as_written = 0  # how the corpus writes this lemma, and whether in this category
+    if known != NONE:
+        first, end = corpus.offsets[known], corpus.offsets[known + 1]
+        as_written = 1 + (corpus.codes[first] != lemma[0]) + 2 * (corpus.codes[end - 1] != lemma[len(lemma) - 1])
+        as_written += 4 * has_part(corpus, known, category)
+    ending = SEED
+    for at in range(max(len(lemma) - 3, 0), len(lemma)):
+        ending = mix(ending, lemma[at])
+    is_listed = (words.found[word, LISTED] >= 0) + 2 * (words.found[word, LISTED_LOWER] >= 0)
+
+    n = _note(slots, 0, 40, choice, 0, 0)
+    n = _note(slots, n, 41, casing, category, 0)
+    n = _note(slots, n, 42, choice, category, words.either_case[word])
+    n = _note(slots, n, 43, choice, tag, 0)
+    n = _note(slots, n, 44, choice, as_written, 0)
+    n = _note(slots, n, 45, casing, as_written, category)
+    n = _note(slots, n, 46, choice, level, row == 0)
+    n = _note(slots, n, 47, choice, level, category)
+    n = _note(slots, n, 48, choice, min(len(lemma), 7), row == 0)
+    n = _note(slots, n, 49, casing, ending, 0)
+    n = _note(slots, n, 50, choice, is_listed, category)
+    return _note(slots, n, 51, casing, candidates.keys[row], 0)

@@ -94,7 +94,7 @@ class LemmaKnowledge(NamedTuple):
     categories: Array  # int32 (tags,)
     attributes: Array  # int32 (parts,): the attribute that each part is a value of
     rules: EditRules
-    endings: EndingTable  # its groups are given by `tag_group`, `category_group` and SAMPLE_GROUP
+    endings: EndingTable  # its groups are given by `tag_group`, `category_group` and ANY_TAG
     inflections: EndingTable  # by a lemma's category and ending: the rules that lead to such lemmas, commonest first
     inner_changes: Array
     lemma_endings: Array
@@ -103,7 +103,7 @@ class LemmaKnowledge(NamedTuple):
     word_list: WordList
 
 
-SAMPLE_GROUP = 0
+ANY_TAG = 0
 
 
 @helper
@@ -126,9 +126,9 @@ def gather_knowledge(tagset: Tagset, lexicon: Lexicon, pairs: LemmaPairs) -> Lem
 
     # A pair counts for its own rule, and for that of its ends alone where this is another.
     sample = len(lexicon.forms) + np.arange(len(pairs.sample_forms))
-    all_words = np.concatenate([words, words, sample])
-    groups = np.concatenate([2 * tags + 1, 2 * categories + 2, np.full(len(sample), SAMPLE_GROUP)])
-    all_rules = np.concatenate([entry_rules, entry_rules, pairs.sample_rules])
+    all_words = np.concatenate([words, words, words, sample])
+    groups = np.concatenate([2 * tags + 1, 2 * categories + 2, np.full(len(words) + len(sample), ANY_TAG)])
+    all_rules = np.concatenate([entry_rules, entry_rules, entry_rules, pairs.sample_rules])
     pair, kind = np.nonzero(np.column_stack([np.ones(len(groups), bool), all_rules[:, WHOLE] != all_rules[:, ENDS]]))
     endings = count_endings(forms, all_words[pair], groups[pair], all_rules[pair, kind], rules.lengths(OLD_BACK))
 

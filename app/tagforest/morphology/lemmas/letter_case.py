@@ -1,15 +1,16 @@
-"""Which letters of a guessed lemma are capitals. That is learned for each category and shape of form."""
+"""Which letters of a guessed lemma are capitals."""
 
 import numpy as np
 
 from tagforest.morphology.lexicon import Words
 from tagforest.morphology.spelling import CAPITALISED, EXACT, LOWER, is_all_capitals, word_class
-from tagforest.native.kernels import Array, helper, kernel
+from tagforest.native.kernels import Array, helper
 
 # What a guessed lemma does with the form's case, and the kinds of form that this is learned for.
 MAKE_LOWER, KEEP_CASE, CAPITALISE = CASINGS = range(3)
 SMALL_FORM, CAPITAL_FORM, INITIAL_FORM, SHOUTED_FORM = CASE_SHAPES = range(4)
 
+CASING_CHOICES = (MAKE_LOWER, CAPITALISE, KEEP_CASE)
 _CAPITALS = np.array([ord(c.upper()) if len(c.upper()) == 1 else ord(c) for c in map(chr, range(0x2000))], np.uint16)
 
 
@@ -24,15 +25,6 @@ def case_shape(words: Words, word: int) -> int:
     return INITIAL_FORM if words.either_case[word] else CAPITAL_FORM
 
 
-@kernel
-def case_shapes(words: Words) -> Array:
-    """Return int32 (words,): each word's case shape."""
-    shapes = np.empty(len(words.either_case), np.int32)
-    for word in range(len(shapes)):
-        shapes[word] = case_shape(words, word)
-    return shapes
-
-
 @helper
 def capital(code: int) -> int:
     """Return a small letter's capital."""
@@ -41,10 +33,29 @@ def capital(code: int) -> int:
 
 @helper
 def restore_capitals(words: Words, word: int, casing: int, lemma: Array) -> None:
-    """Give a lemma in lower case the capitals of its form: none, those in the same places, or only the first."""
+    """Give a lemma in lower case no capital, a first one, or those that its form has in the same places."""
     start, end = words.offsets[word], words.offsets[word + 1]
     reach = 0 if casing == MAKE_LOWER else 1 if casing == CAPITALISE else end - start
     for at in range(min(reach, len(lemma))):
         exact, small = words.letters[start + at, EXACT], words.letters[start + at, LOWER]
-        if exact != small:
-            lemma[at] = exact if lemma[at] == small else capital(lemma[at])
+        if exact != small or casing == CAPITALISE:
+            lemma[at] = exact if lemma[at] == small != exact else capital(lemma[at])
+
+
+@helper
+def casings_of(words: Words, word: int) -> int:
+    """Return how many of CASING_CHOICES give different lemmas: all only if a capital follows the first letter."""
+    for at in range(words.offsets[word] + 1, words.offsets[word + 1]):
+        if words.letters[at, EXACT] != words.letters[at, LOWER]:
+            return 3
+    first = words.letters[words.offsets[word], LOWER]
+    return 2 if capital(first) != first else 1
+
+
+@helper
+def usual_casing(words: Words, word: int) -> int:
+    """Capitals are kept, except at the start of a sentence."""
+    shape = case_shape(words, word)
+    if shape != INITIAL_FORM and casings_of(words, word) == len(CASING_CHOICES):
+        return KEEP_CASE
+    return CAPITALISE if shape == CAPITAL_FORM else MAKE_LOWER

@@ -6,7 +6,7 @@ import numpy as np
 
 from tagforest.morphology.external_lexicon import affinity
 from tagforest.morphology.lemmas.edits import NEW_BACK, NEW_FRONT, OLD_BACK
-from tagforest.morphology.lemmas.knowledge import SAMPLE_GROUP, WHOLE, LemmaKnowledge, category_group, tag_group
+from tagforest.morphology.lemmas.knowledge import ANY_TAG, WHOLE, LemmaKnowledge, category_group, tag_group
 from tagforest.morphology.lemmas.rules import (
     LONGEST_ENDING,
     NEGLIGIBLE,
@@ -22,9 +22,9 @@ from tagforest.morphology.spelling_index import plain_key
 from tagforest.native.hashing import SEED, Key
 from tagforest.native.kernels import Array, helper, kernel
 
-# Who votes for a rule: the form's endings under its tag, under its category and in the external lexicon; the form's
+# Who votes for a rule: the form's endings under its tag, under its category and under any tag; the form's
 # own entries in the corpus, of this category or another; and its readings in the external lexicon.
-BY_TAG, BY_CATEGORY, BY_SAMPLE, BY_SAME_CATEGORY, BY_OTHER_CATEGORY, BY_READING = range(6)
+BY_TAG, BY_CATEGORY, BY_ANY_TAG, BY_SAME_CATEGORY, BY_OTHER_CATEGORY, BY_READING = range(6)
 VOTERS = 6
 
 # How a candidate came about. The later ways count only if they give a known word.
@@ -74,7 +74,7 @@ def _vote(ballots: Ballots, count: int, rule: int, voter: int, weight: float) ->
         for other in range(VOTERS):
             ballots.votes[at, other] = 0
     so_far = ballots.votes[at, voter]
-    ballots.votes[at, voter] = so_far + weight if voter <= BY_SAMPLE else max(so_far, weight)
+    ballots.votes[at, voter] = so_far + weight if voter <= BY_ANY_TAG else max(so_far, weight)
     return max(count, at + 1)
 
 
@@ -94,9 +94,9 @@ def collect_votes(knowledge: LemmaKnowledge, found: Array, form: Array, tag: int
                 count = _vote(ballots, count, listed.rules[reading], BY_READING, weight)
 
     endings = knowledge.endings
-    for voter in range(BY_SAMPLE + 1):
+    for voter in range(BY_ANY_TAG + 1):
         group = tag_group(tag) if voter == BY_TAG else category_group(categories[tag])
-        group = SAMPLE_GROUP if voter == BY_SAMPLE else group
+        group = ANY_TAG if voter == BY_ANY_TAG else group
         weight = 1.0
         for length in range(find_endings(endings, group, form, LONGEST_ENDING, ballots.path) - 1, -1, -1):
             row = ballots.path[length]
@@ -155,7 +155,7 @@ def propose_changes(knowledge: LemmaKnowledge, form: Array, tag: int, ballots: B
     for proposal in range(by_rules):
         row = ballots.proposals[proposal]
         votes = ballots.votes[row[BALLOT]]
-        if max(votes[BY_TAG], votes[BY_CATEGORY], votes[BY_SAMPLE]) >= _RULES_WITH_INNER_CHANGE:
+        if max(votes[BY_TAG], votes[BY_CATEGORY], votes[BY_ANY_TAG]) >= _RULES_WITH_INNER_CHANGE:
             for change in knowledge.inner_changes:
                 at = row[END] - piece_length(rules, change, OLD_BACK) - 1
                 while at > row[START] and not has_piece(rules, change, OLD_BACK, form, at):

@@ -8,14 +8,30 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tagforest.morphology.lemmas.candidates import LENGTH, LONGEST_FORM, LONGEST_LEMMA, find_candidates, new_candidates
-from tagforest.morphology.lemmas.features import MEASURES, SLOTS, describe, new_description
+from tagforest.morphology.lemmas.candidates import (
+    LENGTH,
+    LONGEST_FORM,
+    LONGEST_LEMMA,
+    Candidates,
+    find_candidates,
+    new_candidates,
+)
+from tagforest.morphology.lemmas.features import (
+    MEASURES,
+    SLOTS,
+    Description,
+    describe,
+    describe_casing,
+    new_description,
+)
 from tagforest.morphology.lemmas.knowledge import LemmaKnowledge, LemmaPairs, gather_knowledge
 from tagforest.morphology.lemmas.letter_case import (
-    CASE_SHAPES,
-    CASINGS,
+    CASING_CHOICES,
+    MAKE_LOWER,
     case_shape,
+    casings_of,
     restore_capitals,
+    usual_casing,
 )
 from tagforest.morphology.lemmas.proposals import new_ballots
 from tagforest.morphology.lexicon import Lexicon, Words, find_entry
@@ -30,7 +46,6 @@ from tagforest.schema.state import LARGEST_WEIGHT, StateReader, Values
 class RankerWeights(NamedTuple):
     measures: Array  # float32 (MEASURES,)
     slots: Array  # int8 (SLOTS,)
-    casings: Array  # int32 (categories, case shapes): what a guessed lemma does with its form's capitals
 
 
 class LemmaRanker:
@@ -54,7 +69,6 @@ class LemmaRanker:
         weights = RankerWeights(
             stored.floats("measures", MEASURES, low=-LARGEST_WEIGHT),
             stored.integers("slots", 128, SLOTS, low=-127, dtype=np.int8),
-            stored.integers("casings", len(CASINGS), tagset.category_count, len(CASE_SHAPES)),
         )
         return cls(tagset, lexicon, LemmaPairs.from_state(state, tagset, lexicon), weights)
 
@@ -64,6 +78,50 @@ def is_ranked(words: Words, word: int) -> bool:
     """Tell whether a word's lemma is guessed. A number, an address or a very long word is its own."""
     start, end = words.offsets[word], words.offsets[word + 1]
     return 0 < end - start <= LONGEST_FORM and kind_of(words.letters, start, end) == WORD
+
+
+@helper
+def _best_candidate(
+    knowledge: LemmaKnowledge,
+    weights: RankerWeights,
+    candidates: Candidates,
+    count: int,
+    tag: int,
+    shape: int,
+    out: Description,
+) -> int:
+    best, best_score = 0, -np.inf
+    for row in range(count if count > 1 else 0):
+        score = 0.0
+        for feature in range(describe(knowledge, candidates, count, row, tag, shape, out)):
+            score += weights.slots[out.slots[feature]]
+        for measure in range(MEASURES):
+            score += weights.measures[measure] * out.measures[measure]
+        if score > best_score:
+            best, best_score = row, score
+    return best
+
+
+@helper
+def _best_casing(
+    knowledge: LemmaKnowledge,
+    weights: RankerWeights,
+    words: Words,
+    word: int,
+    tag: int,
+    candidates: Candidates,
+    row: int,
+    slots: Array,
+) -> int:
+    best, best_score = MAKE_LOWER, -np.inf
+    for choice in range(casings_of(words, word)):
+        casing = CASING_CHOICES[choice]
+        score = int(casing == usual_casing(words, word))  # decides only where the corpus is silent
+        for feature in range(describe_casing(knowledge, words, word, tag, candidates, row, casing, slots)):
+            score += weights.slots[slots[feature]]
+        if score > best_score:
+            best, best_score = casing, score
+    return best
 
 
 @kernel
@@ -89,19 +147,12 @@ def _write_lemmas(words: Words, tags: Array, handle: KernelHandle, longest_lemma
                 out[at + letter] = corpus.codes[corpus.offsets[lemma] + letter]
         elif is_ranked(words, word):
             count, shape = find_candidates(knowledge, words, word, tag, ballots, candidates), case_shape(words, word)
-            best, best_score = 0, -np.inf
-            for row in range(count if count > 1 else 0):
-                score = 0.0
-                for feature in range(describe(knowledge, candidates, count, row, tag, shape, description)):
-                    score += weights.slots[description.slots[feature]]
-                for measure in range(MEASURES):
-                    score += weights.measures[measure] * description.measures[measure]
-                if score > best_score:
-                    best, best_score = row, score
+            best = _best_candidate(knowledge, weights, candidates, count, tag, shape, description)
             length = candidates.facts[best, LENGTH]
             for letter in range(length):
                 out[at + letter] = candidates.codes[best, letter]
-            restore_capitals(words, word, weights.casings[knowledge.categories[tag], shape], out[at : at + length])
+            casing = _best_casing(knowledge, weights, words, word, tag, candidates, best, description.slots)
+            restore_capitals(words, word, casing, out[at : at + length])
         else:
             length = end - start
             for letter in range(length):

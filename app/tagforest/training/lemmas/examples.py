@@ -8,32 +8,41 @@ import numpy as np
 
 from tagforest.engines.common.training_data import Corpus
 from tagforest.morphology.casing import FIRST, INSIDE
-from tagforest.morphology.lemmas.candidates import MOST_CANDIDATES, find_candidates, new_candidates
-from tagforest.morphology.lemmas.features import MEASURES, MOST_FEATURES, describe, new_description
+from tagforest.morphology.lemmas.candidates import (
+    LENGTH,
+    LONGEST_LEMMA,
+    MOST_CANDIDATES,
+    find_candidates,
+    new_candidates,
+)
+from tagforest.morphology.lemmas.features import MEASURES, MOST_FEATURES, describe, describe_casing, new_description
 from tagforest.morphology.lemmas.knowledge import LemmaKnowledge, LemmaPairs, gather_knowledge
-from tagforest.morphology.lemmas.letter_case import case_shape
+from tagforest.morphology.lemmas.letter_case import CASING_CHOICES, case_shape, casings_of, restore_capitals
 from tagforest.morphology.lemmas.proposals import new_ballots
 from tagforest.morphology.lemmas.ranker import is_ranked
 from tagforest.morphology.lexicon import LISTED, Lexicon, Words
-from tagforest.morphology.spelling import LOWER, normalise, spell
+from tagforest.morphology.spelling import EXACT, LOWER, normalise, spell
 from tagforest.morphology.tagset import Tagset
+from tagforest.native.hashing import SEED, mix
 from tagforest.native.kernels import Array, kernel
 from tagforest.native.rows import offsets_of, owners_of
 
+STATS = []
+SIZES = []
 _FOLDS = 10
 _MOST_WORDS = 40_000
 _WORDS_AT_ONCE = 2000
 _WRONG_TAG_WEIGHT = 0.4
 _LEXICON_WEIGHT = 0.3  # its lemmas may follow other conventions than the corpus's
-_FALLBACK_WEIGHT = 0.3
+_FALLBACK_WEIGHT = 0.15
 
 
 class Examples(NamedTuple):
-    """Words, each with two or more candidates."""
+    """Choices among candidate lemmas, or among ways to capitalise one."""
 
-    sizes: Array  # int64 (words,): how many candidates each has
-    right: Array  # int64 (words,): which of them is its lemma
-    weights: Array  # float32 (words,)
+    sizes: Array  # int64 (choices,): how many candidates each has
+    right: Array  # int64 (choices,): which of them is right
+    weights: Array  # float32 (choices,)
     measures: Array  # float32 (candidates, MEASURES)
     slots: Array  # uint32 (candidates, MOST_FEATURES)
 
@@ -49,7 +58,7 @@ def corpus_examples(tagset: Tagset, lexicon: Lexicon, pairs: LemmaPairs, corpus:
     contexts = np.full(len(forms), FIRST, np.uint8)
     contexts[entry_at[~corpus.initial()]] = INSIDE
     endings = _ending_groups(lexicon.forms)[forms]
-    lemma_keys = spell(normalise(pairs.lemmas)).keys[:, LOWER]
+    lemma_keys = spell(normalise(pairs.lemmas)).keys
 
     for fold in range(_FOLDS):
         is_seen = np.bincount(entry_at[folds != fold], minlength=len(forms)) > 0
@@ -90,7 +99,8 @@ def lexicon_examples(
     knowledge = gather_knowledge(tagset, lexicon, pairs)
     unlisted = knowledge._replace(listed=knowledge.listed._replace(entry_of=external.entry_of[:0]))
     words.found[:, LISTED:] = -1
-    lemma_keys = spell(normalise([lemma for _, lemma in sample])).keys[:, LOWER]
+    lemma_keys = spell(normalise([lemma for _, lemma in sample])).keys
+    lemma_keys[:, EXACT] = 0  # capitals follow the corpus's conventions alone
     yield from _examples(unlisted, words, np.maximum(tags, 0), lemma_keys, weights)
 
 
@@ -111,32 +121,53 @@ def _examples(
     for first in range(0, len(tags), _WORDS_AT_ONCE):
         some = slice(first, first + _WORDS_AT_ONCE)
         part = words.part(first, first + _WORDS_AT_ONCE)
-        sizes, right, measures, slots = _describe_all(knowledge, part, tags[some], lemma_keys[some].copy())
+        owners, sizes, right, measures, slots = _describe_all(knowledge, part, tags[some], lemma_keys[some])
         # Where no candidate is right, the ranker learns that the form itself is better than an invention.
-        own_weights = (weights[some] * np.where(right < 0, _FALLBACK_WEIGHT, 1)).astype(np.float32)
-        kept = sizes > 0
-        yield Examples(sizes[kept], np.maximum(right[kept], 0), own_weights[kept], measures.copy(), slots.copy())
+        own_weights = (weights[some][owners] * np.where(right < 0, _FALLBACK_WEIGHT, 1)).astype(np.float32)
+        STATS.append((right[:] < 0).sum() / len(part.found))
+        SIZES.append(sizes.sum() / len(part.found))
+        yield Examples(sizes, np.maximum(right, 0), own_weights, measures.copy(), slots.copy())
 
 
 @kernel
 def _describe_all(knowledge: LemmaKnowledge, words: Words, tags: Array, lemma_keys: Array) -> tuple[Array, ...]:
-    """Return the arrays of `Examples`, without weights. A word with no choice has size 0, and -1 is no right one."""
+    """Describe each word's choice of a lemma, and of its capitals. `lemma_keys` are `Spellings.keys`.
+
+    Return each choice's word, and the arrays of `Examples` without weights. If no candidate is right, that is -1.
+    """
     ballots, candidates, description = new_ballots(), new_candidates(), new_description()
-    sizes, right = np.zeros(len(tags), np.int64), np.full(len(tags), -1, np.int64)
-    measures = np.empty((len(tags) * MOST_CANDIDATES, MEASURES), np.float32)
-    slots = np.zeros((len(measures), MOST_FEATURES), np.uint32)
-    total = 0
+    owners, sizes, right = np.empty((3, 2 * len(tags)), np.int64)
+    measures = np.zeros((len(tags) * (MOST_CANDIDATES + len(CASING_CHOICES)), MEASURES), np.float32)
+    slots, cased = np.zeros((len(measures), MOST_FEATURES), np.uint32), np.empty(LONGEST_LEMMA, np.uint32)
+    choices = total = 0
     for word, tag in enumerate(tags):
-        count = find_candidates(knowledge, words, word, tag, ballots, candidates) if is_ranked(words, word) else 0
-        sizes[word] = count if count > 1 else 0
-        for row in range(sizes[word]):
+        if not is_ranked(words, word):
+            continue
+        count, lemma = find_candidates(knowledge, words, word, tag, ballots, candidates), -1
+        for row in range(count):
             for feature in range(
                 describe(knowledge, candidates, count, row, tag, case_shape(words, word), description)
             ):
-                slots[total, feature] = description.slots[feature]
+                slots[total + row, feature] = description.slots[feature]
             for measure in range(MEASURES):
-                measures[total, measure] = description.measures[measure]
-            if candidates.keys[row] == lemma_keys[word]:
-                right[word] = row
-            total += 1
-    return sizes, right, measures[:total], slots[:total]
+                measures[total + row, measure] = description.measures[measure]
+            lemma = row if candidates.keys[row] == lemma_keys[word, LOWER] else lemma
+        owners[choices], sizes[choices], right[choices] = word, count, lemma
+        choices, total = choices + 1, total + count
+
+        count, right[choices] = casings_of(words, word) if lemma >= 0 else 0, -1
+        for choice in range(count - 1, -1, -1):
+            casing, length, key = CASING_CHOICES[choice], candidates.facts[lemma, LENGTH], SEED
+            for at in range(length):
+                cased[at] = candidates.codes[lemma, at]
+            restore_capitals(words, word, casing, cased[:length])
+            for at in range(length):
+                key = mix(key, cased[at])
+            right[choices] = choice if key == lemma_keys[word, EXACT] else right[choices]
+        if right[choices] >= 0:
+            for choice in range(count):
+                casing = CASING_CHOICES[choice]
+                describe_casing(knowledge, words, word, tag, candidates, lemma, casing, slots[total + choice])
+            owners[choices], sizes[choices] = word, count
+            choices, total = choices + 1, total + count
+    return owners[:choices], sizes[:choices], right[:choices], measures[:total], slots[:total]

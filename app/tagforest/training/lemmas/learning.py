@@ -16,7 +16,7 @@ from tagforest.training.lemmas.examples import Examples, corpus_examples, lexico
 from tagforest.training.lemmas.pairs import collect_pairs
 
 _PASSES = 6
-_RATE = 0.12
+_RATE = 0.08
 _DAMPING = 0.3  # AdaGrad's starting sum of squares, which keeps a rare feature's weight small
 _WEIGHT_PER_NAT = 32  # weights are stored as integers
 _LEXICON_EXAMPLES = 4000
@@ -31,7 +31,6 @@ def train_ranker(
     corpus: Corpus,
     entry_lemmas: Sequence[str | None],
     lexicon_sample: Sequence[tuple[str, str]],
-    casings: Array,
 ) -> LemmaRanker:
     """Learn from the gold `corpus`, and from `lexicon_sample`: some forms and lemmas of the external lexicon."""
     hidden = min(len(lexicon_sample) // 5, _LEXICON_EXAMPLES)
@@ -50,7 +49,7 @@ def train_ranker(
             )
     weights *= _WEIGHT_PER_NAT
     slots = np.rint(weights[:SLOTS]).clip(-127, 127).astype(np.int8)
-    return LemmaRanker(tagset, lexicon, pairs, RankerWeights(weights[SLOTS:].astype(np.float32), slots, casings))
+    return LemmaRanker(tagset, lexicon, pairs, RankerWeights(weights[SLOTS:].astype(np.float32), slots))
 
 
 @kernel
