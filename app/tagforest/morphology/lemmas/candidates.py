@@ -4,7 +4,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tagforest.morphology.lemmas.knowledge import LONGEST_MATE_ENDING, SHORTEST_MATE_STEM, LemmaKnowledge, has_part
+from tagforest.morphology.lemmas.knowledge import (
+    LONGEST_MATE_ENDING,
+    SHORTEST_MATE_STEM,
+    CorpusLemmas,
+    LemmaKnowledge,
+    has_part,
+)
 from tagforest.morphology.lemmas.proposals import (
     AS_MATE,
     BALLOT,
@@ -15,6 +21,7 @@ from tagforest.morphology.lemmas.proposals import (
     BY_TAG,
     CHANGE,
     END,
+    LONGEST_FORM,
     NONE,
     RULE,
     UNCHANGED,
@@ -31,12 +38,17 @@ from tagforest.morphology.lemmas.proposals import (
 )
 from tagforest.morphology.lexicon import Words
 from tagforest.morphology.spelling import LOWER, PLAIN, span_key
-from tagforest.morphology.spelling_index import FINAL_SIGMA, SHARP_S, SpellingIndex, find_spelling, is_spelled
-from tagforest.native.hashing import SEED, find, mix
-from tagforest.native.kernels import Array, helper, kernel
+from tagforest.morphology.spelling_index import (
+    FINAL_SIGMA,
+    SHARP_S,
+    SpellingIndex,
+    is_spelled,
+    plain_key,
+)
+from tagforest.native.hashing import SEED, Key, find, mix
+from tagforest.native.kernels import Array, Scalar, helper, kernel
 from tagforest.native.simd import prefetch
 
-LONGEST_FORM = 64  # a longer one is its own lemma
 LONGEST_LEMMA = LONGEST_FORM + 16
 MOST_CANDIDATES = 24
 
@@ -44,8 +56,8 @@ MOST_CANDIDATES = 24
 # the word list's, LEMMA the corpus's, MATE says how near a form with this lemma is, and CREDITED is the last proposal.
 LENGTH, FOUND_WAY, FOUND_RULE, DETAIL, STEM_END, LEVEL, LEMMA, MATE, CREDITED = range(9)
 
-_CONVINCING_VOTE = 0.5
-_LEAST_VOTE = 0.01  # for a rule that gives no known word
+_AS_SPELLED, _AMONG_LEMMAS, _IN_WORD_LIST = range(3)
+_CONVINCING_VOTE, _CERTAIN_VOTE = 0.5, 0.9
 
 
 class Candidates(NamedTuple):
@@ -55,6 +67,7 @@ class Candidates(NamedTuple):
     keys: Array  # uint64 (MOST_CANDIDATES + 1,): their hashes
     facts: Array  # int32 (MOST_CANDIDATES + 1, 9)
     votes: Array  # float32 (MOST_CANDIDATES + 1, VOTERS)
+    scores: Array  # float32 (MOST_CANDIDATES + 1, 2): from the measures, for the shortlist and for the final choice
 
 
 @kernel
@@ -65,35 +78,32 @@ def new_candidates() -> Candidates:
         np.empty(rows, np.uint64),
         np.empty((rows, 9), np.int32),
         np.empty((rows, VOTERS), np.float32),
+        np.empty((rows, 2), np.float32),
     )
 
 
 @helper
-def _enter(knowledge: LemmaKnowledge, candidates: Candidates, count: int, length: int, category: int) -> int:
+def _enter(candidates: Candidates, count: int, length: int) -> int:
     """Return the row of the candidate that is spelled in row `count`. If it is new, that is `count`."""
-    codes, key = candidates.codes[count], SEED
+    key = SEED
     for at in range(length):
-        key = mix(key, codes[at])
+        key = mix(key, candidates.codes[count, at])
     for row in range(count):
         if candidates.keys[row] == key:
             return row
-
-    facts, corpus = candidates.facts[count], knowledge.corpus
-    candidates.keys[count] = key
-    candidates.votes[count, :] = 0
+    facts, candidates.keys[count] = candidates.facts[count], key
+    for voter in range(VOTERS):
+        candidates.votes[count, voter] = 0
     facts[LENGTH], facts[FOUND_WAY], facts[FOUND_RULE], facts[STEM_END] = length, UNCHANGED, NONE, length
-    facts[DETAIL], facts[MATE], facts[CREDITED] = 0, 0, NONE
-    attested = find_spelling(knowledge.word_list.spellings, codes, 0, length)
-    facts[LEVEL] = knowledge.word_list.levels[attested] if attested >= 0 else 0
-
-    # Of the lemmas that differ only in their capitals, take one of this category.
-    facts[LEMMA], lemma = NONE, find_spelling(corpus.spellings, codes, 0, length)
-    while lemma >= 0:
-        is_better = facts[LEMMA] == NONE or has_part(corpus, lemma, category)
-        if is_better and corpus.counts[lemma] and is_spelled(corpus.spellings, lemma, codes, 0, length):
-            facts[LEMMA] = lemma
-        lemma = corpus.spellings.following[lemma]
+    facts[DETAIL], facts[LEVEL], facts[LEMMA], facts[MATE], facts[CREDITED] = 0, 0, NONE, 0, NONE
     return count
+
+
+@helper
+def _note_lemma(corpus: CorpusLemmas, facts: Array, lemma: int, category: int) -> None:
+    """Of the corpus's lemmas that differ only in their capitals, a candidate takes one of its category."""
+    if facts[LEMMA] == NONE or has_part(corpus, lemma, category):
+        facts[LEMMA] = lemma
 
 
 @helper
@@ -134,41 +144,29 @@ def _credit(candidates: Candidates, row: int, way: int, proposal: Array, ballots
 def _try_proposal(
     knowledge: LemmaKnowledge, number: int, category: int, ballots: Ballots, candidates: Candidates, count: int
 ) -> int:
-    """Add what a proposal spells, and each known word that differs from it only in accents. Return the new count."""
-    proposal, corpus, form = (
-        ballots.proposals[number],
-        knowledge.corpus,
-        candidates.codes[0, : candidates.facts[0, LENGTH]],
-    )
-    lemma = find(corpus.spellings.chains, ballots.keys[number])
-    attested = find(knowledge.word_list.spellings.chains, ballots.keys[number])
-    as_spelled = False
-    if proposal[WAY] == BY_RULE:
-        for voter in range(VOTERS):
-            as_spelled |= ballots.votes[proposal[BALLOT], voter] >= _LEAST_VOTE
-
-    while count < MOST_CANDIDATES and (as_spelled or lemma >= 0 or attested >= 0):
-        codes = candidates.codes[count]
-        length, way = spell_proposal(knowledge.rules, proposal, form, codes), proposal[WAY]
-        if as_spelled:
-            as_spelled = False
-        else:
-            spellings, word = (corpus.spellings, lemma) if lemma >= 0 else (knowledge.word_list.spellings, attested)
-            is_hidden = lemma >= 0 and not corpus.counts[lemma]
-            lemma, attested = (
-                (spellings.following[word], attested) if lemma >= 0 else (lemma, spellings.following[word])
-            )
-            if is_hidden:
-                continue
-            if not is_spelled(spellings, word, codes, 0, length):
+    """Add the known words with a proposal's plain letters, and what a likely rule spells. Return the new count."""
+    proposal, corpus, word_list = ballots.proposals[number], knowledge.corpus, knowledge.word_list
+    form = candidates.codes[0, : candidates.facts[0, LENGTH]]
+    for source in range(3):
+        spellings = corpus.spellings if source == _AMONG_LEMMAS else word_list.spellings
+        word = find(spellings.chains, ballots.keys[number]) if source != _AS_SPELLED else (proposal[WAY] == BY_RULE) - 1
+        while word >= 0 and count < MOST_CANDIDATES:
+            codes, way = candidates.codes[count], np.int64(proposal[WAY])
+            length = spell_proposal(knowledge.rules, proposal, form, codes)
+            if source != _AS_SPELLED and not is_spelled(spellings, word, codes, 0, length):
                 _copy_accents(spellings, word, codes, length)
                 way = max(way, WITH_OTHER_ACCENTS)
-        if length:
-            row = _enter(knowledge, candidates, count, length, category)
-            if candidates.facts[row, CREDITED] != number:
-                _credit(candidates, row, way, proposal, ballots, len(form))
-                candidates.facts[row, CREDITED] = number
-            count = max(count, row + 1)
+            if length and (source != _AMONG_LEMMAS or corpus.counts[word]):  # training hides some lemmas
+                row = _enter(candidates, count, length)
+                facts, count = candidates.facts[row], max(count, row + 1)
+                if source == _AMONG_LEMMAS:
+                    _note_lemma(corpus, facts, word, category)
+                elif source == _IN_WORD_LIST:
+                    facts[LEVEL] = word_list.levels[word]
+                if facts[CREDITED] != number:
+                    _credit(candidates, row, way, proposal, ballots, len(form))
+                    facts[CREDITED] = number
+            word = spellings.following[word] if source != _AS_SPELLED else NONE
     return count
 
 
@@ -187,12 +185,33 @@ def _add_mate(
                 break
             for at in range(length):
                 candidates.codes[count, at] = corpus.spellings.codes[first + at]
-            row = _enter(knowledge, candidates, count, length, category)
+            row = _enter(candidates, count, length)
+            _note_lemma(corpus, candidates.facts[row], corpus.stem_lemmas[stem], category)
             candidates.facts[row, MATE] = 1 + cut + (LONGEST_MATE_ENDING + 1) * corpus.stem_cuts[stem]
             if row == count:
                 candidates.facts[row, FOUND_WAY] = AS_MATE
             return max(count, row + 1)
     return count
+
+
+@helper
+def _next_spelled(spellings: SpellingIndex, word: Scalar, form: Array) -> Scalar:
+    while word >= 0 and not is_spelled(spellings, word, form, 0, len(form)):
+        word = spellings.following[word]
+    return word
+
+
+@helper
+def _look_up_form(knowledge: LemmaKnowledge, form: Array, key: Key, facts: Array, category: int) -> None:
+    """Note whether the form itself is attested, and whether it is a lemma of the corpus."""
+    corpus, word_list = knowledge.corpus, knowledge.word_list
+    attested = _next_spelled(word_list.spellings, find(word_list.spellings.chains, key), form)
+    facts[LEVEL] = word_list.levels[attested] if attested >= 0 else 0
+    lemma = _next_spelled(corpus.spellings, find(corpus.spellings.chains, key), form)
+    while lemma >= 0:
+        if corpus.counts[lemma]:
+            _note_lemma(corpus, facts, lemma, category)
+        lemma = _next_spelled(corpus.spellings, corpus.spellings.following[lemma], form)
 
 
 @helper
@@ -202,6 +221,7 @@ def _is_convincing(candidates: Candidates, count: int) -> bool:
     for row in range(count):
         facts, votes = candidates.facts[row], candidates.votes[row]
         is_known = facts[LEMMA] != NONE or (facts[LEVEL] > 0 and row > 0)
+        convincing |= min(votes[BY_TAG], votes[BY_CATEGORY]) >= _CERTAIN_VOTE
         convincing |= is_known and min(votes[BY_TAG], votes[BY_CATEGORY]) >= _CONVINCING_VOTE
         convincing |= max(votes[BY_SAME_CATEGORY], votes[BY_READING]) >= _CONVINCING_VOTE / 2
     return convincing
@@ -214,23 +234,27 @@ def find_candidates(
     """Fill in the candidates of a word of 1 to LONGEST_FORM letters, and return their number."""
     start, category = words.offsets[word], knowledge.categories[tag]
     form = candidates.codes[0, : words.offsets[word + 1] - start]
+    ballots.prefix_keys[0] = SEED
     for at in range(len(form)):
         form[at] = words.letters[start + at, LOWER]
-    count = 1 + _enter(knowledge, candidates, 0, len(form), category)
+        ballots.prefix_keys[at + 1] = plain_key(ballots.prefix_keys[at], form, at, at + 1)
+    chains, count = knowledge.word_list.spellings.chains, 1 + _enter(candidates, 0, len(form))
+    prefetch(chains, ballots.prefix_keys[len(form)] & np.uint64(len(chains) - 1))
 
     voted = collect_votes(knowledge, words.found[word], form, tag, ballots)
-    tried, proposed = 0, propose_rules(knowledge.rules, form, ballots, voted)
+    proposed = 0
     for is_first_round in (True, False):
+        tried, proposed = proposed, propose_rules(knowledge.rules, form, ballots, voted, is_first_round, proposed)
+        if not is_first_round:
+            proposed = propose_changes(knowledge, form, tag, ballots, tried, proposed)
         # Asking for all slots of the large word list first lets the cache misses overlap.
-        chains = knowledge.word_list.spellings.chains
         for number in range(tried, proposed):
-            ballots.keys[number] = proposal_key(knowledge.rules, ballots.proposals[number], form)
+            ballots.keys[number] = proposal_key(knowledge.rules, ballots.proposals[number], form, ballots.prefix_keys)
             prefetch(chains, ballots.keys[number] & np.uint64(len(chains) - 1))
+        if is_first_round:
+            _look_up_form(knowledge, form, ballots.prefix_keys[len(form)], candidates.facts[0], category)
         for number in range(tried, proposed):
             count = _try_proposal(knowledge, number, category, ballots, candidates, count)
-        if is_first_round:
-            count = _add_mate(knowledge, words, word, category, candidates, count)
-            if _is_convincing(candidates, count):
-                break
-            tried, proposed = proposed, propose_changes(knowledge, form, tag, ballots, proposed)
-    return count
+        if is_first_round and _is_convincing(candidates, count):
+            return count
+    return _add_mate(knowledge, words, word, category, candidates, count)

@@ -27,6 +27,7 @@ from tagforest.morphology.lemmas.proposals import (
     BY_SAME_CATEGORY,
     BY_TAG,
     NONE,
+    WITH_OTHER_ACCENTS,
 )
 from tagforest.morphology.lemmas.rules import find_endings, has_piece, piece_length, piece_of
 from tagforest.morphology.lexicon import LISTED, LISTED_LOWER, Words
@@ -34,7 +35,7 @@ from tagforest.morphology.spelling_index import plain_key
 from tagforest.native.hashing import SEED, Key, find, mix
 from tagforest.native.kernels import Array, Scalar, helper, kernel
 
-MEASURES = 10
+MEASURES = 12
 SLOTS = 1 << 18  # stored weights depend on this, and on the order in which features are noted
 MOST_FEATURES = 64
 
@@ -126,10 +127,33 @@ def _as_listed_form(knowledge: LemmaKnowledge, lemma: Array, tag: int) -> int:
 
 
 @helper
+def measure(knowledge: LemmaKnowledge, candidates: Candidates, row: int, category: int, measures: Array) -> None:
+    """Fill in a candidate's measures, float32 (MEASURES,), which need no further look-up."""
+    facts, votes = candidates.facts[row], candidates.votes[row]
+    for voter in range(BY_ANY_TAG + 1):
+        measures[voter] = _rough_log(votes[voter] + 0.003)
+    measures[3] = _rough_log(votes[BY_TAG] + 0.3 * votes[BY_CATEGORY] + 0.1 * votes[BY_ANY_TAG] + 0.001)
+    measures[4] = np.sqrt(votes[BY_READING])
+    measures[5] = votes[BY_SAME_CATEGORY]
+    measures[6] = facts[LEMMA] != NONE and has_part(knowledge.corpus, facts[LEMMA], category)
+    measures[7] = facts[LEVEL] / 12
+    measures[8] = row == 0
+    measures[9] = facts[LEVEL] > 0 and row > 0
+    measures[10] = facts[FOUND_WAY] >= WITH_OTHER_ACCENTS
+    measures[11] = facts[MATE] > 0
+
+
+@helper
+def _rough_log(share: float) -> float:
+    """The eighth root has much the shape of the logarithm, at a fraction of its cost."""
+    return 4 * (np.sqrt(np.sqrt(np.sqrt(np.float32(share)))) - 1)
+
+
+@helper
 def describe(
     knowledge: LemmaKnowledge, candidates: Candidates, count: int, row: int, tag: int, shape: int, out: Description
 ) -> int:
-    """Describe one of `count` candidates of a form with a tag and a case shape. Return how many slots are used."""
+    """Fill in the features of one of `count` candidates, for a tag and a case shape. Return their number."""
     facts, votes, slots, category = candidates.facts[row], candidates.votes[row], out.slots, knowledge.categories[tag]
     form, lemma = candidates.codes[0, : candidates.facts[0, LENGTH]], candidates.codes[row, : facts[LENGTH]]
     way, known, level, form_level = facts[FOUND_WAY], facts[LEMMA], facts[LEVEL], candidates.facts[0, LEVEL]
@@ -143,17 +167,6 @@ def describe(
     inflections = _attested_inflections(knowledge, lemma, category, form, out.path)
     inflection_step = int(inflections * 4.99) + (inflections > 0) if inflections >= 0 else -1
     attestation = (level > 0) + 2 * (form_level > 0) + 4 * is_form
-
-    measures = out.measures
-    for voter in range(BY_ANY_TAG + 1):
-        measures[voter] = np.log(votes[voter] + 0.003) / 3
-    measures[3] = np.log(votes[BY_TAG] + 0.3 * votes[BY_CATEGORY] + 0.1 * votes[BY_ANY_TAG] + 0.001) / 3
-    measures[4] = np.sqrt(votes[BY_READING])
-    measures[5] = votes[BY_SAME_CATEGORY]
-    measures[6] = status == 2
-    measures[7] = level / 12
-    measures[8] = max(inflections, 0.0)
-    measures[9] = (level > 0) and not is_form
 
     # How it came about.
     n = _note(slots, 0, 0, way, status, attestation)

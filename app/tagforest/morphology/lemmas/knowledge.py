@@ -21,7 +21,7 @@ WHOLE, ENDS = range(2)  # a pair's two rules: its own, and that of `factor_edit`
 LONGEST_MATE_ENDING = 4
 SHORTEST_MATE_STEM = 3
 
-_INFLECTIONS = 6  # how many other forms of a candidate are looked for
+_INFLECTIONS = 5  # how many other forms of a candidate are looked for
 
 
 @dataclass(frozen=True)
@@ -34,7 +34,7 @@ class LemmaPairs:
     entry_rules: Array  # int32 (entries, 2), or -1
     sample_forms: list[str]  # some forms of the external lexicon, in lower case
     sample_rules: Array  # int32 (sample forms, 2)
-    inner_changes: Array  # int32 (changes,): rules, the commonest first
+    inner_changes: Array  # int32 (categories, changes): rules for changes inside a stem, or -1
     lemma_endings: Array  # int32 (categories, endings): rules that only add a usual ending, or -1
 
     def state(self) -> Values:
@@ -52,7 +52,7 @@ class LemmaPairs:
             state.integers("entry_rules", rules, entries, 2, low=-1),
             forms,
             state.integers("sample_rules", rules, len(forms), 2),
-            state.integers("inner_changes", rules),
+            state.integers("inner_changes", rules, tagset.category_count, None, low=-1),
             state.integers("lemma_endings", rules, tagset.category_count, None, low=-1),
         )
         agree = (pairs.entry_lemmas[:, None] < 0) == (pairs.entry_rules < 0)

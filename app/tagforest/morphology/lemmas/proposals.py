@@ -28,14 +28,17 @@ BY_TAG, BY_CATEGORY, BY_ANY_TAG, BY_SAME_CATEGORY, BY_OTHER_CATEGORY, BY_READING
 VOTERS = 6
 
 # How a candidate came about. The later ways count only if they give a known word.
-BY_RULE, WITH_OTHER_ACCENTS, WITH_INNER_CHANGE, WITH_NEW_ENDING, AS_MATE, UNCHANGED = range(6)
+BY_RULE, BY_UNLIKELY_RULE, WITH_OTHER_ACCENTS, WITH_INNER_CHANGE, WITH_NEW_ENDING, AS_MATE, UNCHANGED = range(7)
 
 # The columns of a proposal: `form[START:END]` between a rule's new pieces, with the inner change CHANGE made at AT.
 WAY, RULE, START, END, CHANGE, AT, BALLOT = range(7)
 NONE = -1
 
+LONGEST_FORM = 64  # a longer one is its own lemma
+
 _MOST_RULES, _MOST_PROPOSALS = 48, 160
-_RULES_WITH_INNER_CHANGE = 0.03  # the least vote of a rule to which inner changes are added
+_LIKELY_VOTE = 0.02
+_RULES_WITH_INNER_CHANGE = 0.06  # the least vote of a rule to which inner changes are added
 _LONGEST_CUT = 4
 _SHORTEST_STEM = 2
 
@@ -48,6 +51,7 @@ class Ballots(NamedTuple):
     path: Array  # int32 (LONGEST_ENDING + 1,)
     proposals: Array  # int32 (_MOST_PROPOSALS, 7)
     keys: Array  # uint64 (_MOST_PROPOSALS,): their plain keys
+    prefix_keys: Array  # uint64 (LONGEST_FORM + 1,): the plain key of each beginning of the form
 
 
 @kernel
@@ -58,6 +62,7 @@ def new_ballots() -> Ballots:
         np.empty(LONGEST_ENDING + 1, np.int32),
         np.empty((_MOST_PROPOSALS, 7), np.int32),
         np.empty(_MOST_PROPOSALS, np.uint64),
+        np.empty(LONGEST_FORM + 1, np.uint64),
     )
 
 
@@ -129,20 +134,31 @@ def _propose(
 
 
 @helper
-def propose_rules(rules: EditRules, form: Array, ballots: Ballots, voted: int) -> int:
-    """Propose each of the `voted` rules that fits the form, and return the number of proposals."""
-    count = 0
+def strongest_vote(ballots: Ballots, ballot: int) -> float:
+    strongest = 0.0
+    for voter in range(VOTERS):
+        strongest = max(strongest, ballots.votes[ballot, voter])
+    return strongest
+
+
+@helper
+def propose_rules(rules: EditRules, form: Array, ballots: Ballots, voted: int, likely: bool, count: int) -> int:
+    """Add the likely, or else the unlikely, of the `voted` rules that fit the form. Return the number of proposals."""
     for ballot in range(voted):
-        start, end = stem_of(rules, ballots.rules[ballot], form)
-        if start >= 0:
-            count = _propose(ballots, count, BY_RULE, ballots.rules[ballot], start, end, NONE, end, ballot)
+        if (strongest_vote(ballots, ballot) >= _LIKELY_VOTE) == likely:
+            start, end = stem_of(rules, ballots.rules[ballot], form)
+            way = BY_RULE if likely else BY_UNLIKELY_RULE
+            if start >= 0:
+                count = _propose(ballots, count, way, ballots.rules[ballot], start, end, NONE, end, ballot)
     return count
 
 
 @helper
-def propose_changes(knowledge: LemmaKnowledge, form: Array, tag: int, ballots: Ballots, by_rules: int) -> int:
-    """After the first proposals, add those for a form that no rule explains well. Return the number of all."""
-    rules, count = knowledge.rules, by_rules
+def propose_changes(
+    knowledge: LemmaKnowledge, form: Array, tag: int, ballots: Ballots, by_rules: int, count: int
+) -> int:
+    """Add the proposals for a form that none of the first `by_rules` explains well. Return the number of all."""
+    rules = knowledge.rules
 
     # Some stem of the form, with an ending that the lemmas of its category often have.
     for rule in knowledge.lemma_endings[knowledge.categories[tag]]:
@@ -154,9 +170,10 @@ def propose_changes(knowledge: LemmaKnowledge, form: Array, tag: int, ballots: B
     # A likely rule, with a change at the last place in the stem where it can be made.
     for proposal in range(by_rules):
         row = ballots.proposals[proposal]
-        votes = ballots.votes[row[BALLOT]]
-        if max(votes[BY_TAG], votes[BY_CATEGORY], votes[BY_ANY_TAG]) >= _RULES_WITH_INNER_CHANGE:
-            for change in knowledge.inner_changes:
+        if strongest_vote(ballots, row[BALLOT]) >= _RULES_WITH_INNER_CHANGE:
+            for change in knowledge.inner_changes[knowledge.categories[tag]]:
+                if change < 0:
+                    break
                 at = row[END] - piece_length(rules, change, OLD_BACK) - 1
                 while at > row[START] and not has_piece(rules, change, OLD_BACK, form, at):
                     at -= 1
@@ -182,10 +199,11 @@ def span_of(rules: EditRules, proposal: Array, number: int) -> tuple[int, int]:
 
 
 @helper
-def proposal_key(rules: EditRules, proposal: Array, form: Array) -> Key:
-    """Return the plain key of what a proposal spells."""
-    key = SEED
-    for number in range(5):
+def proposal_key(rules: EditRules, proposal: Array, form: Array, prefix_keys: Array) -> Key:
+    """Return the plain key of what a proposal spells. Most keep the form's beginning, whose key is at hand."""
+    keeps_front = proposal[START] == 0 and not piece_length(rules, proposal[RULE], NEW_FRONT)
+    key = prefix_keys[proposal[AT]] if keeps_front else SEED
+    for number in range(0 if not keeps_front else 4 if proposal[CHANGE] == NONE else 2, 5):
         start, end = span_of(rules, proposal, number)
         key = plain_key(key, form if number % 2 else rules.codes, start, end)
     return key

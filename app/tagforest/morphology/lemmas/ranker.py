@@ -22,6 +22,7 @@ from tagforest.morphology.lemmas.features import (
     Description,
     describe,
     describe_casing,
+    measure,
     new_description,
 )
 from tagforest.morphology.lemmas.knowledge import LemmaKnowledge, LemmaPairs, gather_knowledge
@@ -34,7 +35,7 @@ from tagforest.morphology.lemmas.letter_case import (
     usual_casing,
 )
 from tagforest.morphology.lemmas.proposals import new_ballots
-from tagforest.morphology.lexicon import Lexicon, Words, find_entry
+from tagforest.morphology.lexicon import KNOWN, LISTED, LISTED_LOWER, Lexicon, Words, find_entry
 from tagforest.morphology.spelling import EXACT, unspell
 from tagforest.morphology.tagset import Tagset
 from tagforest.morphology.word_kinds import WORD, kind_of
@@ -42,8 +43,11 @@ from tagforest.native.handle import KernelHandle
 from tagforest.native.kernels import Array, helper, kernel
 from tagforest.schema.state import LARGEST_WEIGHT, StateReader, Values
 
+SHORTLIST_MARGIN = 1.0  # training scales the first score to this
+
 
 class RankerWeights(NamedTuple):
+    shortlist: Array  # float32 (MEASURES,): a first, cheap score, by which the hopeless candidates are dropped
     measures: Array  # float32 (MEASURES,)
     slots: Array  # int8 (SLOTS,)
 
@@ -67,6 +71,7 @@ class LemmaRanker:
     def from_state(cls, state: StateReader, tagset: Tagset, lexicon: Lexicon) -> "LemmaRanker":
         stored = state.part("weights")
         weights = RankerWeights(
+            stored.floats("shortlist", MEASURES, low=-LARGEST_WEIGHT),
             stored.floats("measures", MEASURES, low=-LARGEST_WEIGHT),
             stored.integers("slots", 128, SLOTS, low=-127, dtype=np.int8),
         )
@@ -81,6 +86,22 @@ def is_ranked(words: Words, word: int) -> bool:
 
 
 @helper
+def _corpus_lemma(knowledge: LemmaKnowledge, found: Array, word: int, tag: int) -> int:
+    """Return the corpus's lemma for a form with its tag, or else its only one in the tag's category, or else -1."""
+    entries, entry_lemmas, categories = knowledge.corpus.entries, knowledge.corpus.entry_lemmas, knowledge.categories
+    entry, form, lemma = find_entry(entries, found, word, tag), found[word, KNOWN], -1
+    if entry >= 0 and entry_lemmas[entry] >= 0:
+        return int(entry_lemmas[entry])
+    if form >= 0 and max(found[word, LISTED], found[word, LISTED_LOWER]) < 0:
+        for entry in range(entries.offsets[form], entries.offsets[form + 1]):
+            if categories[entries.ids[entry]] == categories[tag] and entry_lemmas[entry] >= 0:
+                if lemma >= 0 and lemma != entry_lemmas[entry]:
+                    return -1
+                lemma = entry_lemmas[entry]
+    return lemma
+
+
+@helper
 def _best_candidate(
     knowledge: LemmaKnowledge,
     weights: RankerWeights,
@@ -90,15 +111,28 @@ def _best_candidate(
     shape: int,
     out: Description,
 ) -> int:
-    best, best_score = 0, -np.inf
-    for row in range(count if count > 1 else 0):
-        score = 0.0
-        for feature in range(describe(knowledge, candidates, count, row, tag, shape, out)):
-            score += weights.slots[out.slots[feature]]
-        for measure in range(MEASURES):
-            score += weights.measures[measure] * out.measures[measure]
-        if score > best_score:
-            best, best_score = row, score
+    first_scores, leader = candidates.scores[:, 0], 0
+    for row in range(count):
+        measure(knowledge, candidates, row, knowledge.categories[tag], out.measures)
+        candidates.scores[row, 0] = candidates.scores[row, 1] = 0
+        for at in range(MEASURES):
+            candidates.scores[row, 0] += weights.shortlist[at] * out.measures[at]
+            candidates.scores[row, 1] += weights.measures[at] * out.measures[at]
+        leader = row if first_scores[row] > first_scores[leader] else leader
+    least, rivals = first_scores[leader] - SHORTLIST_MARGIN, 0
+    for row in range(count):
+        rivals += row != leader and first_scores[row] >= least
+    if not rivals:
+        return leader
+
+    best, best_score = leader, -np.inf
+    for row in range(count):
+        if first_scores[row] >= least:
+            score = candidates.scores[row, 1]
+            for feature in range(describe(knowledge, candidates, count, row, tag, shape, out)):
+                score += weights.slots[out.slots[feature]]
+            if score > best_score:
+                best, best_score = row, score
     return best
 
 
@@ -139,9 +173,8 @@ def _write_lemmas(words: Words, tags: Array, handle: KernelHandle, longest_lemma
                 larger[letter] = out[letter]
             out = larger
 
-        entry = find_entry(corpus.entries, words.found, word, tag)
-        if entry >= 0 and corpus.entry_lemmas[entry] >= 0:
-            lemma = corpus.entry_lemmas[entry]
+        lemma = _corpus_lemma(knowledge, words.found, word, tag)
+        if lemma >= 0:
             length = corpus.offsets[lemma + 1] - corpus.offsets[lemma]
             for letter in range(length):
                 out[at + letter] = corpus.codes[corpus.offsets[lemma] + letter]

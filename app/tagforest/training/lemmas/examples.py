@@ -15,7 +15,14 @@ from tagforest.morphology.lemmas.candidates import (
     find_candidates,
     new_candidates,
 )
-from tagforest.morphology.lemmas.features import MEASURES, MOST_FEATURES, describe, describe_casing, new_description
+from tagforest.morphology.lemmas.features import (
+    MEASURES,
+    MOST_FEATURES,
+    describe,
+    describe_casing,
+    measure,
+    new_description,
+)
 from tagforest.morphology.lemmas.knowledge import LemmaKnowledge, LemmaPairs, gather_knowledge
 from tagforest.morphology.lemmas.letter_case import CASING_CHOICES, case_shape, casings_of, restore_capitals
 from tagforest.morphology.lemmas.proposals import new_ballots
@@ -27,8 +34,6 @@ from tagforest.native.hashing import SEED, mix
 from tagforest.native.kernels import Array, kernel
 from tagforest.native.rows import offsets_of, owners_of
 
-STATS = []
-SIZES = []
 _FOLDS = 10
 _MOST_WORDS = 40_000
 _WORDS_AT_ONCE = 2000
@@ -83,25 +88,28 @@ def corpus_examples(tagset: Tagset, lexicon: Lexicon, pairs: LemmaPairs, corpus:
         yield from _examples(knowledge, words, tags, lemma_keys[pairs.entry_lemmas[chosen]], weights)
 
 
-def lexicon_examples(
-    tagset: Tagset, lexicon: Lexicon, pairs: LemmaPairs, sample: Sequence[tuple[str, str]]
-) -> Iterator[Examples]:
-    """Yield forms of the external lexicon as if it lacked them, each with the corpus's tag that fits it best."""
+def with_tags(lexicon: Lexicon, sample: Sequence[tuple[str, str]]) -> list[tuple[str, str, int]]:
+    """Give forms and lemmas of the external lexicon the corpus's tag that fits each form best, or -1."""
     external = lexicon.external
-    words = lexicon.look_up(normalise([form for form, _ in sample]))
     by_class = external.classes.times(external.mapping)
-    best_tags = np.full(by_class.size, -1, np.int32)
-    order = np.argsort(by_class.values, kind="stable")
+    best_tags, order = np.full(by_class.size, -1), np.argsort(by_class.values, kind="stable")
     best_tags[owners_of(by_class.offsets)[order]] = by_class.ids[order]
-    tags = best_tags[external.class_of[words.found[:, LISTED]]]
-    weights = np.where((tags >= 0) & (words.found[:, LISTED] >= 0), _LEXICON_WEIGHT, 0)
+    tags = best_tags[external.class_of[lexicon.look_up(normalise([form for form, _ in sample])).found[:, LISTED]]]
+    return [(form, lemma, tag) for (form, lemma), tag in zip(sample, tags.tolist(), strict=True)]
 
+
+def lexicon_examples(
+    tagset: Tagset, lexicon: Lexicon, pairs: LemmaPairs, sample: Sequence[tuple[str, str, int]]
+) -> Iterator[Examples]:
+    """Yield forms of the external lexicon, with their lemmas and tags, as if it lacked them."""
+    words = lexicon.look_up(normalise([form for form, _, _ in sample]))
+    tags = np.array([tag for _, _, tag in sample], np.int32)
     knowledge = gather_knowledge(tagset, lexicon, pairs)
-    unlisted = knowledge._replace(listed=knowledge.listed._replace(entry_of=external.entry_of[:0]))
+    unlisted = knowledge._replace(listed=knowledge.listed._replace(entry_of=lexicon.external.entry_of[:0]))
     words.found[:, LISTED:] = -1
-    lemma_keys = spell(normalise([lemma for _, lemma in sample])).keys
+    lemma_keys = spell(normalise([lemma for _, lemma, _ in sample])).keys
     lemma_keys[:, EXACT] = 0  # capitals follow the corpus's conventions alone
-    yield from _examples(unlisted, words, np.maximum(tags, 0), lemma_keys, weights)
+    yield from _examples(unlisted, words, np.maximum(tags, 0), lemma_keys, _LEXICON_WEIGHT * (tags >= 0))
 
 
 def _ending_groups(forms: Sequence[str]) -> Array:
@@ -124,7 +132,6 @@ def _examples(
         owners, sizes, right, measures, slots = _describe_all(knowledge, part, tags[some], lemma_keys[some])
         # Where no candidate is right, the ranker learns that the form itself is better than an invention.
         own_weights = (weights[some][owners] * np.where(right < 0, _FALLBACK_WEIGHT, 1)).astype(np.float32)
-        STATS.append((right[:] < 0).sum() / len(part.found))
         SIZES.append(sizes.sum() / len(part.found))
         yield Examples(sizes, np.maximum(right, 0), own_weights, measures.copy(), slots.copy())
 
@@ -149,8 +156,7 @@ def _describe_all(knowledge: LemmaKnowledge, words: Words, tags: Array, lemma_ke
                 describe(knowledge, candidates, count, row, tag, case_shape(words, word), description)
             ):
                 slots[total + row, feature] = description.slots[feature]
-            for measure in range(MEASURES):
-                measures[total + row, measure] = description.measures[measure]
+            measure(knowledge, candidates, row, knowledge.categories[tag], measures[total + row])
             lemma = row if candidates.keys[row] == lemma_keys[word, LOWER] else lemma
         owners[choices], sizes[choices], right[choices] = word, count, lemma
         choices, total = choices + 1, total + count

@@ -7,22 +7,23 @@ import numpy as np
 from tagforest.engines.common.training_data import Corpus
 from tagforest.morphology.lemmas.candidates import MOST_CANDIDATES
 from tagforest.morphology.lemmas.features import MEASURES, SLOTS
-from tagforest.morphology.lemmas.ranker import LemmaRanker, RankerWeights
+from tagforest.morphology.lemmas.ranker import SHORTLIST_MARGIN, LemmaRanker, RankerWeights
 from tagforest.morphology.lexicon import Lexicon
 from tagforest.morphology.tagset import Tagset
 from tagforest.native.kernels import Array, helper, kernel
 from tagforest.native.rows import offsets_of
-from tagforest.training.lemmas.examples import Examples, corpus_examples, lexicon_examples
+from tagforest.training.lemmas.examples import Examples, corpus_examples, lexicon_examples, with_tags
 from tagforest.training.lemmas.pairs import collect_pairs
 
 _PASSES = 6
 _RATE = 0.08
 _DAMPING = 0.3  # AdaGrad's starting sum of squares, which keeps a rare feature's weight small
 _WEIGHT_PER_NAT = 32  # weights are stored as integers
+_SHORTLIST_NATS = 3.0  # a candidate this far behind on its measures alone is not ranked
 _LEXICON_EXAMPLES = 4000
 
 # Where learning starts, and all that a tiny corpus has: trust the votes, the lexicons and a known lemma.
-_STARTING_MEASURES = np.array([0, 0, 0, 3, 4, 2, 3, 0, 0, 1], np.float64)
+_STARTING_MEASURES = np.array([0, 0, 0, 3, 4, 2, 3, 0, 0, 1, 0, 0], np.float64)
 
 
 def train_ranker(
@@ -33,23 +34,33 @@ def train_ranker(
     lexicon_sample: Sequence[tuple[str, str]],
 ) -> LemmaRanker:
     """Learn from the gold `corpus`, and from `lexicon_sample`: some forms and lemmas of the external lexicon."""
-    hidden = min(len(lexicon_sample) // 5, _LEXICON_EXAMPLES)
-    pairs = collect_pairs(tagset, lexicon, entry_lemmas, lexicon_sample[hidden:])
+    sample = with_tags(lexicon, lexicon_sample)
+    hidden = min(len(sample) // 5, _LEXICON_EXAMPLES)
+    pairs = collect_pairs(tagset, lexicon, entry_lemmas, sample[hidden:])
     parts = list(corpus_examples(tagset, lexicon, pairs, corpus))
     if hidden:
-        parts += lexicon_examples(tagset, lexicon, pairs, lexicon_sample[:hidden])
+        parts += lexicon_examples(tagset, lexicon, pairs, sample[:hidden])
 
-    weights = np.append(np.zeros(SLOTS), _STARTING_MEASURES)
+    shortlist = weights = np.append(np.zeros(SLOTS), _STARTING_MEASURES)
     if parts:
         examples = Examples(*map(np.concatenate, zip(*parts, strict=True)))
-        squares, random = np.full(len(weights), _DAMPING), np.random.default_rng(0)
-        for _ in range(_PASSES):
-            _learn(
-                examples, offsets_of(examples.sizes), random.permutation(len(examples.sizes)), weights, squares, _RATE
-            )
-    weights *= _WEIGHT_PER_NAT
-    slots = np.rint(weights[:SLOTS]).clip(-127, 127).astype(np.int8)
-    return LemmaRanker(tagset, lexicon, pairs, RankerWeights(weights[SLOTS:].astype(np.float32), slots))
+        shortlist, weights = (
+            _fit(examples._replace(slots=examples.slots[:, :0].copy()), weights),
+            _fit(examples, weights),
+        )
+    stored = RankerWeights(
+        (shortlist[SLOTS:] * SHORTLIST_MARGIN / _SHORTLIST_NATS).astype(np.float32),
+        (weights[SLOTS:] * _WEIGHT_PER_NAT).astype(np.float32),
+        np.rint(weights[:SLOTS] * _WEIGHT_PER_NAT).clip(-127, 127).astype(np.int8),
+    )
+    return LemmaRanker(tagset, lexicon, pairs, stored)
+
+
+def _fit(examples: Examples, start: Array) -> Array:
+    weights, squares, random = start.copy(), np.full(len(start), _DAMPING), np.random.default_rng(0)
+    for _ in range(_PASSES):
+        _learn(examples, offsets_of(examples.sizes), random.permutation(len(examples.sizes)), weights, squares, _RATE)
+    return weights
 
 
 @kernel

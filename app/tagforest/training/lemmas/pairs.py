@@ -1,5 +1,6 @@
 """From forms with their lemmas to edit rules."""
 
+import functools
 from collections import Counter
 from collections.abc import Sequence
 
@@ -12,62 +13,60 @@ from tagforest.morphology.spelling import lower, normalise
 from tagforest.morphology.tagset import Tagset
 from tagforest.native.rows import owners_of
 
-_INNER_CHANGES = 24
+_INNER_CHANGES, _LEMMA_ENDINGS = 12, 6  # for each category
 _LEAST_INNER_CHANGE_LEMMAS = 2
-_LEMMA_ENDINGS = 6
 _LEAST_ENDING_SHARE = 0.02
 
 
 def collect_pairs(
-    tagset: Tagset, lexicon: Lexicon, entry_lemmas: Sequence[str | None], sample: Sequence[tuple[str, str]]
+    tagset: Tagset, lexicon: Lexicon, entry_lemmas: Sequence[str | None], sample: Sequence[tuple[str, str, int]]
 ) -> LemmaPairs:
-    """Find the rules of the lexicon's entries, and of a sample of the external lexicon's forms and lemmas."""
+    """Find the rules of the lexicon's entries, and of a `sample` of forms with their lemmas and tags."""
     numbers = {edit: number for number, edit in enumerate(lexicon.external.edits)}
-    rules_of: dict[tuple[str, str], tuple[int, int, str]] = {}
-    inner_changes: set[tuple[Edit, str]] = set()
+    endings: list[Counter[Edit]] = [Counter() for _ in range(tagset.category_count)]
+    lemmas_with_change: list[set[tuple[Edit, str]]] = [set() for _ in range(tagset.category_count)]
+    factored = functools.cache(lambda form, lemma: (find_edit(form, lemma), *factor_edit(form, lemma)))
 
     def number(edit: Edit) -> int:
         return numbers.setdefault(edit, len(numbers))
 
-    def rules(form: str, lemma: str) -> tuple[int, int, str]:
-        if (form, lemma) not in rules_of:
-            ends, inner = factor_edit(form, lemma)
-            rules_of[form, lemma] = number(find_edit(form, lemma)), number(ends), ends.new_back
+    def count_pair(form: str, lemma: str, tag: int) -> tuple[int, int]:
+        whole, ends, inner = factored(form, lemma)
+        if tag >= 0:
+            endings[tagset.categories[tag]][Edit("", "", "", ends.new_back)] += 1
             if inner:
-                inner_changes.add((inner, lemma))
-        return rules_of[form, lemma]
+                lemmas_with_change[tagset.categories[tag]].add((inner, lemma))
+        return number(whole), number(ends)
+
+    def usual(counts: Counter[Edit], most: int, least_count: float) -> list[int]:
+        rules = [number(edit) for edit, count in counts.most_common(most) if count >= least_count]
+        return rules + [-1] * (most - len(rules))
 
     lemmas = sorted({lemma for lemma in entry_lemmas if lemma})
     lemma_numbers = {lemma: number for number, lemma in enumerate(lemmas)}
     small_forms, small_lemmas = lower(lexicon.forms), lower(normalise(lemmas))
-    words, categories = owners_of(lexicon.entries.offsets).tolist(), tagset.categories[lexicon.entries.ids].tolist()
+    words, tags = owners_of(lexicon.entries.offsets).tolist(), lexicon.entries.ids.tolist()
     columns = np.full((len(entry_lemmas), 3), -1, np.int32)
-    endings: list[Counter[str]] = [Counter() for _ in range(tagset.category_count)]
     for entry, lemma in enumerate(entry_lemmas):
         if lemma:
-            whole, ends, ending = rules(small_forms[words[entry]], small_lemmas[lemma_numbers[lemma]])
-            columns[entry] = lemma_numbers[lemma], whole, ends
-            endings[categories[entry]][ending] += 1
+            own = lemma_numbers[lemma]
+            columns[entry] = own, *count_pair(small_forms[words[entry]], small_lemmas[own], tags[entry])
 
-    sample_forms, sample_lemmas = (lower(normalise([pair[side] for pair in sample])) for side in range(2))
-    sorted_sample = sorted(zip(sample_forms, sample_lemmas, strict=True))
-    sample_rules = [rules(form, lemma)[:2] for form, lemma in sorted_sample]
+    sample_forms = lower(normalise([form for form, _, _ in sample]))
+    sample_lemmas = lower(normalise([lemma for _, lemma, _ in sample]))
+    in_order = sorted(zip(sample_forms, sample_lemmas, (tag for _, _, tag in sample), strict=True))
+    sample_rules = [count_pair(*pair) for pair in in_order]
 
-    lemma_endings = np.full((tagset.category_count, _LEMMA_ENDINGS), -1, np.int32)
-    for row, counts in zip(lemma_endings, endings, strict=True):
-        usual = [
-            ending for ending, count in counts.most_common(len(row)) if count >= _LEAST_ENDING_SHARE * counts.total()
-        ]
-        row[: len(usual)] = [number(Edit("", "", "", ending)) for ending in usual]
-    changes = Counter(change for change, _ in sorted(inner_changes)).most_common(_INNER_CHANGES)
-    usual_changes = [number(change) for change, count in changes if count >= _LEAST_INNER_CHANGE_LEMMAS]
+    changes = [Counter(change for change, _ in sorted(own)) for own in lemmas_with_change]
+    inner_changes = [usual(counts, _INNER_CHANGES, _LEAST_INNER_CHANGE_LEMMAS) for counts in changes]
+    lemma_endings = [usual(counts, _LEMMA_ENDINGS, _LEAST_ENDING_SHARE * counts.total()) for counts in endings]
     return LemmaPairs(
         lemmas,
         list(numbers)[len(lexicon.external.edits) :],
         columns[:, 0].copy(),
         columns[:, 1:].copy(),
-        [form for form, _ in sorted_sample],
+        [form for form, _, _ in in_order],
         np.array(sample_rules, np.int32).reshape(-1, 2),
-        np.array(usual_changes, np.int32),
-        lemma_endings,
+        np.array(inner_changes, np.int32),
+        np.array(lemma_endings, np.int32),
     )
