@@ -71,9 +71,11 @@ def prepare(inputs: TrainingInputs, sentences: Sequence[GoldSentence], taught: L
     external = replace(inputs.external, mapping=map_tags(inputs.external, forms, entries, tagging.tagset))
     lexicon = Lexicon(forms, entries, labels, external, contractions, kinds, inputs.word_list)
 
+    # Where a form has two lemmas equally often, the one that is commoner in the whole corpus wins.
+    lemma_counts = Counter(word.lemma for sentence in sentences for word in sentence.words)
     lemmas = commonest(
-        (entry_of[word], unicodedata.normalize("NFC", word.lemma), count)
-        for word, count in counts.items()
+        (entry_of[word], unicodedata.normalize("NFC", word.lemma), counts[word])
+        for word in sorted(counts, key=lambda word: -lemma_counts[word.lemma])
         if word.lemma
     )
     if len(set(lemmas.values())) == 1 and len(lemmas) > 1 and lower([next(iter(lemmas.values()))])[0] not in numbers:

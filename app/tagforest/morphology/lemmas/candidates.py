@@ -151,7 +151,7 @@ def _try_proposal(
         spellings = corpus.spellings if source == _AMONG_LEMMAS else word_list.spellings
         word = find(spellings.chains, ballots.keys[number]) if source != _AS_SPELLED else (proposal[WAY] == BY_RULE) - 1
         while word >= 0 and count < MOST_CANDIDATES:
-            codes, way = candidates.codes[count], np.int64(proposal[WAY])
+            codes, way = candidates.codes[count], int(proposal[WAY])
             length = spell_proposal(knowledge.rules, proposal, form, codes)
             if source != _AS_SPELLED and not is_spelled(spellings, word, codes, 0, length):
                 _copy_accents(spellings, word, codes, length)

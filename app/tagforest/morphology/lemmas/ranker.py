@@ -10,7 +10,6 @@ import numpy as np
 
 from tagforest.morphology.lemmas.candidates import (
     LENGTH,
-    LONGEST_FORM,
     LONGEST_LEMMA,
     Candidates,
     find_candidates,
@@ -34,7 +33,7 @@ from tagforest.morphology.lemmas.letter_case import (
     restore_capitals,
     usual_casing,
 )
-from tagforest.morphology.lemmas.proposals import new_ballots
+from tagforest.morphology.lemmas.proposals import LONGEST_FORM, new_ballots
 from tagforest.morphology.lexicon import KNOWN, LISTED, LISTED_LOWER, Lexicon, Words, find_entry
 from tagforest.morphology.spelling import EXACT, unspell
 from tagforest.morphology.tagset import Tagset

@@ -132,7 +132,6 @@ def _examples(
         owners, sizes, right, measures, slots = _describe_all(knowledge, part, tags[some], lemma_keys[some])
         # Where no candidate is right, the ranker learns that the form itself is better than an invention.
         own_weights = (weights[some][owners] * np.where(right < 0, _FALLBACK_WEIGHT, 1)).astype(np.float32)
-        SIZES.append(sizes.sum() / len(part.found))
         yield Examples(sizes, np.maximum(right, 0), own_weights, measures.copy(), slots.copy())
 
 
