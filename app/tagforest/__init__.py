@@ -19,7 +19,7 @@ from tagforest.errors import (
 )
 
 if TYPE_CHECKING:
-    from tagforest.api import add_rules, check_rules, compare, cross_validate, evaluate, load, train
+    from tagforest.api import add_rules, add_words, check_rules, compare, cross_validate, evaluate, load, train
     from tagforest.output.token import Token
     from tagforest.pipeline.model import Model
 
@@ -35,6 +35,7 @@ __all__ = [
     "Token",
     "UnknownModelError",
     "add_rules",
+    "add_words",
     "check_rules",
     "compare",
     "cross_validate",
@@ -45,7 +46,8 @@ __all__ = [
 
 # Imported on first use, so that `tagforest --help` does not wait for numba.
 _HOMES = {
-    **dict.fromkeys(("add_rules", "check_rules", "compare", "cross_validate", "evaluate", "load", "train"), "api"),
+    **dict.fromkeys(("add_rules", "add_words", "check_rules", "compare", "cross_validate"), "api"),
+    **dict.fromkeys(("evaluate", "load", "train"), "api"),
     "Model": "pipeline.model",
     "Token": "output.token",
 }

@@ -37,6 +37,7 @@ def train(
     dev: FilePath | None = None,
     engine: str | None = None,
     lexicon: FilePath | None = None,
+    words: FilePath | Sequence[FilePath] | None = None,
     open_classes: FilePath | None = None,
     grammar: FilePath | None = None,
     raw: FilePath | Sequence[FilePath] | None = None,
@@ -57,7 +58,7 @@ def train(
 
     given: Values = {"train": train, "dev": dev, "engine": engine, "lexicon": lexicon, "raw": raw, "encoding": encoding}
     given |= {"settings": settings, "open_classes": open_classes, "grammar": grammar, "teacher": teacher}
-    given |= {"exclude": exclude}
+    given |= {"exclude": exclude, "words": words}
     return train_and_publish(name, make_recipe(recipe, given), Store(store))
 
 
@@ -100,6 +101,7 @@ def cross_validate(
     like: Model | str | None = None,
     engine: str | None = None,
     lexicon: FilePath | None = None,
+    words: FilePath | Sequence[FilePath] | None = None,
     settings: Mapping[str, object] | None = None,
     report: FilePath | None = None,
     store: FilePath | None = None,
@@ -115,6 +117,7 @@ def cross_validate(
     from tagforest.training.recipe import make_recipe
 
     given: Values = {"train": gold, "engine": engine, "lexicon": lexicon, "settings": settings, "encoding": encoding}
+    given["words"] = words
     if like is not None:
         manifest = _loaded(like, store).manifest
         given["refine"] = manifest.get("refine")
@@ -167,6 +170,28 @@ def add_rules(
     rules, loaded = read_grammar(grammar, encoding), _loaded(model, store)
     new, description = with_grammar(loaded, rules, sections, read_corpus(dev, encoding) if dev else [])
     Store(store).publish(name or loaded.name, new, description)
+    return new
+
+
+def add_words(
+    file: FilePath,
+    model: Model | str,
+    *,
+    name: str | None = None,
+    store: FilePath | None = None,
+    encoding: str | None = None,
+) -> Model:
+    """Add the dictionary `file` to a model, publish the new model, and return it.
+
+    Each line has a form, with a lemma, a tag or both, and these win over all that the model has learned. The new model
+    becomes the next version of `name`, or of the model's own name.
+    """
+    from tagforest.training.added_words import with_words
+
+    loaded, target = _loaded(model, store), Store(store)
+    new, description = with_words(loaded, file, encoding)
+    target.adopt_shipped(name or loaded.name)
+    target.publish(name or loaded.name, new, description)
     return new
 
 

@@ -51,3 +51,10 @@ def test_scores_agree_with_udeval(run, store, write):
 
 def test_expected_calibration_error():
     assert calibration([(0.95, True)] * 6 + [(0.95, False)] * 2 + [(0.5, True), (0.5, False)])["error"] == 16
+
+
+def test_lemmas_of_content_words_and_of_unknown_words(store, write):
+    right = [toy.word("La", "ro", "DET"), toy.word("mirna", "mirna", "NOUN"), toy.word("brimna", "brimna", "NOUN")]
+    wrong = [toy.word("kolvet", "x", "VERB"), toy.word("plim", "x", "ADP")]
+    scores = tagforest.evaluate(write(toy.conllu([right + wrong])), "tnt", store=store)
+    assert (scores["lemmas"], scores["content_lemmas"], scores["unknown_lemmas"]) == (60, 66.67, 50)

@@ -23,13 +23,20 @@ with tempfile.TemporaryDirectory() as folder:
     grammar, raw = Path(folder, "toy.cg3"), Path(folder, "toy.txt")
     grammar.write_text('SELECT (Case=Nom) IF (-1 ("<ron>")) ;\n', encoding="utf-8")  # wrong, so that it shows
     raw.write_text("\n".join(map(" ".join, SENTENCES)), encoding="utf-8")
+    words, dictionary = Path(folder, "words.txt"), Path(folder, "dictionary.tsv")
+    words.write_text("brimna 7\nplonden 3\nplondet 2\nkravig 1\n", encoding="utf-8")
+    dictionary.write_text("kravig\tkrav\tNOUN|Case=Acc\nzülna\tzül\nsulan\tADP\n", encoding="utf-8")
     models = {engine: {"engine": engine} for engine in ENGINES} | {
         "rules": {"engine": "tnt", "grammar": grammar},
         "stages": {"engine": "ensemble", "settings": {"stages": "category tnt; union tnt + frequent; hmm"}},
         "taught": {"raw": raw, "teacher": "perceptron"},
+        "words": {"words": words},
     }
     for name, options in models.items():
         if not (STORE / name).exists():
-            model = tagforest.train(name, corpus, lexicon=lexicon, store=STORE, **options)
+            is_extended = name == "words"  # only the version with the dictionary is kept
+            model = tagforest.train(name, corpus, lexicon=lexicon, store=folder if is_extended else STORE, **options)
+            if is_extended:
+                model = tagforest.add_words(dictionary, model, store=STORE)
             expected = json.dumps(model.tag(SENTENCES), ensure_ascii=False)
             (STORE / name / "expected.json").write_text(expected + "\n", encoding="utf-8")

@@ -22,12 +22,14 @@ from tagforest.cli import (
     tag,
     train,
     versions,
+    words,
 )
 from tagforest.cli.terminal import WarningHandler
 from tagforest.errors import SettingsError, TagforestError
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
 app.command(cls=train.ManyFilesCommand)(train.train)
+app.command()(words.add_words)
 app.command()(tag.tag)
 app.command()(batch.batch)
 app.command("eval")(evaluate.evaluate)

@@ -30,6 +30,7 @@ def evaluate(
     ] = None,
     engine: Annotated[str | None, typer.Option(metavar="NAME", help="With --folds.")] = None,
     lexicon: Annotated[Path | None, typer.Option(metavar="FILE", help="With --folds.")] = None,
+    words: Annotated[list[str] | None, typer.Option(metavar="FILE", help="With --folds; may be repeated.")] = None,
     set_: SetOption = None,
     page: Annotated[
         Path | None, typer.Option("--report", metavar="FILE.html", help="Also write a page with plots and errors.")
@@ -42,8 +43,8 @@ def evaluate(
     from tagforest import api
 
     if folds is None:
-        if engine or lexicon or set_:
-            raise SettingsError("--engine, --lexicon and --set are for cross-validation; add --folds 10")
+        if engine or lexicon or words or set_:
+            raise SettingsError("--engine, --lexicon, --words and --set are for cross-validation; add --folds 10")
         loaded = api.load(model or default_model(), store)
         report = api.evaluate(gold, loaded, report=page, encoding=encoding)
         title = f"{loaded.name}@{loaded.version} on {gold}"
@@ -51,6 +52,7 @@ def evaluate(
         options: dict[str, Any] = {
             "engine": engine,
             "lexicon": lexicon,
+            "words": words,
             "settings": parse_settings(set_),
             "report": page,
             "encoding": encoding,

@@ -11,6 +11,8 @@ from tagforest.cli.options import DEFAULT_STORE, EncodingOption, SetOption, Stor
 from tagforest.cli.terminal import step_progress
 from tagforest.engines.table import ENGINES
 
+_MANY_FILES = ("--train", "--words", "--raw", "--exclude")
+
 
 class ManyFilesCommand(TyperCommand):
     """Lets `--train a b` mean `--train a --train b`, so that a shell's wildcards work."""
@@ -18,7 +20,7 @@ class ManyFilesCommand(TyperCommand):
     def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
         expanded: list[str] = []
         for arg in args:
-            if not arg.startswith("-") and len(expanded) >= 2 and expanded[-2] in ("--train", "--raw", "--exclude"):
+            if not arg.startswith("-") and len(expanded) >= 2 and expanded[-2] in _MANY_FILES:
                 expanded.append(expanded[-2])
             expanded.append(arg)
         return super().parse_args(ctx, expanded)
@@ -31,7 +33,8 @@ def train(
     engine: Annotated[
         str | None, typer.Option(metavar="NAME", help=f"The first is the default: {', '.join(ENGINES)}.")
     ] = None,
-    lexicon: Annotated[Path | None, typer.Option(metavar="FILE", help="Forms, lemmas and tags in any tagset.")] = None,
+    lexicon: Annotated[Path | None, typer.Option(metavar="FILE", help="Forms with lemmas, tags or both.")] = None,
+    words: Annotated[list[str] | None, typer.Option(metavar="FILE…", help="Lists of words, or wordfreq:CODE.")] = None,
     open_classes: Annotated[
         Path | None, typer.Option(metavar="FILE", help="The tags that unknown words may get.")
     ] = None,
@@ -62,6 +65,7 @@ def train(
         "dev": dev,
         "engine": engine,
         "lexicon": lexicon,
+        "words": words,
         "raw": raw,
         "encoding": encoding,
         "settings": parse_settings(set_),

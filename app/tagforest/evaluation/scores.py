@@ -12,6 +12,7 @@ _UNIVERSAL = frozenset(
     {"Abbr", "Animacy", "Aspect", "Case", "Definite", "Degree", "Evident", "Foreign", "Gender", "Mood", "NumType"}
     | {"Number", "Person", "Polarity", "Polite", "Poss", "PronType", "Reflex", "Tense", "VerbForm", "Voice"}
 )
+_CONTENT = ("NOUN", "VERB", "ADJ")
 
 
 def percent(part: float, whole: float) -> float | None:
@@ -43,7 +44,10 @@ def headline(tally: Tally) -> Values:
     def same_tag(outcome: Outcome) -> bool:
         return outcome.gold_tag == outcome.guessed_tag
 
-    is_ud = both_have("upos")
+    def same_lemma(outcome: Outcome) -> bool:
+        return outcome.gold.lemma in (None, "_", outcome.guess.lemma)
+
+    is_ud, has_lemmas = both_have("upos"), both_have("lemma")
     return {
         "words": outcomes.total(),
         "tags": share(same_tag),
@@ -51,7 +55,9 @@ def headline(tally: Tally) -> Values:
         "xpos": share(lambda o: o.gold.xpos == o.guess.xpos) if both_have("xpos") else None,
         "feats": share(lambda o: _universal(o.gold) == _universal(o.guess)) if is_ud else None,
         "all_tags": share(lambda o: _all_tags(o.gold) == _all_tags(o.guess)) if is_ud else None,
-        "lemmas": share(lambda o: o.gold.lemma in (None, "_", o.guess.lemma)) if both_have("lemma") else None,
+        "lemmas": share(same_lemma) if has_lemmas else None,
+        "content_lemmas": share(same_lemma, lambda o: o.gold.upos in _CONTENT) if has_lemmas else None,
+        "unknown_lemmas": share(same_lemma, lambda o: o.scheme == UNKNOWN) if has_lemmas else None,
         "known_tags": share(same_tag, lambda o: o.scheme != UNKNOWN),
         "unknown_tags": share(same_tag, lambda o: o.scheme == UNKNOWN),
         "unknown_share": share(lambda o: o.scheme == UNKNOWN),

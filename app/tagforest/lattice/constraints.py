@@ -2,7 +2,7 @@
 
 import difflib
 import functools
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from typing import NamedTuple
 
 import numpy as np
@@ -11,15 +11,15 @@ from tagforest.errors import InputError
 from tagforest.lattice.lattice import Lattice
 from tagforest.morphology.lexicon import Lexicon
 from tagforest.morphology.tagset import Tagset
+from tagforest.morphology.user_dictionary import MOST_PERMITTED
+from tagforest.morphology.user_dictionary import Permitted as Permitted
 from tagforest.native.kernels import Array
 from tagforest.native.rows import owners_of
 from tagforest.text.sentence import split_feats
 
 NAMED = ("tag", "tags", "category", "upos", "xpos")
 _IGNORED = ("form", "lemma", "words", "start", "end", "alternatives", "reason")  # so that a result can be sent back
-_MOST_CANDIDATES = 24
 
-Permitted = dict[int, list[int]]  # the tags, each with the labels that it may be written as
 _Demand = tuple[str, tuple[str, ...]]  # a field, and the values of which a tag must have one
 
 
@@ -61,6 +61,20 @@ class Constraints:
         for name, values in feats.items():
             demands.append(("feats", tuple(f"{name}={value}" for value in _values("feats", values))))
         return self._resolve(tuple(demands)) if demands else None
+
+    @property
+    def tag_names(self) -> Collection[str]:
+        """All whole tags, XPOS and categories."""
+        return self._readings["tag"].keys()
+
+    def read_tags(self, tags: Iterable[str]) -> Permitted:
+        """Return what some tags permit together. One that is no whole tag may be partial, like `NOUN|Case=Gen`."""
+        demands: list[_Demand] = []
+        for tag in tags:
+            is_partial = tag not in self.tag_names and "=" in tag
+            for piece in tag.replace("|", " ").split() if is_partial else [tag]:
+                demands.append(("feats" if is_partial and "=" in piece else "tag", (piece,)))
+        return self._resolve(tuple(demands))
 
     def _permitted(self, demands: tuple[_Demand, ...]) -> Permitted:
         matches = []
@@ -107,7 +121,7 @@ def constrain(lattice: Lattice, positions: Iterable[int], permitted: Iterable[Pe
     owners, tags, scores = [owners_of(lattice.offsets)[kept]], [lattice.tags[kept]], [lattice.scores[kept]]
     for position, allowed, row in zip(positions, permitted, all_scores, strict=True):
         options = np.array(list(allowed), np.int32)
-        tags.append(options[np.argsort(-row[options], kind="stable")[:_MOST_CANDIDATES]])
+        tags.append(options[np.argsort(-row[options], kind="stable")[:MOST_PERMITTED]])
         scores.append(row[tags[-1]])
         owners.append(np.full(len(tags[-1]), position, np.int32))
     order = np.argsort(np.concatenate(owners), kind="stable")

@@ -10,6 +10,7 @@ from tagforest.lattice.alignment import TokenAlignment
 from tagforest.morphology.lemmas.lemmatiser import Lemmatiser
 from tagforest.morphology.lexicon import Lexicon, Words
 from tagforest.morphology.tagset import Tagset
+from tagforest.morphology.user_dictionary import UserDictionary
 from tagforest.native.kernels import Array
 from tagforest.native.rows import offsets_of, spread
 from tagforest.output.memo import ResultMemo
@@ -24,12 +25,16 @@ class WordTypes(Protocol):
 
     def look_up(self, types: Array) -> Words: ...
 
+    def entries(self, types: Array) -> Array: ...
+
 
 class ResultBuilder:
     """Builds the results that a memo does not have yet."""
 
-    def __init__(self, tagset: Tagset, lexicon: Lexicon, lemmatiser: Lemmatiser | None) -> None:
-        self._tagset, self._lexicon, self._lemmatiser = tagset, lexicon, lemmatiser
+    def __init__(
+        self, tagset: Tagset, lexicon: Lexicon, lemmatiser: Lemmatiser | None, dictionary: UserDictionary
+    ) -> None:
+        self._tagset, self._lexicon, self._lemmatiser, self._dictionary = tagset, lexicon, lemmatiser, dictionary
         self._renderers: dict[type, Renderer[Any]] = {}
 
     def results(
@@ -67,9 +72,13 @@ class ResultBuilder:
 
     def _build_words(self, table: WordTypes, renderer: Renderer[Result], types: Array, tags: Array) -> list[Result]:
         words = table.look_up(types)
-        labels = self._lexicon.labels_of(words, tags, self._tagset.usual_labels).tolist()
-        lemmas = self._lemmatiser.lemmatise(words, tags) if self._lemmatiser else [None] * len(labels)
-        return renderer.words([table.forms[type_] for type_ in types.tolist()], lemmas, labels)
+        labels = self._lexicon.labels_of(words, tags, self._tagset.usual_labels)
+        lemmas: list[str | None] = self._lemmatiser.lemmatise(words, tags) if self._lemmatiser else [None] * len(labels)
+        if self._dictionary:
+            entries = table.entries(types)
+            self._dictionary.relabel(entries, tags, labels)
+            self._dictionary.relemmatise(entries, tags, lemmas)
+        return renderer.words([table.forms[type_] for type_ in types.tolist()], lemmas, labels.tolist())
 
 
 def with_details(

@@ -8,6 +8,7 @@ from tagforest.errors import InputError
 from tagforest.lattice.calibration import Calibration, groups_of
 from tagforest.lattice.inspection import Decoded, ExplainingStage
 from tagforest.morphology.lexicon import Lexicon
+from tagforest.morphology.user_dictionary import UserDictionary
 from tagforest.native.kernels import Array
 from tagforest.native.rows import owners_of
 from tagforest.output.renderers import label_fields
@@ -18,7 +19,16 @@ _DIGITS = 6
 class Details:
     """The last stage's view of a batch."""
 
-    def __init__(self, decoded: Decoded, stage: object, lexicon: Lexicon, calibration: Calibration) -> None:
+    def __init__(
+        self,
+        decoded: Decoded,
+        stage: object,
+        lexicon: Lexicon,
+        calibration: Calibration,
+        dictionary: UserDictionary,
+        entries: Array,
+    ) -> None:
+        """`entries` has each position's entry in the dictionary, or -1."""
         if not isinstance(stage, ExplainingStage):
             raise InputError("this model does not end with a tagger, so it has no alternatives or reasons")
         self.decoded, self._explanation = decoded, stage.explain(decoded)
@@ -27,12 +37,14 @@ class Details:
         # Where the beam lost a path that scores higher, the answer given still ranks first.
         self.scores = np.minimum(self._explanation.scores, self._explanation.scores[decoded.chosen][owners])
         self.groups = groups_of(lexicon, decoded.words)
-        self.probabilities = calibration.probabilities(
-            lattice.offsets, self.scores, self.groups, [*decoded.constrained]
-        )
+        self._in_dictionary = dictionary.has_tags[entries]
+        given = {*decoded.constrained, *np.flatnonzero(self._in_dictionary).tolist()}
+        self.probabilities = calibration.probabilities(lattice.offsets, self.scores, self.groups, [*given])
         self._ranked = np.lexsort((-self.scores, np.arange(len(owners)) != decoded.chosen[owners], owners))
         words = decoded.words._replace(found=decoded.words.found[owners])
         self.labels: Array = lexicon.labels_of(words, lattice.tags, decoded.tagset.usual_labels)
+        if dictionary:
+            dictionary.relabel(entries[owners], lattice.tags, self.labels)
         for position, permitted in decoded.constrained.items():
             for candidate in range(lattice.offsets[position], lattice.offsets[position + 1]):
                 if self.labels[candidate] not in permitted[lattice.tags[candidate]]:
@@ -64,6 +76,8 @@ class Details:
             reason = {"engine": self._engine, "runner_up": runner_up, **self._explanation.reason(position, rival)}
             if position in self.decoded.constrained:
                 reason["summary"] = f"within the token's constraint, {reason['summary']}"
+            elif self._in_dictionary[position]:
+                reason["summary"] = f"within the dictionary's entry, {reason['summary']}"
             if removed := self.removed.get(position):
                 reason["removed"] = removed
                 rules = dict.fromkeys(f"{one['rule']} ({one['grammar']}, line {one['line']})" for one in removed)

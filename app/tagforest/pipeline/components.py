@@ -10,6 +10,7 @@ from tagforest.morphology.analyser import Analyser
 from tagforest.morphology.lemmas.lemmatiser import Lemmatiser, load_lemmatiser
 from tagforest.morphology.lexicon import Lexicon
 from tagforest.morphology.tagset import Tagset
+from tagforest.morphology.user_dictionary import UserDictionary
 from tagforest.schema.state import StateReader, Values
 from tagforest.text.tokenizer.tokenizer import Tokenizer
 
@@ -25,6 +26,7 @@ class Components:
     lemmatiser: Lemmatiser | None = None
     calibration: Calibration = field(default_factory=Calibration.none)
     tokenizer: Tokenizer = field(default_factory=Tokenizer)
+    dictionary: UserDictionary = field(default_factory=lambda: UserDictionary({}))
 
     def state(self) -> Values:
         return {
@@ -35,6 +37,7 @@ class Components:
             "lemmatiser": self.lemmatiser.state() if self.lemmatiser else None,
             "calibration": self.calibration.state(),
             "tokenizer": self.tokenizer.state(),
+            **({"dictionary": self.dictionary.state()} if self.dictionary else {}),
         }
 
     @classmethod
@@ -49,4 +52,7 @@ class Components:
             load_lemmatiser(state.part("lemmatiser"), tagset, lexicon) if state.has("lemmatiser") else None,
             Calibration.from_state(state.part("calibration")),
             Tokenizer.from_state(state.part("tokenizer")),
+            UserDictionary.from_state(state.part("dictionary"), tagset)
+            if state.has("dictionary")
+            else UserDictionary({}),
         )

@@ -44,10 +44,13 @@ class Pipeline:
     def __init__(self, components: Components, budget: CacheBudget | None = None) -> None:
         self._components = components
         tagset, lexicon, lemmatiser = components.tagset, components.lexicon, components.lemmatiser
-        new_table = functools.partial(WordTable, lexicon, components.analyser, components.stages, lemmatiser)
+        dictionary = components.dictionary
+        new_table = functools.partial(
+            WordTable, lexicon, components.analyser, components.stages, lemmatiser, dictionary
+        )
         self.cache = WordCache(new_table, budget or CacheBudget())
         self.count_words: Callable[[int, int], None] | None = None  # told each batch's words, and the unknown ones
-        self._builder = ResultBuilder(tagset, lexicon, lemmatiser)
+        self._builder = ResultBuilder(tagset, lexicon, lemmatiser, dictionary)
         self._constraints = functools.cache(functools.partial(Constraints, tagset, lexicon))
 
     def run(self, sentences: Sequence[InputSentence], split: bool, first_number: int = 1) -> Iterator[TaggedBatch]:
@@ -60,7 +63,11 @@ class Pipeline:
             starts = tokens.positions
             constrained = {int(starts[t]): allowed for t, allowed in constraints.items() if starts[t] < starts[t + 1]}
             if constrained:
-                words = cache.table.look_up(lattice.words[list(constrained)])
+                types = lattice.words[list(constrained)]
+                if dictionary := self._components.dictionary:
+                    narrowed = map(dictionary.within, cache.table.entries(types).tolist(), constrained.values())
+                    constrained = dict(zip(constrained, narrowed, strict=True))
+                words = cache.table.look_up(types)
                 lattice = constrain(
                     lattice, constrained, constrained.values(), self._components.analyser.score_tags(words)
                 )
@@ -106,7 +113,8 @@ class Pipeline:
             table.look_up(lattice.words),
             batch.constrained,
         )
-        details = Details(decoded, stages[-1] if stages else None, components.lexicon, components.calibration)
+        last, entries = stages[-1] if stages else None, table.entries(lattice.words)
+        details = Details(decoded, last, components.lexicon, components.calibration, components.dictionary, entries)
         for stage, before in zip(stages, batch.lattices, strict=False):
             if isinstance(stage, RemovingStage):
                 for position, removal in stage.removals(before, batch.type_features):

@@ -1,6 +1,6 @@
 """The word types that a model has met, each analysed once."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from itertools import islice
 from typing import NamedTuple
 
@@ -15,6 +15,7 @@ from tagforest.morphology.contractions import Contractions
 from tagforest.morphology.lemmas.lemmatiser import Lemmatiser
 from tagforest.morphology.lexicon import Lexicon, Words
 from tagforest.morphology.spelling import normalise
+from tagforest.morphology.user_dictionary import UserDictionary
 from tagforest.morphology.word_kinds import hold_to_kinds
 from tagforest.native.growing import GrowingArray
 from tagforest.native.kernels import Array, kernel
@@ -34,10 +35,16 @@ class WordTable:
     """
 
     def __init__(
-        self, lexicon: Lexicon, analyser: Analyser, stages: Sequence[Stage], lemmatiser: Lemmatiser | None
+        self,
+        lexicon: Lexicon,
+        analyser: Analyser,
+        stages: Sequence[Stage],
+        lemmatiser: Lemmatiser | None,
+        dictionary: UserDictionary,
     ) -> None:
         self._lexicon, self._analyser, self._stages = lexicon, analyser, stages
-        self._lemmatiser = lemmatiser
+        self._lemmatiser, self._dictionary = lemmatiser, dictionary
+        self._entries = GrowingArray(np.int32)  # in the dictionary; filled only if that has any
         self._numbering = TokenNumbering()
         self.forms: list[str] = []  # as sent
         self.normal_forms: list[str] = []
@@ -63,9 +70,17 @@ class WordTable:
             [self.normal_forms[type_] for type_ in types.tolist()], self._either_case.array[types]
         )
 
+    def entries(self, types: Array) -> Array:
+        """Return each type's entry in the user's dictionary, or -1."""
+        return self._entries.array[types] if self._dictionary else np.full(len(types), -1, np.int32)
+
     def lemmas(self, types: Array, tags: Array) -> list[str]:
         """Return the lemma of each type under its tag. Where there is none, the form stands in."""
-        found = self._lemmatiser.lemmatise(self.look_up(types), tags) if self._lemmatiser else [None] * len(types)
+        found: list[str | None] = [None] * len(types)
+        if self._lemmatiser:
+            found = self._lemmatiser.lemmatise(self.look_up(types), tags)
+        if self._dictionary:
+            self._dictionary.relemmatise(self.entries(types), tags, found)
         return [lemma or self.normal_forms[type_] for lemma, type_ in zip(found, types.tolist(), strict=True)]
 
     def open(self, encoded: EncodedTokens, split: bool) -> tuple[TokenAlignment, Lattice, WordTypeFeatures]:
@@ -87,24 +102,46 @@ class WordTable:
 
     def _add(self, forms: list[str], contexts: Array) -> None:
         """Give new tokens their types, and analyse each once."""
-        new = _with_contraction_words(forms, contexts, self.size, self._lexicon.contractions)
+        normal_forms, entries = normalise(forms), None
+        if self._dictionary:
+            entries = self._dictionary.find(normal_forms, contexts, self._lexicon)
+        whole = () if entries is None else set(np.flatnonzero(entries >= 0).tolist())
+        new = _with_contraction_words(forms, normal_forms, contexts, self.size, self._lexicon.contractions, whole)
         normal_forms = self._lexicon.respell(new.normal_forms, new.contexts)
+        if entries is not None:
+            entries = self._add_entries(new, entries, normal_forms)
         words = self._lexicon.look_up(normal_forms, new.contexts)
-        self._add_candidates(words)
+        self._add_candidates(words, entries)
         self._add_stage_features(words)
         self._word_spans.extend(new.word_spans)
-        self._unknown.extend(_are_unknown(words.found))
+        self._unknown.extend(
+            _are_unknown(words.found) if entries is None else _are_unknown(words.found) & (entries < 0)
+        )
         self._either_case.extend(words.either_case)
         self.forms += new.forms
         self.normal_forms += normal_forms
         self.weight += len(new.forms) + sum(map(len, new.forms)) // _LETTERS_PER_UNIT
 
-    def _add_candidates(self, words: Words) -> None:
+    def _add_entries(self, new: "_NewTypes", of_tokens: Array, spellings: list[str]) -> Array:
+        """Return all new types' entries, and put the dictionary's spelling of each into `spellings`."""
+        entries, tokens = of_tokens, len(of_tokens)
+        if len(new.forms) > tokens:  # the words of contractions
+            of_words = self._dictionary.find(new.normal_forms[tokens:], new.contexts[tokens:], self._lexicon)
+            entries = np.append(of_tokens, of_words)
+        for word in np.flatnonzero(entries >= 0).tolist():
+            spellings[word] = self._dictionary.forms[entries[word]]
+        self._entries.extend(entries)
+        return entries
+
+    def _add_candidates(self, words: Words, entries: Array | None) -> None:
         analyses, kinds = self._analyser.analyse(words), self._lexicon.kinds
         kept = hold_to_kinds(words.offsets, words.letters, words.found, kinds, analyses) if kinds else None
+        analyses = Rows(analyses.offsets, analyses.ids[:kept], analyses.values[:kept])
+        if entries is not None and self._dictionary.has_tags[entries].any():
+            analyses = self._dictionary.candidates(entries, words, analyses, self._analyser)
         self._offsets.extend(analyses.offsets[1:] + self._tags.size)
-        self._tags.extend(analyses.ids[:kept])
-        self._scores.extend(analyses.values[:kept])
+        self._tags.extend(analyses.ids)
+        self._scores.extend(analyses.values)
 
     def _add_stage_features(self, words: Words) -> None:
         for stage in self._stages:
@@ -121,16 +158,25 @@ class _NewTypes(NamedTuple):
     word_spans: Array  # (types, 2): from which type up to which its words are
 
 
-def _with_contraction_words(forms: list[str], contexts: Array, first: int, contractions: Contractions) -> _NewTypes:
-    """Number new tokens from `first`. The words of a contraction get types of their own, after the tokens'."""
-    normal_forms = normalise(forms)
+def _with_contraction_words(
+    forms: list[str],
+    normal_forms: list[str],
+    contexts: Array,
+    first: int,
+    contractions: Contractions,
+    whole: Collection[int],
+) -> _NewTypes:
+    """Number new tokens from `first`. The words of a contraction get types of their own, after the tokens'.
+
+    The tokens at the places `whole` are not split.
+    """
     irregular_spans = {}
     if "" in normal_forms or contractions.might_split(normal_forms):
         all_contexts = contexts.tolist()
         for token, form in enumerate(list(normal_forms)):
             if not form:
                 irregular_spans[token] = (0, 0)  # a blank token has no words
-            elif pieces := contractions.split(form):
+            elif token not in whole and (pieces := contractions.split(form)):
                 irregular_spans[token] = (first + len(forms), first + len(forms) + len(pieces))
                 forms += _as_sent(pieces, forms[token], form)
                 normal_forms += pieces

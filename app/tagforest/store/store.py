@@ -14,7 +14,7 @@ from tagforest.errors import SettingsError, StoreError, UnknownModelError
 from tagforest.pipeline.cache import CacheBudget
 from tagforest.pipeline.model import Model
 from tagforest.schema.state import Values
-from tagforest.store.version import Version, sync_folder, write_files
+from tagforest.store.version import Version, sync_folder, write_files, write_synced
 from tagforest.text.source import FilePath
 
 SHIPPED_NAMES = ("cs", "de", "el", "en")
@@ -116,6 +116,26 @@ class Store:
             log.warning("%s is pinned, so the new version goes live only after `tagforest unpin %s`", name, name)
         model.manifest = version.manifest()
         return version
+
+    def adopt_shipped(self, name: str) -> None:
+        """Copy a shipped model's versions into the store, so that the next one follows them and hides none."""
+        self.check_publishable(name)
+        for version in self.versions(name):
+            target, staging = self.root / name / str(version.number), self.staging()
+            if version.folder == target:
+                continue
+            try:
+                staging.mkdir(parents=True)
+                for file in version.folder.iterdir():
+                    write_synced(staging / file.name, file.read_bytes())
+                sync_folder(staging)
+                target.parent.mkdir(exist_ok=True)
+                staging.rename(target)
+            except OSError as error:
+                if not target.exists():  # or another job has copied it
+                    raise StoreError(f"cannot copy {version} to {self.root}: {error.strerror or error}") from None
+            finally:
+                shutil.rmtree(staging, ignore_errors=True)
 
     def staging(self) -> Path:
         """Return a new path on the store's file system that no reader looks at."""

@@ -1,7 +1,8 @@
 """The files that a recipe names, read and checked before any training."""
 
 import logging
-from dataclasses import dataclass
+from collections import Counter
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from tagforest.engines.common.training_data import Progress
@@ -37,6 +38,12 @@ class TrainingInputs:
     word_list: WordList
     open_classes: set[str]
     grammar: Grammar | None
+    word_counts: Counter[str] = field(default_factory=Counter)  # what `word_list` was built from
+
+    def with_words(self, counts: Counter[str]) -> "TrainingInputs":
+        """Return the same inputs with more words in the word list."""
+        counts = self.word_counts + counts
+        return replace(self, word_list=WordList.of(counts), word_counts=counts)
 
 
 def read_inputs(recipe: Recipe, settings: JobSettings, progress: Progress) -> TrainingInputs:
@@ -55,16 +62,18 @@ def read_inputs(recipe: Recipe, settings: JobSettings, progress: Progress) -> Tr
 
     lines = Source(recipe.open_classes, recipe.encoding).lines() if recipe.open_classes else ()
     open_classes = {name for line in lines for name in line.split()}
+    forms = {word.form for sentence in sentences for word in sentence.words}
+    counts = count_listed_words(recipe, settings, forms)
     external = ExternalLexicon.empty()
     lexicon_sample: list[tuple[str, str]] = []
     if recipe.lexicon:
         progress("Reading the lexicon", 0, 1)
-        forms = {word.form for sentence in sentences for word in sentence.words}
-        external, lexicon_sample = pack_lexicon(read_lexicon(recipe.lexicon, forms, recipe.encoding))
+        lemmas = {word.lemma for sentence in sentences for word in sentence.words if word.lemma}
+        external, lexicon_sample = pack_lexicon(read_lexicon(recipe.lexicon, forms, recipe.encoding, lemmas), forms)
         progress("Reading the lexicon", 1, 1)
-    word_list = WordList.of(count_listed_words(recipe, settings))
+    word_list = WordList.of(counts)
     return TrainingInputs(
-        recipe, settings, columns, sentences, dev, external, lexicon_sample, word_list, open_classes, grammar
+        recipe, settings, columns, sentences, dev, external, lexicon_sample, word_list, open_classes, grammar, counts
     )
 
 

@@ -12,15 +12,17 @@ from tagforest.pipeline.model import Model
 from tagforest.schema.state import Values
 from tagforest.store.store import Store
 from tagforest.text.sentence import GoldSentence
+from tagforest.training.external_lexicon import has_own_tags
 from tagforest.training.fitting import fit, no_progress
 from tagforest.training.grammar import describe_grammar
 from tagforest.training.inputs import TrainingInputs, read_inputs
-from tagforest.training.manifest import describe_training, fingerprint
+from tagforest.training.manifest import describe_training, describe_word_lists, fingerprint
 from tagforest.training.preparing import prepare
 from tagforest.training.recipe import Recipe
 from tagforest.training.semi_supervised.pseudo_labeller import PseudoLabeller
 from tagforest.training.semi_supervised.spool import Spool
 from tagforest.training.semi_supervised.teachers import ENSEMBLE
+from tagforest.training.word_lists import count_raw_words
 
 HELD_OUT_EVERY = 10
 
@@ -49,6 +51,8 @@ def train_model(recipe: Recipe, store: Store, progress: Progress = no_progress) 
 
     with ExitStack() as files:
         spool = files.enter_context(closing(_label(labeller, inputs, train, dev, progress))) if labeller else None
+        if spool:
+            inputs = inputs.with_words(count_raw_words(spool))
         model, settings = fit(inputs, train, dev, recipe.engine, settings, progress, spool)
         scores = score(model, dev) if dev else {}
         if dev and not inputs.dev and job_settings.refit:
@@ -57,7 +61,7 @@ def train_model(recipe: Recipe, store: Store, progress: Progress = no_progress) 
             del model  # or the two would be in memory together
             model, settings = fit(inputs, train, [], recipe.engine, settings, progress, spool)
             model = Model(replace(model.components, calibration=calibration))
-    if recipe.lexicon and not len(model.components.lexicon.external.mapping.ids):
+    if has_own_tags(inputs.external) and not len(model.components.lexicon.external.mapping.ids):
         raise InputError(f"{recipe.lexicon} shares no word with the corpus, so its tags cannot be mapped")
     return model, {
         "engine": recipe.engine,
@@ -92,6 +96,8 @@ def _label(
         [fingerprint(path)["sha256"] for path in (recipe.lexicon, recipe.open_classes) if path],
         describe_grammar(inputs.grammar, None) if inputs.grammar else None,
     ]
+    if recipe.words:
+        all_it_depends_on.append(describe_word_lists(inputs))
 
     def fit_ensemble() -> Model:
         return fit(inputs, train, dev, ENSEMBLE, ensemble.Settings(), progress)[0]

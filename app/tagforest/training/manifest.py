@@ -10,6 +10,8 @@ from tagforest.schema.state import Values
 from tagforest.text.sentence import GoldSentence
 from tagforest.training.grammar import describe_grammar
 from tagforest.training.inputs import TrainingInputs
+from tagforest.training.recipe import wordfreq_code
+from tagforest.training.word_lists import describe_wordfreq
 
 
 def describe_training(
@@ -32,8 +34,19 @@ def describe_training(
         **({"teaching": teaching} if teaching else {}),
         "sentences": len(train),
         "words": sum(len(sentence.words) for sentence in train),
-        "data": [{"role": role, **fingerprint(path)} for role, paths in files.items() for path in paths if path],
+        "data": [
+            *({"role": role, **fingerprint(path)} for role, paths in files.items() for path in paths if path),
+            *({"role": "words", **word_list} for word_list in describe_word_lists(inputs)),
+        ],
     }
+
+
+def describe_word_lists(inputs: TrainingInputs) -> list[Values]:
+    """Name each word list, with its checksum or, for one of wordfreq's, with the version, licence and credit."""
+    return [
+        describe_wordfreq(code, inputs.settings) if (code := wordfreq_code(source)) else fingerprint(Path(source))
+        for source in inputs.recipe.words
+    ]
 
 
 def fingerprint(path: Path) -> Values:

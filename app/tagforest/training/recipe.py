@@ -18,7 +18,8 @@ from tagforest.schema.settings import checked
 from tagforest.schema.state import Values
 from tagforest.text.source import FilePath, Source
 
-_FILE_KEYS = ("train", "dev", "lexicon", "raw", "exclude", "open_classes")
+_FILE_KEYS = ("train", "dev", "lexicon", "words", "raw", "exclude", "open_classes")
+_WORDFREQ = "wordfreq:"
 
 
 class Refinement(BaseModel):
@@ -98,8 +99,8 @@ class Recipe(BaseModel):
 
     train: list[Path] = Field(min_length=1, description="The tagged corpora to learn from.")
     dev: Path | None = Field(default=None, description="The corpus to score and calibrate on.")
-    lexicon: Path | None = Field(default=None, description="A file of forms, lemmas and tags, in any tagset.")
-    words: list[str] = Field([], description="Word lists: files, or `wordfreq:CODE`.")
+    lexicon: Path | None = Field(default=None, description="A file of forms with lemmas, tags in any tagset, or both.")
+    words: list[str | Path] = Field(default=[], description="Word lists: files, or `wordfreq:CODE`.")
     open_classes: Path | None = Field(default=None, description="A file of the tags that unknown words may get.")
     grammar: str | Path | None = Field(default=None, description="A file of rules, or the name of a shipped grammar.")
     raw: list[Path] = Field(default=[], description="Files of raw or machine-tagged text to learn from.")
@@ -133,6 +134,11 @@ class Recipe(BaseModel):
         return checked(JobSettings, shared, "setting"), checked(engine_settings, own, "setting")
 
 
+def wordfreq_code(source: str | Path) -> str | None:
+    """Return the language that `wordfreq:CODE` names, or None for a file."""
+    return source.removeprefix(_WORDFREQ) if isinstance(source, str) and source.startswith(_WORDFREQ) else None
+
+
 def make_recipe(path: FilePath | None, given: Values) -> Recipe:
     """Read the recipe at `path`, if any, and lay the given options over it."""
     values = _read(Path(path)) if path else {}
@@ -154,6 +160,8 @@ def _read(path: Path) -> Values:
         """A file is relative to the recipe, and its name may hold $VARIABLES."""
         if not isinstance(value, str):
             return [locate(item) for item in value] if isinstance(value, list) else value
+        if wordfreq_code(value) is not None:
+            return value
         for variable in re.findall(r"\$\{?(\w+)", value):
             if variable not in os.environ:
                 raise SettingsError(f"{path}: {value} needs the environment variable {variable}")

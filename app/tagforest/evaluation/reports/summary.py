@@ -18,6 +18,8 @@ MEASURES = {
     "feats": "FEATS (universal)",
     "all_tags": "UPOS, XPOS and FEATS",
     "lemmas": "Lemmas",
+    "content_lemmas": "Lemmas of content words",
+    "unknown_lemmas": "Lemmas of unknown words",
     "known_tags": "Whole tags of known words",
     "unknown_tags": "Whole tags of unknown words",
     "unknown_share": "Share of unknown words",

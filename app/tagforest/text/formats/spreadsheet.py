@@ -6,7 +6,7 @@ Every line keeps its number: one that is not data becomes blank.
 import csv
 import re
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 
 from tagforest.text.source import Source
 
@@ -19,6 +19,14 @@ _NAMES = {
     **dict.fromkeys(("sentence", "sent", "sentid", "sentenceid"), "sentence"),
     **{name: name for name in ("id", "head", "deprel", "deps", "misc", "text")},
 }
+# A table of words, unlike a text or a corpus, cannot start with these by chance.
+WORD_TABLE_NAMES = {
+    **{name: column for name, column in _NAMES.items() if column in ("form", "xpos", "upos", "feats", "lemma")},
+    **dict.fromkeys(("forms", "term", "text", "surface", "surfaceform", "inflectedform", "fullform"), "form"),
+    **dict.fromkeys(("base", "headword", "dictionaryform", "lexeme"), "lemma"),
+    **dict.fromkeys(("category", "wordclass", "class"), "upos"),
+    **dict.fromkeys(("morph", "morphology"), "feats"),
+}
 _CONLLU = ["id", "form", "lemma", "upos", "xpos", "feats", "head", "deprel", "deps", "misc"]
 _SPACES = " "
 _TITLE_ROWS = 10
@@ -27,14 +35,15 @@ _NOT_DATA = re.compile(r"```\w*|sep=.|# .*|<[/!?]?[A-Za-z].*>")
 Header = dict[str, int]  # the columns that have a known name
 
 
-def tabulate(source: Source, is_table: bool) -> Header | None:
+def tabulate(source: Source, is_table: bool, names: Mapping[str, str] = _NAMES) -> Header | None:
     """Rewrite a source's lines to have tabs, no quoting and no title. Return the header, if there is one.
 
-    A source that need not be a table is left alone unless it has a header or is named as one.
+    A source that need not be a table is left alone unless it has a header or is named as one. `names` says
+    which column each name in a header stands for.
     """
     head = source.head()
     is_named = bool(re.search(r"\.csv(\.\w+)?$", source.name.lower()))
-    delimiter, header, start = _find_header(head, is_named)
+    delimiter, header, start = _find_header(head, is_named, names)
     if header is None:
         if not (is_table or is_named or _is_conllu_with_spaces(head)):
             return None
@@ -60,14 +69,33 @@ def _cells(line: str, delimiter: str, quoted: bool) -> list[str]:
     return line.split(delimiter)
 
 
-def _find_header(head: list[str], is_named: bool) -> tuple[str, Header | None, int]:
+def split_cells(line: str, delimiter: str, quoted: bool) -> list[str]:
+    """Split a line, and strip its cells. A space stands for any run of white space."""
+    return [cell.strip() for cell in _cells(line, delimiter, quoted)]
+
+
+def is_comment(line: str) -> bool:
+    """Tell whether a line of a table of words is a remark, and not about the sign # or a hashtag."""
+    return line.startswith("# ") and "\t" not in line.rstrip()
+
+
+def header_of(cells: list[str], names: Mapping[str, str]) -> Header:
+    """Return the columns that a row would name if it were a header."""
+    plain = [re.sub(r"[\W_]", "", cell).lower() for cell in cells]
+    return {names[cell]: column for column, cell in reversed(list(enumerate(plain))) if cell in names}
+
+
+def _find_header(head: list[str], is_named: bool, names: Mapping[str, str]) -> tuple[str, Header | None, int]:
     for number, line in enumerate(head[:_TITLE_ROWS], 1):
         for delimiter in "\t;,":
-            cells = [re.sub(r"[\W_]", "", cell).lower() for cell in _cells(line, delimiter, True)]
-            header = {_NAMES[cell]: column for column, cell in reversed(list(enumerate(cells))) if cell in _NAMES}
+            header = header_of(_cells(line, delimiter, True), names)
             # A text may well start with the word "text", or a corpus with "words" and its tag.
-            if header.keys() & {"form", "text"} and (len(header) > 1 or (is_named and delimiter == ",")):
+            is_sure = len(header) > 1 or (is_named and delimiter == "," and names is _NAMES)
+            if header.keys() & {"form", "text"} and is_sure:
                 return delimiter, header, number
+        header = header_of(line.split(), names)
+        if names is not _NAMES and "form" in header and 1 < len(header) == len(line.split()):
+            return _SPACES, header, number
     return "\t", None, 0
 
 

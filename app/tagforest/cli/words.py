@@ -1,0 +1,24 @@
+"""`tagforest add-words`: give a model the user's own dictionary."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from tagforest.cli.options import DEFAULT_STORE, EncodingOption, StoreOption
+
+
+def add_words(
+    file: Annotated[Path, typer.Argument(help="On each line a form, with a lemma, a tag or both.")],
+    model: Annotated[str, typer.Option("--model", "-m", metavar="NAME", help="NAME or NAME@VERSION.")],
+    name: Annotated[str | None, typer.Option("--name", "--as", metavar="NEW", help="Publish under this name.")] = None,
+    encoding: EncodingOption = None,
+    store: StoreOption = DEFAULT_STORE,
+) -> None:
+    """Publish a new version of a model with your own dictionary, whose entries win. Nothing is trained."""
+    from tagforest import api
+
+    new = api.add_words(file, model, name=name, store=store, encoding=encoding)
+    added, in_all = new.manifest["dictionaries"][-1]["forms"], len(new.components.dictionary.forms)
+    print(f"Published {new.name}@{new.version} to {store / new.name / str(new.version)}")
+    print(f"Forms in {file.name}: {added:,}. In the model's dictionary: {in_all:,}.")

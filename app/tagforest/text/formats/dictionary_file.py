@@ -1,0 +1,93 @@
+"""Reading the user's own dictionary: on each line a form, with a lemma, a tag or both."""
+
+import re
+from collections import Counter
+from collections.abc import Collection, Iterator
+from typing import NamedTuple
+
+from tagforest.errors import InputError
+from tagforest.text.formats.spreadsheet import WORD_TABLE_NAMES, Header, is_comment, split_cells, tabulate
+from tagforest.text.formats.vertical import resembles
+from tagforest.text.source import Source
+
+_EMPTY = ("", "_", "-")
+_TAG_COLUMNS = ("upos", "xpos", "feats")
+
+_Row = tuple[int, list[str]]  # a line's number and its cells
+
+
+class DictionaryLine(NamedTuple):
+    number: int
+    form: str
+    lemma: str | None
+    tags: tuple[str, ...]  # all of them must hold, like a UPOS and its features
+    may_be_lemma: bool = False  # no header says that its tag is one
+
+
+def read_dictionary(source: Source, tag_names: Collection[str]) -> list[DictionaryLine]:
+    """Read all lines. Without a header the form comes first, and a model's `tag_names` tell tags from lemmas."""
+    header = tabulate(source, is_table=True, names=WORD_TABLE_NAMES)
+    rows = _rows(source, header)
+    if not rows:
+        raise InputError(f"{source.name} holds no entries")
+    if header is None and 2 * sum(cells[0][:1].isalpha() and _is_tag(cells[0], tag_names) for _, cells in rows) > len(
+        rows
+    ):
+        raise InputError(f"{source.name} seems to start with its tags; name the columns in a header: tag, form, lemma")
+    lines = list(_named(rows, header) if header else _unnamed(source, rows, tag_names))
+    for line in lines:
+        if not line.form:
+            raise source.error(line.number, "the form is missing")
+        if not line.lemma and not line.tags:
+            raise source.error(line.number, f"expected a form with a lemma, a tag or both, found {line.form[:60]!r}")
+    return lines
+
+
+def _rows(source: Source, header: Header | None) -> list[_Row]:
+    lines = [(number, line) for number, line in enumerate(source.lines(), 1) if line.strip() and not is_comment(line)]
+    delimiter = "\t"
+    if header is None and not any("\t" in line for _, line in lines):  # rows of many lengths hid the delimiter
+        delimiter = max(";, ", key=lambda sign: sum(sign in line for _, line in lines))
+    return [(number, split_cells(line, delimiter, quoted=delimiter != "\t")) for number, line in lines]
+
+
+def _named(rows: list[_Row], header: Header) -> Iterator[DictionaryLine]:
+    for number, cells in rows:
+        row = {name: cells[column] for name, column in header.items() if column < len(cells)}
+        form, lemma = row.get("form", ""), row.get("lemma", "")
+        tags = tuple(row[name] for name in _TAG_COLUMNS if row.get(name, "") not in _EMPTY)
+        yield DictionaryLine(number, form, None if lemma in _EMPTY and lemma != form else lemma, tags)
+
+
+def _unnamed(source: Source, rows: list[_Row], tag_names: Collection[str]) -> Iterator[DictionaryLine]:
+    # How far tags outnumber other cells in each column, among rows of the same length.
+    votes: Counter[tuple[int, int]] = Counter()
+    for _, cells in rows:
+        for column, cell in enumerate(cells):
+            votes[len(cells), column] += 0 if cell in _EMPTY else 1 if _is_tag(cell, tag_names) else -1
+    lower_names = {name.lower() for name in tag_names if len(name) > 2}
+
+    for number, (form, *rest) in rows:
+        lemmas: list[str] = []
+        tags: list[str] = []
+        for column, cell in enumerate(rest, 1):
+            if cell in _EMPTY and (cell != form or not cell):
+                continue
+            if _is_tag(cell, tag_names):
+                is_lemma = column == 1 < len(rest) and form.startswith(cell) and _is_tag(rest[1], tag_names)
+            elif re.match(r"[A-Z]{2}[^a-z]*$|[A-Z]+[|.]\w{2}", cell):  # a misspelt tag, or an acronym
+                is_lemma = re.sub(r"\W", "", cell)[:3].lower() in re.sub(r"\W", "", form).lower()
+            elif cell.lower() in lower_names:
+                is_lemma = form.lower().startswith(cell.lower())
+            else:
+                is_lemma = votes[1 + len(rest), column] <= 0 or resembles(form, cell) or cell[0] == form[:1]
+            (lemmas if is_lemma else tags).append(cell)
+        if len(lemmas) > 1 and tags:
+            found = " ".join([form, *rest])[:60]
+            raise source.error(number, f"expected a form, a lemma and a tag, found {found!r}; a header can name them")
+        tags += lemmas[1:]  # so that the error names the nearest tags
+        yield DictionaryLine(number, form, lemmas[0] if lemmas else None, tuple(tags), may_be_lemma=not lemmas)
+
+
+def _is_tag(cell: str, tag_names: Collection[str]) -> bool:
+    return cell in tag_names or bool(re.search(r"\w=\w", cell))

@@ -1,0 +1,78 @@
+"""Giving a model the user's own dictionary. That needs no training."""
+
+import logging
+import unicodedata
+from collections import Counter
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from tagforest.errors import InputError
+from tagforest.lattice.constraints import Constraints
+from tagforest.morphology.spelling import normalise
+from tagforest.morphology.tagset import Tagset
+from tagforest.morphology.user_dictionary import Permitted, Reading
+from tagforest.native.rows import offsets_of
+from tagforest.pipeline.model import Model
+from tagforest.schema.state import Values
+from tagforest.text.formats.dictionary_file import read_dictionary
+from tagforest.text.source import FilePath, Source
+from tagforest.text.tokenizer.tokenizer import Tokenizer
+from tagforest.training.manifest import fingerprint
+
+_BEFORE_WORDS = ", before words were added"
+_SHOWN_FORMS = 5
+
+log = logging.getLogger(__name__)
+
+
+def with_words(model: Model, path: FilePath, encoding: str | None) -> tuple[Model, Values]:
+    """Return a model that also has a file's entries, and its description."""
+    source = Source(path, encoding)
+    source.known_words = model.components.lexicon.forms
+    readings_of = _read(source, model)
+    _warn_of_cut_forms(list(readings_of), model.components.tokenizer)
+    new = Model(replace(model.components, dictionary=model.components.dictionary.updated(readings_of)))
+
+    old = {key: value for key, value in model.manifest.items() if key not in ("name", "version", "format_version")}
+    added = {**fingerprint(Path(path)), "forms": len(readings_of)}
+    description: Values = old | {"dictionaries": [*old.get("dictionaries", ()), added]}
+    if old.get("scored_on") and _BEFORE_WORDS not in old["scored_on"]:
+        description["scored_on"] += _BEFORE_WORDS
+    return new, description | {"made_from": f"{model.name}@{model.version}"}
+
+
+def _read(source: Source, model: Model) -> dict[str, list[Reading]]:
+    constraints = Constraints(model.tagset, model.components.lexicon)
+    lines = read_dictionary(source, constraints.tag_names)
+    permitted: dict[tuple[str, ...], Permitted] = {(): {}}
+    readings_of: dict[str, list[Reading]] = {}
+    for line, form in zip(lines, normalise([line.form for line in lines]), strict=True):
+        if not form:
+            raise source.error(line.number, "the form is blank")
+        if line.tags not in permitted:
+            try:
+                permitted[line.tags] = _usual_labels_first(constraints.read_tags(line.tags), model.tagset)
+            except InputError as error:
+                hint = ". If it is a lemma, start the file with a header: form, lemma, tag" * line.may_be_lemma
+                raise source.error(line.number, f"{line.form[:60]!r} {error}{hint}") from None
+        reading = Reading(line.lemma and unicodedata.normalize("NFC", line.lemma), permitted[line.tags])
+        if reading not in readings_of.setdefault(form, []):
+            readings_of[form].append(reading)
+    return readings_of
+
+
+def _usual_labels_first(permitted: Permitted, tagset: Tagset) -> Permitted:
+    usual = tagset.usual_labels.tolist()
+    return {tag: sorted(labels, key=usual[tag].__ne__) for tag, labels in permitted.items()}
+
+
+def _warn_of_cut_forms(forms: list[str], tokenizer: Tokenizer) -> None:
+    """Each form is tried as a paragraph of its own."""
+    _, spans, _ = tokenizer.find("\n\n".join(forms))
+    starts = offsets_of([len(form) + 2 for form in forms])
+    tokens = Counter((np.searchsorted(starts, spans.starts, "right") - 1).tolist())
+    if cut := [forms[number] for number, count in tokens.items() if count > 1]:
+        listed = ", ".join(form[:60] for form in cut[:_SHOWN_FORMS]) + ", …" * (len(cut) > _SHOWN_FORMS)
+        log.warning("in raw text the tokenizer cuts up %s; such an entry holds only for a token sent whole", listed)
