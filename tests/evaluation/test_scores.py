@@ -54,7 +54,7 @@ def test_expected_calibration_error():
 
 
 def test_lemmas_of_content_words_and_of_unknown_words(store, write):
-    right = [toy.word("La", "ro", "DET"), toy.word("mirna", "mirna", "NOUN"), toy.word("brimna", "brimna", "NOUN")]
+    right = [toy.word("La", "ro", "DET"), toy.word("mirna", "mirna", "NOUN"), toy.word("12", "12", "ADJ")]
     wrong = [toy.word("kolvet", "x", "VERB"), toy.word("plim", "x", "ADP")]
     scores = tagforest.evaluate(write(toy.conllu([right + wrong])), "tnt", store=store)
     assert (scores["lemmas"], scores["content_lemmas"], scores["unknown_lemmas"]) == (60, 66.67, 50)

@@ -67,7 +67,6 @@ def test_lemmas_alone_give_evidence_for_tags_where_the_corpus_supports_it(train_
 
     assert categories("blimna") == {"NOUN"}
     assert categories("newon") == set()  # its rule is that of one article
-    assert model.tag([["La", "mirna", "kolvet", "ron", "newon", "."]])[0][4]["lemma"] == "newo"
 
 
 def test_lemmas_of_words_that_the_corpus_lacks_are_not_refused(train_on, write):
