@@ -5,7 +5,7 @@ from typing import ClassVar, NamedTuple, Protocol
 import numpy as np
 
 from tagforest.morphology.casing import CASELESS
-from tagforest.morphology.guesser import LONGEST_ENDING, Guesser, add_guess
+from tagforest.morphology.guesser import LONGEST_ENDING, Guesser, ListGuesser, add_guess, add_list_guess
 from tagforest.morphology.lexicon import KNOWN, KNOWN_LOWER, LISTED, LISTED_LOWER, Lexicon, Words
 from tagforest.morphology.spelling import CAPITALISED, LOWER_CASE, is_all_capitals, word_class
 from tagforest.morphology.tagset import Tagset
@@ -15,6 +15,7 @@ from tagforest.schema.state import StateReader, Values
 
 MOST_CANDIDATES = 256
 _UNSEEN_RATIO = 1e-6  # p(tag | word) / p(tag) where nothing speaks for a tag
+_LIST_SHARE = 0.75  # of the guess for a word that has a paradigm class
 
 
 class Analyser(Protocol):
@@ -65,16 +66,18 @@ class CountAnalyser:
         self, tagset: Tagset, lexicon: Lexicon, guesser: Guesser, extra: PseudoCounts, limits: CandidateLimits
     ) -> None:
         self.guesser, self.extra, self.limits = guesser, extra, limits
-        self._lexicon = lexicon
+        self._lexicon, self._by_list = lexicon, ListGuesser.of(lexicon, len(tagset))
         self.log_priors = log_priors(tagset, lexicon)
 
     def analyse(self, words: Words) -> Rows:
         entries, class_of = self._lexicon.entries, self._lexicon.external.class_of
-        return Rows(*_analyse(words, entries, class_of, self.extra, self.guesser, self.limits, self.log_priors))
+        guessers = self.guesser, self._by_list
+        return Rows(*_analyse(words, entries, class_of, self.extra, *guessers, self.limits, self.log_priors))
 
     def score_tags(self, words: Words) -> Array:
         entries, class_of = self._lexicon.entries, self._lexicon.external.class_of
-        estimates = _estimate_all(words, entries, class_of, self.extra, self.guesser, self.limits, len(self.log_priors))
+        guessers = self.guesser, self._by_list
+        estimates = _estimate_all(words, entries, class_of, self.extra, *guessers, self.limits, len(self.log_priors))
         return np.log(estimates / np.exp(self.log_priors) + _UNSEEN_RATIO).astype(np.float32)
 
     def state(self) -> Values:
@@ -137,6 +140,7 @@ def _estimate(
     class_of: Array,
     extra: PseudoCounts,
     guesser: Guesser,
+    by_list: ListGuesser,
     limits: CandidateLimits,
     path: Array,
     sums: Array,
@@ -161,11 +165,12 @@ def _estimate(
         if not either_case:
             break
 
-    # Guess from the ending. A capital at the start of a sentence may mean nothing.
+    # Guess from the word list and the ending. A capital at the start of a sentence may mean nothing.
     weight = limits.guess_weight if total > 0 else 1.0
     class_ = word_class(words.letters, start, end)
     total += weight
     if weight > 0:
+        weight -= add_list_guess(by_list, words.letters, start, end, either_case, _LIST_SHARE * weight, sums)
         if either_case and class_ == CAPITALISED:
             weight /= 2
             add_guess(guesser, words.letters, start, end, LOWER_CASE, weight, path, sums)
@@ -180,13 +185,14 @@ def _estimate_all(
     class_of: Array,
     extra: PseudoCounts,
     guesser: Guesser,
+    by_list: ListGuesser,
     limits: CandidateLimits,
     tags: int,
 ) -> Array:
     """Return (words, tags): p(tag | word)."""
     estimates, path = np.empty((len(words.found), tags)), np.empty(LONGEST_ENDING + 1, np.int32)
     for word in range(len(estimates)):
-        total = _estimate(words, word, entries, class_of, extra, guesser, limits, path, estimates[word])
+        total = _estimate(words, word, entries, class_of, extra, guesser, by_list, limits, path, estimates[word])
         for tag in range(tags):
             estimates[word, tag] /= total
     return estimates
@@ -199,6 +205,7 @@ def _analyse(
     class_of: Array,
     extra: PseudoCounts,
     guesser: Guesser,
+    by_list: ListGuesser,
     limits: CandidateLimits,
     priors: Array,
 ) -> tuple[Array, Array, Array]:
@@ -209,7 +216,7 @@ def _analyse(
     sums = np.empty(len(priors))
     path = np.empty(LONGEST_ENDING + 1, np.int32)
     for word in range(len(words.found)):
-        total = _estimate(words, word, entries, class_of, extra, guesser, limits, path, sums)
+        total = _estimate(words, word, entries, class_of, extra, guesser, by_list, limits, path, sums)
 
         # Keep the likeliest tags, ordered by their score.
         best = 0

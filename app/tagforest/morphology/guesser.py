@@ -1,12 +1,13 @@
-"""Guessing the tags of unknown words from their endings: a suffix trie for each word class."""
+"""Guessing the tags of unknown words: from a suffix trie for each word class, and from a word list."""
 
 from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 
-from tagforest.morphology.lexicon import Words
+from tagforest.morphology.lexicon import Lexicon, Words
 from tagforest.morphology.spelling import CAPITALISED, LOWER, WORD_CLASSES, word_class
+from tagforest.morphology.word_list import WordList, find_paradigm
 from tagforest.native.hashing import SEED, build_index, find, mix
 from tagforest.native.kernels import Array, helper, kernel
 from tagforest.native.rows import Rows, owners_of, spread
@@ -47,6 +48,22 @@ class Guesser(NamedTuple):
         backoffs = state.floats("backoffs", len(keys))
         state.require((backoffs <= 1).all() and (shares.values <= 1).all(), "shares", "are not probabilities")
         return Guesser(keys, build_index(keys), shares, backoffs, state.integers("classes", WORD_CLASSES, WORD_CLASSES))
+
+
+class ListGuesser(NamedTuple):
+    """p(tag | word) is proportional to p(tag | its paradigm class) * p(its case | tag), since a list has no case."""
+
+    word_list: WordList
+    capitals: Array  # float32 (tags,): the share of each tag's word types that start with a capital
+
+    @staticmethod
+    def of(lexicon: Lexicon, tags: int) -> "ListGuesser":
+        entries, capitals = lexicon.entries, np.zeros(tags)
+        if lexicon.word_list.size:
+            is_capitalised = np.array([form[:1].isupper() for form in lexicon.forms])
+            capitals = np.bincount(entries.ids, is_capitalised[owners_of(entries.offsets)], tags)
+        shares = (capitals + 0.25) / (np.bincount(entries.ids, minlength=tags) + 1)
+        return ListGuesser(lexicon.word_list, shares.astype(np.float32))
 
 
 def count_endings(words: Words, tags: Rows, classes: Array, longest: int) -> Trie:
@@ -113,6 +130,29 @@ def add_guess(
         for item in range(guesser.shares.offsets[node], guesser.shares.offsets[node + 1]):
             sums[guesser.shares.ids[item]] += weight * guesser.shares.values[item]
         weight *= guesser.backoffs[node]
+
+
+@helper
+def add_list_guess(
+    guesser: ListGuesser, letters: Array, start: int, end: int, either_case: bool, weight: float, sums: Array
+) -> float:
+    """Add `weight` times p(tag | word) to `sums` if the word has a paradigm class. Return the weight that was added."""
+    paradigm, _ = find_paradigm(guesser.word_list, letters, start, end)
+    if paradigm < 0:
+        return 0.0
+    rows, is_capitalised = guesser.word_list.paradigms.tags, word_class(letters, start, end) == CAPITALISED
+    items, total = range(rows.offsets[paradigm], rows.offsets[paradigm + 1]), 0.0
+    for item in items:
+        total += rows.values[item] * _case_fit(guesser.capitals[rows.ids[item]], is_capitalised, either_case)
+    for item in items:
+        fit = _case_fit(guesser.capitals[rows.ids[item]], is_capitalised, either_case)
+        sums[rows.ids[item]] += weight * rows.values[item] * fit / total
+    return weight if total > 0 else 0.0
+
+
+@helper
+def _case_fit(capitals: float, is_capitalised: bool, either_case: bool) -> float:
+    return 1.0 if either_case else capitals if is_capitalised else 1 - capitals
 
 
 @kernel

@@ -109,7 +109,7 @@ class Lexicon:
         external = ExternalLexicon.from_state(state.part("supplement"), len(tagset))
         kinds = WordKinds.from_state(state.part("kinds"), len(tagset)) if state.has("kinds") else None
         contractions = Contractions.from_state(state.part("contractions"))
-        word_list = WordList.from_state(state.part("word_list")) if state.has("word_list") else None
+        word_list = WordList.from_state(state.part("word_list"), len(tagset)) if state.has("word_list") else None
         return cls(forms, entries, labels, external, contractions, kinds, word_list)
 
 

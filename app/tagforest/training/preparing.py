@@ -22,6 +22,7 @@ from tagforest.text.sentence import GoldSentence
 from tagforest.training.contractions import learn_contractions
 from tagforest.training.inputs import TrainingInputs
 from tagforest.training.lemmas.learning import train_ranker
+from tagforest.training.paradigms.learning import with_paradigms
 from tagforest.training.tags import build_tagset, commonest
 
 
@@ -62,14 +63,11 @@ def prepare(inputs: TrainingInputs, sentences: Sequence[GoldSentence], taught: L
     labels = np.array([seen.get(entry, tagging.tagset.usual_labels[entry[1]]) for entry in listed], np.int32)
 
     contractions = learn_contractions(sentences, inputs.recipe.contractions)
-    kinds = WordKinds.learn(
-        tagging.tagset,
-        forms,
-        Rows.summed(pairs[:, 0], pairs[:, 1], len(forms)),
-        _open_tags(tagging.tagset, inputs.open_classes),
-    )
+    gold_entries = Rows.summed(pairs[:, 0], pairs[:, 1], len(forms))
+    kinds = WordKinds.learn(tagging.tagset, forms, gold_entries, _open_tags(tagging.tagset, inputs.open_classes))
+    word_list = with_paradigms(inputs.word_list, tagging.tagset, forms, gold_entries)
     external = replace(inputs.external, mapping=map_tags(inputs.external, forms, entries, tagging.tagset))
-    lexicon = Lexicon(forms, entries, labels, external, contractions, kinds, inputs.word_list)
+    lexicon = Lexicon(forms, entries, labels, external, contractions, kinds, word_list)
 
     # Where a form has two lemmas equally often, the one that is commoner in the whole corpus wins.
     lemma_counts = Counter(word.lemma for sentence in sentences for word in sentence.words)

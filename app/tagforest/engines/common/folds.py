@@ -35,7 +35,7 @@ def held_out_folds(data: TrainingData) -> Iterator[Fold]:
         external = replace(lexicon.external, mapping=map_tags(lexicon.external, forms, entries, data.tagset))
         sentences = np.arange(fold, sentence_count, _FOLDS)
         yield Fold(
-            Lexicon(forms, entries, np.zeros(len(entries.ids), np.int32), external),
+            Lexicon(forms, entries, np.zeros(len(entries.ids), np.int32), external, word_list=lexicon.word_list),
             spread(corpus.sentences, sentences)[1],
             offsets_of(np.diff(corpus.sentences)[sentences]),
         )

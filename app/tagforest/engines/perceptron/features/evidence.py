@@ -7,6 +7,7 @@ import numpy as np
 from tagforest.morphology.lexicon import KNOWN, KNOWN_LOWER, LISTED, LISTED_LOWER, Lexicon, Words
 from tagforest.morphology.spelling import LOWER, PLAIN, span_key, spell
 from tagforest.morphology.tagset import Tagset
+from tagforest.morphology.word_list import WordList
 from tagforest.native.hashing import SEED, build_index, find, mix
 from tagforest.native.kernels import Array, helper, kernel
 from tagforest.native.rows import Rows, offsets_of, owners_of
@@ -16,6 +17,7 @@ _LONGEST_INFLECTION = 4
 _SHORTEST_STEM = 3
 _SHORTEST_HEAD, _LONGEST_HEAD = 4, 24
 _LEAST_LISTED_RATE = 0.004
+_PARADIGM_SHARES = (0.03, 0.06, 0.12, 0.25, 0.5, 0.8)
 
 
 class Relatives(NamedTuple):
@@ -40,6 +42,9 @@ class Evidence(NamedTuple):
     listed: Rows  # a row per class of the external lexicon: corpus tags and their rates
     listed_top_tags: Array
     class_of: Array
+    word_list: WordList
+    paradigm_top_tags: Array
+    paradigm_hints: Rows  # a row per paradigm class: a tag or the complement (~) of a part, and the kind of hint
     parts: Rows  # the tagset's
     attributes: Array  # int32 (parts,): 0 for a category, else the attribute's number from 1
     verbs: Array  # bool (categories,)
@@ -70,6 +75,8 @@ def gather_evidence(tagset: Tagset, lexicon: Lexicon, entries: Rows, mapping: Ro
     listed = lexicon.external.classes.times(mapping)
     listed = listed.keep(listed.values >= _LEAST_LISTED_RATE)
     numbers = {name: number for number, name in enumerate(["", *tagset.attribute_names])}
+    attributes = np.array([numbers[attribute] for attribute, _ in tagset.part_names], np.int32)
+    paradigms = lexicon.word_list.paradigms.tags
     return Evidence(
         entries,
         entries.totals().astype(np.float32),
@@ -77,10 +84,22 @@ def gather_evidence(tagset: Tagset, lexicon: Lexicon, entries: Rows, mapping: Ro
         listed,
         _top_ids(listed),
         lexicon.external.class_of,
+        lexicon.word_list,
+        _top_ids(paradigms),
+        _paradigm_hints(paradigms, tagset.parts, attributes),
         tagset.parts,
-        np.array([numbers[attribute] for attribute, _ in tagset.part_names], np.int32),
+        attributes,
         verbs,
     )
+
+
+def _paradigm_hints(tags: Rows, parts_of_tags: Rows, attributes: Array) -> Rows:
+    """A hint's kind tells its attribute, or that it is for a whole tag, and how probable the class makes it."""
+    parts = tags.times(parts_of_tags._replace(values=np.ones_like(parts_of_tags.values)))
+    levels = np.searchsorted(_PARADIGM_SHARES, np.append(tags.values, parts.values))
+    kinds = np.append(np.zeros(len(tags.ids)), 1 + attributes[parts.ids]) * (len(_PARADIGM_SHARES) + 1) + levels
+    order = np.argsort(np.append(owners_of(tags.offsets), owners_of(parts.offsets)), kind="stable")
+    return Rows(tags.offsets + parts.offsets, np.append(tags.ids, ~parts.ids)[order], kinds[order].astype(np.float32))
 
 
 def _top_ids(rows: Rows) -> Array:

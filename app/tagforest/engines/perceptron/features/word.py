@@ -19,8 +19,9 @@ from tagforest.engines.perceptron.features.evidence import (
     seen_forms,
 )
 from tagforest.engines.perceptron.features.traits import CATEGORIES, ENDING_2, FORM, SHAPE, TOP
-from tagforest.morphology.lexicon import Words
+from tagforest.morphology.lexicon import KNOWN, Words
 from tagforest.morphology.spelling import EXACT, LOWER, PLAIN, span_key, word_class
+from tagforest.morphology.word_list import find_paradigm
 from tagforest.native.hashing import SEED, Key, mix
 from tagforest.native.kernels import Array, helper, kernel
 from tagforest.native.rows import Rows
@@ -31,12 +32,13 @@ _LONGEST_AFFIX = 6
 ) = range(10)  # fmt: skip
 WHOLE_TAG_FEATURES = _SUFFIXES + _LONGEST_AFFIX  # the features before this one also weigh whole tags
 _MATE_TAG, _HEAD_TAG, _TOP, _PLAIN, _RARITY, _BOTH_ENDS, _LISTED_LOWER, _PREFIXES = range(WHOLE_TAG_FEATURES, 23)
-WORD_FEATURES = _PREFIXES + _LONGEST_AFFIX
+_PARADIGM, _ATTESTED, WORD_FEATURES = range(_PREFIXES + _LONGEST_AFFIX, _PREFIXES + _LONGEST_AFFIX + 3)
 
 HINT_KINDS = 1 << 14
 MOST_HINTS = 160
-_FROM_EXACT, _FROM_LOWER, _FROM_MATES, _FROM_HEAD, _FROM_LISTED, _FROM_LISTED_LOWER = range(6)
+_FROM_EXACT, _FROM_LOWER, _FROM_MATES, _FROM_HEAD, _FROM_LISTED, _FROM_LISTED_LOWER, _FROM_PARADIGM = range(7)
 _WELL_KNOWN = 10  # for a word seen this often, relatives add nothing
+_HIDDEN_ONE_IN = 4
 
 
 class WordFeatures(NamedTuple):
@@ -59,6 +61,8 @@ def feature_names(form: str) -> list[str]:
         _BOTH_ENDS: f"both ends, {small[:2]}-{small[-2:]}",
         _CATEGORIES: "the categories it was seen with",
         _TOP: "its usual tag",
+        _PARADIGM: "its relatives in the word list",
+        _ATTESTED: "how common the word list says it is",
         _HEAD_TAG: "the known word that it ends with",
         **dict.fromkeys((_MATE_CATEGORY, _MATE_ENDING, _MATE_TAG), "a known word with the same stem"),
         **dict.fromkeys((_LISTED, _LISTED_LOWER), "its entry in the supplied lexicon"),
@@ -134,6 +138,33 @@ def _spelling_features(words: Words, word: int, traits: Array, keys: Array) -> N
         keys[_SUFFIXES + length - 1], keys[_PREFIXES + length - 1] = suffix, prefix
 
 
+@helper
+def _paradigm_features(
+    words: Words,
+    word: int,
+    traits: Array,
+    count: float,
+    evidence: Evidence,
+    keys: Array,
+    hints: Array,
+    at: int,
+    limit: int,
+) -> int:
+    """Add what the word list says of a word that the corpus has `count` times."""
+    # Training hides the class of some held-out words, or endings would be too weak for words that have none.
+    is_held_out = count == 0 and words.found[word, KNOWN] >= 0
+    if is_held_out and traits[FORM] % _HIDDEN_ONE_IN == 0:
+        return at
+    paradigm, level = find_paradigm(evidence.word_list, words.letters, words.offsets[word], words.offsets[word + 1])
+    keys[_ATTESTED] = mix(mix(traits[SHAPE], level // 2), count > 0)
+    if paradigm >= 0:
+        keys[_PARADIGM] = mix(SEED, paradigm)
+        rows, source = evidence.paradigm_hints, mix(mix(SEED, _FROM_PARADIGM), min(_count_level(count), 2))
+        for item in range(rows.offsets[paradigm], rows.offsets[paradigm + 1]):
+            at = _hint(hints, at, limit, rows.ids[item], mix(source, int(rows.values[item])))
+    return at
+
+
 @kernel
 def word_features(words: Words, traits: Array, evidence: Evidence, relatives: Relatives) -> WordFeatures:
     """Find each word type's features and hints. `traits` is (words, TRAITS)."""
@@ -164,6 +195,10 @@ def word_features(words: Words, traits: Array, evidence: Evidence, relatives: Re
                 keys[_LISTED_LOWER if spelling else _LISTED] = mix(SEED, listed)
                 source = mix(mix(mix(SEED, _FROM_LISTED + spelling), count > 1), spelling * words.either_case[word])
                 at = _hint_row(evidence.listed, listed, source, evidence, shares, hints, at, limit)
+
+        # What the word list suggests.
+        if count < _WELL_KNOWN and len(evidence.paradigm_top_tags):
+            at = _paradigm_features(words, word, traits[word], count + lower_count, evidence, keys, hints, at, limit)
 
         # Other words with the same stem, and the word that this one ends with.
         if count < _WELL_KNOWN:
