@@ -202,7 +202,8 @@ def word_features(words: Words, traits: Array, evidence: Evidence, relatives: Re
 
         # Other words with the same stem, and the word that this one ends with.
         if count < _WELL_KNOWN:
-            found, stem = find_mates(words, word, relatives, evidence.counts, mates)
+            # A paradigm class has weighed the mates already, and finding them is slow.
+            found, stem = (0, 0) if keys[_PARADIGM] else find_mates(words, word, relatives, evidence.counts, mates)
             if found:
                 tag = evidence.top_tags[mates[0]]
                 category = parts.ids[parts.offsets[tag]]
