@@ -1,4 +1,4 @@
-"""Sentences in one case only. Their case says nothing, so each word is looked up as the corpus spells it."""
+"""Sentences in one case, or in Title Case, which says nothing: each word is looked up as the corpus spells it."""
 
 import unicodedata
 from collections.abc import Sequence
@@ -7,11 +7,14 @@ from typing import Literal
 import numpy as np
 
 from tagforest.morphology.spelling import BLANK_LETTERS, LOWER, PLAIN, spell
+from tagforest.morphology.title_case import LONGEST_MINOR_WORD, TitleCase
+from tagforest.native.hashing import SEED, find, mix
 from tagforest.native.kernels import Array, helper, kernel
 from tagforest.native.rows import offsets_of
 from tagforest.text.encoded_tokens import EncodedTokens
 
 # A token's casing context. The last two hold for a whole sentence of two or more words that have case.
+# The capitals of a headline say no more than small letters would, so its words count as LOWERED.
 INSIDE, FIRST, LOWERED, SHOUTED = range(4)
 CASELESS = LOWERED  # what engines see of both
 
@@ -51,21 +54,59 @@ def _fill_contexts(codes: Array, starts: Array, first: int, end: int, is_blank: 
         contexts[first_visible] = FIRST
 
 
+@helper
+def _case_bits(codes: Array, start: int, end: int) -> int:
+    bits = 0
+    for at in range(start, end):
+        bits |= CASE_BITS[min(codes[at], len(CASE_BITS) - 1)]
+    return bits
+
+
+@helper
+def _is_minor(codes: Array, start: int, end: int, title_case: TitleCase) -> bool:
+    if end - start > LONGEST_MINOR_WORD:
+        return False
+    key = SEED
+    for at in range(start, end):
+        key = mix(key, codes[at])
+    return find(title_case.minor_index, key) >= 0
+
+
+@helper
+def _is_headline(codes: Array, starts: Array, first: int, end: int, title_case: TitleCase) -> bool:
+    """Most sentences soon show a word in lower case, so little of them is read."""
+    cased_words = capitalised = 0
+    for token in range(first, end):
+        start, stop = starts[token], starts[token + 1] - 1
+        initial = _case_bits(codes, start, min(start + 1, stop))
+        if initial == HAS_SMALL and not (cased_words and _is_minor(codes, start, stop, title_case)):
+            return False
+        if initial == HAS_CAPITAL and cased_words:
+            capitalised += _case_bits(codes, start + 1, stop) == HAS_SMALL
+        cased_words += initial != 0
+    return capitalised >= title_case.least_capitalised
+
+
 @kernel
-def casing_contexts(codes: Array, starts: Array, sentences: Array, is_blank: Array) -> Array:
+def casing_contexts(codes: Array, starts: Array, sentences: Array, is_blank: Array, title_case: TitleCase) -> Array:
     """Return uint8 (tokens,). Token t is `codes[starts[t]:starts[t + 1] - 1]`; `sentences` has their first tokens."""
     contexts = np.empty(sentences[-1], np.uint8)
     for sentence in range(len(sentences) - 1):
-        _fill_contexts(codes, starts, sentences[sentence], sentences[sentence + 1], is_blank, contexts)
+        first, end = sentences[sentence], sentences[sentence + 1]
+        _fill_contexts(codes, starts, first, end, is_blank, contexts)
+        if _is_headline(codes, starts, first, end, title_case):
+            for token in range(first, end):
+                # A capital after the first letter, as in "US", is the word's own.
+                if not _case_bits(codes, starts[token] + 1, starts[token + 1] - 1) & HAS_CAPITAL:
+                    contexts[token] = LOWERED
     return contexts
 
 
-def find_casing_contexts(sentences: Sequence[Sequence[str]]) -> Array:
+def find_casing_contexts(sentences: Sequence[Sequence[str]], title_case: TitleCase | None = None) -> Array:
     """Return each token's casing context."""
     encoded = EncodedTokens.of(sentences)
-    return casing_contexts(
-        encoded.codes, offsets_of([len(form) + 1 for form in encoded.forms]), encoded.offsets, IS_BLANK
-    )
+    starts = offsets_of([len(form) + 1 for form in encoded.forms])
+    return casing_contexts(encoded.codes, starts, encoded.offsets, IS_BLANK, title_case or TitleCase.never())
 
 
 def without_accents(form: str) -> str:

@@ -10,6 +10,7 @@ from tagforest.morphology.contractions import Contractions
 from tagforest.morphology.external_lexicon import ExternalLexicon
 from tagforest.morphology.spelling import EXACT, LOWER, spell
 from tagforest.morphology.tagset import Tagset
+from tagforest.morphology.title_case import TitleCase
 from tagforest.morphology.word_kinds import WordKinds
 from tagforest.morphology.word_list import WordList
 from tagforest.native.hashing import build_index, find
@@ -51,12 +52,14 @@ class Lexicon:
         contractions: Contractions | None = None,
         kinds: WordKinds | None = None,
         word_list: WordList | None = None,
+        title_case: TitleCase | None = None,
     ) -> None:
         self.forms = forms
         self.entries = entries  # a row per form: tag and count
         self.labels = labels  # (entries,): the label that each was most often written as
         self.contractions = contractions or Contractions({}, {})
         self.kinds = kinds
+        self.title_case = title_case or TitleCase.never()
         self.external = external
         self.word_list = WordList.of({}) if word_list is None else word_list
         self.counts = np.append(entries.totals(), 0)  # per form; the last is for form -1, an unknown word
@@ -97,6 +100,7 @@ class Lexicon:
             "labels": self.labels,
             "contractions": self.contractions.state(),
             "kinds": self.kinds.state() if self.kinds else None,
+            "title_case": self.title_case.state(),
             "supplement": self.external.state(),
             "word_list": self.word_list.state() if self.word_list.size else None,
         }
@@ -110,7 +114,8 @@ class Lexicon:
         kinds = WordKinds.from_state(state.part("kinds"), len(tagset)) if state.has("kinds") else None
         contractions = Contractions.from_state(state.part("contractions"))
         word_list = WordList.from_state(state.part("word_list"), len(tagset)) if state.has("word_list") else None
-        return cls(forms, entries, labels, external, contractions, kinds, word_list)
+        title_case = TitleCase.from_state(state.part("title_case")) if state.has("title_case") else None
+        return cls(forms, entries, labels, external, contractions, kinds, word_list, title_case)
 
 
 @kernel

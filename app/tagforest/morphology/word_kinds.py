@@ -1,4 +1,4 @@
-"""Unknown words that are tagged by their kind (numbers, addresses, emoji), or held to the open classes."""
+"""Unknown words that are tagged by their kind (numbers, addresses, emoji, signs), or held to the open classes."""
 
 from collections import Counter, defaultdict
 from typing import NamedTuple
@@ -11,7 +11,12 @@ from tagforest.native.kernels import Array, helper, kernel
 from tagforest.native.rows import Rows
 from tagforest.schema.state import StateReader, Values
 
-WORD, NUMBER, ADDRESS, EMOJI = KINDS = range(4)
+# A MARK is one punctuation mark, a SIGN is one symbol, and SIGNS is a run of either, such as "?!" or ":-)".
+WORD, NUMBER, ADDRESS, EMOJI, MARK, SIGN, SIGNS = KINDS = range(7)
+_FORMAT_1_KINDS = 4
+# Unicode calls these punctuation, but they stand for words. The accents are symbols to it, but serve as quotes.
+_SIGNS_FOR_WORDS = tuple(map(ord, "#%&@§¶‰‱٪＃％＆＠"))
+_ACCENTS = tuple(map(ord, "`´"))
 # Where a corpus has no word of a kind, the categories to try.
 _USUAL_CATEGORIES = {NUMBER: ("NUM",), ADDRESS: ("SYM", "X", "PROPN"), EMOJI: ("SYM", "X", "PUNCT")}
 _CLEAR_MAJORITY = 0.7
@@ -30,7 +35,7 @@ class WordKinds(NamedTuple):
 
     @staticmethod
     def learn(tagset: Tagset, forms: list[str], entries: Rows, open_tags: Array | None) -> "WordKinds":
-        """An address or emoji gets one tag; a number may get any of one category."""
+        """An address or emoji gets one tag; a number may get any of one category, and a sign any that signs have."""
         kinds, spellings = WordKinds.free(len(tagset)), spell(forms)
         tags_of: dict[int, Counter[int]] = defaultdict(Counter)
         for form, kind in enumerate(_kinds_of(spellings.offsets, spellings.letters).tolist()):
@@ -51,16 +56,47 @@ class WordKinds(NamedTuple):
                     kinds.allowed[kind] = np.arange(len(tagset)) == usual
                 elif sum(count for tag, count in seen.items() if alike[tag]) >= _CLEAR_MAJORITY * seen.total():
                     kinds.allowed[kind] = alike
+        kinds._learn_signs(tagset, tags_of, type_counts)
         return kinds
+
+    def _learn_signs(self, tagset: Tagset, tags_of: dict[int, Counter[int]], type_counts: Array) -> None:
+        """Hold signs to the categories that consist mostly of signs, and keep words out of those of punctuation."""
+        counts = np.zeros(self.allowed.shape)
+        for kind, seen in tags_of.items():
+            counts[kind, list(seen)] = list(seen.values())
+
+        def in_category(of_tags: Array) -> Array:
+            return np.bincount(tagset.categories, of_tags)[tagset.categories]
+
+        # UD's names count too, as a corpus may have more emoticons or abbreviations than signs under SYM.
+        names = np.array(tagset.category_names)[tagset.categories]
+        signs = counts[MARK] + counts[SIGN] + counts[SIGNS]
+        for_symbols = names == "SYM"
+        for_signs = (2 * in_category(signs) > in_category(type_counts)) | (names == "PUNCT") | for_symbols
+        for_marks = for_signs & ~for_symbols & (in_category(counts[MARK]) > 0)
+        # Each kind takes the first of its choices that the tagset has.
+        choices = {
+            MARK: (for_marks, for_signs),
+            SIGN: (for_symbols, for_signs & (in_category(counts[SIGN]) > 0), for_signs),
+            SIGNS: (for_signs,),
+        }
+        for kind, options in choices.items():
+            allowed = next((tags for tags in options if tags.any()), self.allowed[WORD])
+            self.allowed[kind] = allowed
+            self.usual[kind] = np.lexsort((type_counts, counts[kind], allowed))[-1]
+        if (for_words := self.allowed[WORD] & ~for_marks).any():
+            self.allowed[WORD], self.usual[WORD] = for_words, np.argmax(type_counts * for_words)
 
     def state(self) -> Values:
         return {"allowed": self.allowed.astype(np.uint8), "usual": self.usual}
 
     @staticmethod
     def from_state(state: StateReader, tags: int) -> "WordKinds":
-        return WordKinds(
-            state.integers("allowed", 2, len(KINDS), tags, dtype=np.bool_), state.integers("usual", tags, len(KINDS))
-        )
+        usual = state.integers("usual", tags)
+        state.require(len(usual) in (_FORMAT_1_KINDS, len(KINDS)), "usual", f"has the wrong shape, {usual.shape}")
+        allowed = state.integers("allowed", 2, len(usual), tags, dtype=np.bool_)
+        rows = [kind if kind < len(usual) else WORD for kind in KINDS]  # to format 1, signs are words
+        return WordKinds(allowed[rows], usual[rows])
 
 
 @helper
@@ -84,12 +120,29 @@ def kind_of(letters: Array, start: int, end: int) -> int:
     return NUMBER if digits and not others and letters[end - 1, KIND] == DIGIT else WORD
 
 
+@helper
+def _kind_with_signs(letters: Array, start: int, end: int) -> int:
+    """Like `kind_of`, but tell apart the tokens that have neither letters nor digits."""
+    kind = kind_of(letters, start, end)
+    if kind != WORD or start == end:
+        return kind
+    for at in range(start, end):
+        if letters[at, KIND] < SYMBOL:
+            return WORD
+    if end - start > 1:
+        return SIGNS
+    code = np.int64(letters[start, LOWER])
+    if letters[start, KIND] == PUNCTUATION:
+        return SIGN if code in _SIGNS_FOR_WORDS else MARK
+    return MARK if code in _ACCENTS else SIGN
+
+
 @kernel
 def _kinds_of(offsets: Array, letters: Array) -> Array:
     """Return int64 (words,)."""
     kinds = np.empty(len(offsets) - 1, np.int64)
     for word in range(len(kinds)):
-        kinds[word] = kind_of(letters, offsets[word], offsets[word + 1])
+        kinds[word] = _kind_with_signs(letters, offsets[word], offsets[word + 1])
     return kinds
 
 
@@ -99,7 +152,7 @@ def hold_to_kinds(offsets: Array, letters: Array, found: Array, kinds: WordKinds
     kept = first = 0
     for word in range(len(found)):
         is_unknown = max(found[word, 0], found[word, 1], found[word, 2], found[word, 3]) < 0
-        kind = kind_of(letters, offsets[word], offsets[word + 1]) if is_unknown else WORD
+        kind = _kind_with_signs(letters, offsets[word], offsets[word + 1]) if is_unknown else WORD
         best = analyses.values[first]
         for candidate in range(first, analyses.offsets[word + 1]):
             analyses.ids[kept], analyses.values[kept] = analyses.ids[candidate], analyses.values[candidate]

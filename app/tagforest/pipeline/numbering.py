@@ -4,10 +4,8 @@ import secrets
 
 import numpy as np
 
-from tagforest.morphology.casing import (
-    IS_BLANK,
-    casing_contexts,
-)
+from tagforest.morphology.casing import IS_BLANK, casing_contexts
+from tagforest.morphology.title_case import TitleCase
 from tagforest.native.growing import GrowingArray
 from tagforest.native.hashing import Key, mix
 from tagforest.native.kernels import Array, helper, kernel
@@ -22,7 +20,8 @@ _HALF = np.uint64(32)
 class TokenNumbering:
     """A token counts apart in each casing context, such as first in its sentence."""
 
-    def __init__(self) -> None:
+    def __init__(self, title_case: TitleCase) -> None:
+        self._title_case = tuple(title_case)  # a plain tuple is quicker to pass to a kernel
         self._slots = np.zeros(1024, np.uint64)  # the low half of a token's hash, and where its record is
         self._records = GrowingArray(np.uint32)
         self._records.size = 1  # so that an empty slot points nowhere
@@ -38,7 +37,7 @@ class TokenNumbering:
         records.reserve(len(encoded.codes) + _HEADER * len(tokens))
         table = self._seed, self._slots, records.array, records.size
         numbers, new, contexts, records.size = _number(
-            encoded.codes, encoded.separator, encoded.offsets, IS_BLANK, *table, next_number
+            encoded.codes, encoded.separator, encoded.offsets, IS_BLANK, self._title_case, *table, next_number
         )
         self._size += len(new)
         return numbers, new, contexts
@@ -60,6 +59,7 @@ def _number(
     separator: int,
     sentences: Array,
     is_blank: Array,
+    title_case: tuple[int, Array, Array],
     seed: Key,
     slots: Array,
     records: Array,
@@ -83,7 +83,7 @@ def _number(
         token += np.uint64(ends)
         keys[token] = key
     starts[count] = len(codes) + 1
-    contexts = casing_contexts(codes, starts, sentences, is_blank)
+    contexts = casing_contexts(codes, starts, sentences, is_blank, TitleCase(*title_case))
 
     # Find each token's record. Asking for the memory first lets the cache misses overlap.
     numbers, new, new_count = np.empty(count, np.int32), np.empty(count, np.int64), 0

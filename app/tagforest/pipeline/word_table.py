@@ -45,7 +45,7 @@ class WordTable:
         self._lexicon, self._analyser, self._stages = lexicon, analyser, stages
         self._lemmatiser, self._dictionary = lemmatiser, dictionary
         self._entries = GrowingArray(np.int32)  # in the dictionary; filled only if that has any
-        self._numbering = TokenNumbering()
+        self._numbering = TokenNumbering(lexicon.title_case)
         self.forms: list[str] = []  # as sent
         self.normal_forms: list[str] = []
         self._either_case = GrowingArray(np.uint8)

@@ -16,6 +16,7 @@ from tagforest.morphology.lexicon import Lexicon
 from tagforest.morphology.spelling import lower, normalise
 from tagforest.morphology.tag_mapping import map_tags
 from tagforest.morphology.tagset import Tagset
+from tagforest.morphology.title_case import TitleCase
 from tagforest.morphology.word_kinds import WordKinds
 from tagforest.native.rows import Rows, offsets_of, owners_of
 from tagforest.text.sentence import GoldSentence
@@ -67,7 +68,8 @@ def prepare(inputs: TrainingInputs, sentences: Sequence[GoldSentence], taught: L
     kinds = WordKinds.learn(tagging.tagset, forms, gold_entries, _open_tags(tagging.tagset, inputs.open_classes))
     word_list = with_paradigms(inputs.word_list, tagging.tagset, forms, gold_entries)
     external = replace(inputs.external, mapping=map_tags(inputs.external, forms, entries, tagging.tagset))
-    lexicon = Lexicon(forms, entries, labels, external, contractions, kinds, word_list)
+    title_case = TitleCase.learn(tagging.tagset, forms, entries, len(corpus.sentences) - 1)
+    lexicon = Lexicon(forms, entries, labels, external, contractions, kinds, word_list, title_case)
 
     # Where a form has two lemmas equally often, the one that is commoner in the whole corpus wins.
     lemma_counts = Counter(word.lemma for sentence in sentences for word in sentence.words)

@@ -59,7 +59,7 @@ def build_examples(
     """Find and number the corpus's features. A word is frequent from the count `frequent` on."""
     corpus, lexicon, tagset = data.corpus, data.lexicon, data.tagset
     offsets, forms, tags, sentence_folds = _with_caseless_copies(data, caseless)
-    spellings, spelled = _spell(forms, corpus.is_mirrored)
+    spellings, spelled = _spell(forms, lexicon, corpus.is_mirrored)
     folds, types = sentence_folds[owners_of(offsets)], np.empty(len(spelled), np.int32)
     traits: list[Array] = []
     keys, hint_counts, hints = [], [], []
@@ -103,18 +103,18 @@ def streamed_examples(
 ) -> Examples:
     """Text that is not in the corpus sees the whole lexicon, and adds no features."""
     offsets = offsets_of(list(map(len, text.forms)))
-    types, traits, own = _describe(*_spell(text.forms, False), lexicon, background, frequent)
+    types, traits, own = _describe(*_spell(text.forms, lexicon, False), lexicon, background, frequent)
     in_context = context_keys(TEMPLATES, find_places(offsets, types, traits), traits)
     word, context = _look_up(own.keys, features.word_keys), _look_up(in_context, features.context_keys)
     return Examples(offsets, text.tags, types, word, own.hint_offsets, own.hints, context)
 
 
-def _spell(forms: list[list[str]], is_mirrored: bool) -> tuple[list[str], Array]:
+def _spell(forms: list[list[str]], lexicon: Lexicon, is_mirrored: bool) -> tuple[list[str], Array]:
     """Return the distinct forms, and for each position 4 × its form's number + its casing context."""
     contexts = (
-        find_casing_contexts([words[::-1] for words in forms[::-1]])[::-1]
+        find_casing_contexts([words[::-1] for words in forms[::-1]], lexicon.title_case)[::-1]
         if is_mirrored
-        else find_casing_contexts(forms)
+        else find_casing_contexts(forms, lexicon.title_case)
     )
     numbered: dict[str, int] = {}
     spelled = 4 * np.array([numbered.setdefault(form, len(numbered)) for form in chain(*forms)]) + contexts
