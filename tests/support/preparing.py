@@ -1,6 +1,7 @@
 """Preparing a corpus for an engine without a recipe's files."""
 
 from tagforest.morphology.external_lexicon import ExternalLexicon
+from tagforest.morphology.word_list import WordList
 from tagforest.text.sentence import GoldSentence
 from tagforest.training.inputs import TrainingInputs
 from tagforest.training.preparing import prepare
@@ -17,6 +18,8 @@ def prepared_corpus(corpus):
         sentences=sentences,
         dev=[],
         external=ExternalLexicon.empty(),
+        lexicon_sample=[],
+        word_list=WordList.of({}),
         open_classes=set(),
         grammar=None,
     )
