@@ -21,7 +21,7 @@ class TokenNumbering:
     """A token counts apart in each casing context, such as first in its sentence."""
 
     def __init__(self, title_case: TitleCase) -> None:
-        self._title_case = tuple(title_case)  # a plain tuple is quicker to pass to a kernel
+        self._title_case = title_case[:]  # a plain tuple is quicker to pass to a kernel
         self._slots = np.zeros(1024, np.uint64)  # the low half of a token's hash, and where its record is
         self._records = GrowingArray(np.uint32)
         self._records.size = 1  # so that an empty slot points nowhere
