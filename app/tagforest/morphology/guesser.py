@@ -61,7 +61,7 @@ class ListGuesser(NamedTuple):
         entries, capitals = lexicon.entries, np.zeros(tags)
         if lexicon.word_list.size:
             is_capitalised = np.array([form[:1].isupper() for form in lexicon.forms])
-            capitals = np.bincount(entries.ids, is_capitalised[owners_of(entries.offsets)], tags)
+            capitals += np.bincount(entries.ids, is_capitalised[owners_of(entries.offsets)], tags)
         shares = (capitals + 0.25) / (np.bincount(entries.ids, minlength=tags) + 1)
         return ListGuesser(lexicon.word_list, shares.astype(np.float32))
 
