@@ -53,6 +53,8 @@ def factor_edit(form: str, lemma: str) -> tuple[Edit, Edit | None]:
         if kept := _shared_start(old_back[old:], new_back[new:]):
             inner = Edit("", "", form[old_start : old_start + old], lemma[new_start : new_start + new])
             old_start, new_start = old_start + old + kept, new_start + new + kept
+    if inner is None and 0 < len(old_front) <= _LONGEST_INNER_CHANGE and not new_front:  # such as an augment
+        return Edit("", "", form[old_start:], lemma[new_start:]), Edit("", "", form[: len(old_front)], "")
     return Edit(form[: len(old_front)], lemma[: len(new_front)], form[old_start:], lemma[new_start:]), inner
 
 

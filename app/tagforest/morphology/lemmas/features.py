@@ -31,11 +31,11 @@ from tagforest.morphology.lemmas.proposals import (
 )
 from tagforest.morphology.lemmas.rules import find_endings, has_piece, piece_length, piece_of
 from tagforest.morphology.lexicon import LISTED, LISTED_LOWER, Words
-from tagforest.morphology.spelling_index import plain_key
+from tagforest.morphology.spelling_index import FINAL_SIGMA, plain_key, plain_letter
 from tagforest.native.hashing import SEED, Key, find, mix
 from tagforest.native.kernels import Array, Scalar, helper, kernel
 
-MEASURES = 12
+MEASURES = 14
 SLOTS = 1 << 18  # stored weights depend on this, and on the order in which features are noted
 MOST_FEATURES = 64
 
@@ -127,9 +127,9 @@ def _as_listed_form(knowledge: LemmaKnowledge, lemma: Array, tag: int) -> int:
 
 
 @helper
-def measure(knowledge: LemmaKnowledge, candidates: Candidates, row: int, category: int, measures: Array) -> None:
-    """Fill in a candidate's measures, float32 (MEASURES,), which need no further look-up."""
-    facts, votes = candidates.facts[row], candidates.votes[row]
+def measure(knowledge: LemmaKnowledge, candidates: Candidates, row: int, category: int, out: Description) -> None:
+    """Fill in a candidate's measures, which are cheap to find."""
+    facts, votes, measures = candidates.facts[row], candidates.votes[row], out.measures
     for voter in range(BY_ANY_TAG + 1):
         measures[voter] = _rough_log(votes[voter] + 0.003)
     measures[3] = _rough_log(votes[BY_TAG] + 0.3 * votes[BY_CATEGORY] + 0.1 * votes[BY_ANY_TAG] + 0.001)
@@ -141,6 +141,9 @@ def measure(knowledge: LemmaKnowledge, candidates: Candidates, row: int, categor
     measures[9] = facts[LEVEL] > 0 and row > 0
     measures[10] = facts[FOUND_WAY] >= WITH_OTHER_ACCENTS
     measures[11] = facts[MATE] > 0
+    # How many of its last letters some lemma of the category ends with.
+    familiar = find_endings(knowledge.inflections, category, candidates.codes[row, : facts[LENGTH]], 2, out.path) - 1
+    measures[12], measures[13] = familiar > 0, familiar > 1
 
 
 @helper
@@ -212,6 +215,12 @@ def describe(
             n = _note(slots, n, 28, rule, before, 0)
     n = _note(slots, n, 29, mix(lemma[0], lemma[min(1, len(lemma) - 1)]), category, 0)
     n = _note(slots, n, 30, min(len(lemma), 12), category, 0)
+    accents = last_accent = 0
+    for at in range(len(lemma)):
+        if lemma[at] != FINAL_SIGMA and plain_letter(lemma[at]) != lemma[at]:
+            accents, last_accent = accents + 1, len(lemma) - at
+    n = _note(slots, n, 34, min(accents, 2), level > 0, 0)
+    n = _note(slots, n, 35, min(last_accent, 8), last_two, category)
 
     # The same with each attribute of the tag, so that what holds for one tag is learned for those like it.
     first = knowledge.tag_parts.offsets[tag] + 1

@@ -19,7 +19,7 @@ from tagforest.schema.state import StateReader, Values, pack_strings
 
 WHOLE, ENDS = range(2)  # a pair's two rules: its own, and that of `factor_edit` for its ends alone
 LONGEST_MATE_ENDING = 4
-SHORTEST_MATE_STEM = 3
+SHORTEST_MATE_STEM = 2
 
 _INFLECTIONS = 5  # how many other forms of a candidate are looked for
 
@@ -133,14 +133,9 @@ def gather_knowledge(tagset: Tagset, lexicon: Lexicon, pairs: LemmaPairs) -> Lem
     endings = count_endings(forms, all_words[pair], groups[pair], all_rules[pair, kind], rules.lengths(OLD_BACK))
 
     small_lemmas = [lemma if fits_index(lemma) else "" for lemma in lower(normalise(pairs.lemmas))]
-    inflects = (rules.lengths(OLD_BACK) + rules.lengths(NEW_BACK) > 0)[entry_rules[:, ENDS]]
-    inflections = count_endings(
-        spell(small_lemmas),
-        lemmas[inflects],
-        categories[inflects],
-        entry_rules[inflects, ENDS],
-        rules.lengths(NEW_BACK),
-    )
+    inflections = count_endings(spell(small_lemmas), lemmas, categories, entry_rules[:, ENDS], rules.lengths(NEW_BACK))
+    inflects = rules.lengths(OLD_BACK) + rules.lengths(NEW_BACK) > 0
+    usual_inflections = _commonest(inflections.shares.keep(inflects[inflections.shares.ids]), _INFLECTIONS)
 
     written = spell(pairs.lemmas)
     parts = np.zeros((len(pairs.lemmas), len(tagset.part_names)), np.bool_)
@@ -171,7 +166,7 @@ def gather_knowledge(tagset: Tagset, lexicon: Lexicon, pairs: LemmaPairs) -> Lem
         np.array([names.index(attribute) for attribute, _ in tagset.part_names], np.int32),
         rules,
         endings,
-        inflections._replace(shares=_commonest(inflections.shares, _INFLECTIONS)),
+        inflections._replace(shares=usual_inflections),
         pairs.inner_changes,
         pairs.lemma_endings,
         corpus,

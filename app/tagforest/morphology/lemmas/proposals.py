@@ -40,7 +40,6 @@ _MOST_RULES, _MOST_PROPOSALS = 48, 160
 _LIKELY_VOTE = 0.02
 _RULES_WITH_INNER_CHANGE = 0.06  # the least vote of a rule to which inner changes are added
 _LONGEST_CUT = 4
-_SHORTEST_STEM = 2
 
 
 class Ballots(NamedTuple):
@@ -164,7 +163,7 @@ def propose_changes(
     for rule in knowledge.lemma_endings[knowledge.categories[tag]]:
         if rule >= 0:
             longest_cut = _LONGEST_CUT if piece_length(rules, rule, NEW_BACK) else len(form)
-            for end in range(max(_SHORTEST_STEM, len(form) - longest_cut), len(form) + 1):
+            for end in range(max(1 + (len(form) > _LONGEST_CUT), len(form) - longest_cut), len(form) + 1):
                 count = _propose(ballots, count, WITH_NEW_ENDING, rule, 0, end, NONE, end, NONE)
 
     # A likely rule, with a change at the last place in the stem where it can be made.
@@ -175,9 +174,9 @@ def propose_changes(
                 if change < 0:
                     break
                 at = row[END] - piece_length(rules, change, OLD_BACK) - 1
-                while at > row[START] and not has_piece(rules, change, OLD_BACK, form, at):
+                while at >= row[START] and not has_piece(rules, change, OLD_BACK, form, at):
                     at -= 1
-                if at > row[START]:
+                if at >= row[START]:
                     count = _propose(
                         ballots, count, WITH_INNER_CHANGE, row[RULE], row[START], row[END], change, at, row[BALLOT]
                     )

@@ -112,7 +112,7 @@ def _best_candidate(
 ) -> int:
     first_scores, leader = candidates.scores[:, 0], 0
     for row in range(count):
-        measure(knowledge, candidates, row, knowledge.categories[tag], out.measures)
+        measure(knowledge, candidates, row, knowledge.categories[tag], out)
         candidates.scores[row, 0] = candidates.scores[row, 1] = 0
         for at in range(MEASURES):
             candidates.scores[row, 0] += weights.shortlist[at] * out.measures[at]

@@ -155,7 +155,9 @@ def _describe_all(knowledge: LemmaKnowledge, words: Words, tags: Array, lemma_ke
                 describe(knowledge, candidates, count, row, tag, case_shape(words, word), description)
             ):
                 slots[total + row, feature] = description.slots[feature]
-            measure(knowledge, candidates, row, knowledge.categories[tag], measures[total + row])
+            measure(knowledge, candidates, row, knowledge.categories[tag], description)
+            for at in range(MEASURES):
+                measures[total + row, at] = description.measures[at]
             lemma = row if candidates.keys[row] == lemma_keys[word, LOWER] else lemma
         owners[choices], sizes[choices], right[choices] = word, count, lemma
         choices, total = choices + 1, total + count
