@@ -3,7 +3,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from tagforest.morphology.lemmas.edits import Edit, find_edit
+from tagforest.morphology.lemmas.edits import Edit, factor_edit, find_edit
 
 TRAINING = """
 gemacht V.Part machen   gesagt V.Part sagen   gelobt V.Part loben   macht V.Fin machen   lobt V.Fin loben
@@ -55,3 +55,10 @@ def test_a_rule_turns_its_form_into_its_lemma(form, lemma):
     edit = find_edit(form, lemma)
     assert form.startswith(edit.old_front) and form.endswith(edit.old_back)
     assert edit.new_front + form[len(edit.old_front) : len(form) - len(edit.old_back)] + edit.new_back == lemma
+
+
+def test_an_edit_is_factored_into_its_ends_and_a_change_inside():
+    assert factor_edit("schlief", "schlafen") == (Edit("", "", "", "en"), Edit("", "", "ie", "a"))
+    assert factor_edit("aufgemacht", "aufmachen") == (Edit("", "", "t", "en"), Edit("", "", "ge", ""))
+    assert factor_edit("έγραψε", "γράφω") == (Edit("", "", "ψε", "φω"), Edit("", "", "έ", ""))
+    assert factor_edit("κατοίκων", "κάτοικος") == (Edit("", "", "ων", "ος"), None)  # accents come from the word list

@@ -6,10 +6,10 @@ import numpy as np
 
 from tagforest.morphology.lemmas.knowledge import (
     LONGEST_MATE_ENDING,
-    SHORTEST_MATE_STEM,
     CorpusLemmas,
     LemmaKnowledge,
     has_part,
+    longest_mate_ending,
 )
 from tagforest.morphology.lemmas.proposals import (
     AS_MATE,
@@ -176,7 +176,7 @@ def _add_mate(
 ) -> int:
     """Add the lemma of the corpus's form that shares the longest stem with this one, which may be irregular."""
     start, end, corpus = words.offsets[word], words.offsets[word + 1], knowledge.corpus
-    for cut in range(min(LONGEST_MATE_ENDING, end - start - SHORTEST_MATE_STEM) + 1):
+    for cut in range(longest_mate_ending(end - start) + 1):
         stem = find(corpus.stem_index, mix(span_key(SEED, words.letters, start, end - cut, PLAIN), category))
         if stem >= 0:
             first = corpus.spellings.offsets[corpus.stem_lemmas[stem]]

@@ -35,7 +35,7 @@ from tagforest.morphology.spelling_index import FINAL_SIGMA, plain_key, plain_le
 from tagforest.native.hashing import SEED, Key, find, mix
 from tagforest.native.kernels import Array, Scalar, helper, kernel
 
-MEASURES = 14
+MEASURES = 15
 SLOTS = 1 << 18  # stored weights depend on this, and on the order in which features are noted
 MOST_FEATURES = 64
 
@@ -144,6 +144,7 @@ def measure(knowledge: LemmaKnowledge, candidates: Candidates, row: int, categor
     # How many of its last letters some lemma of the category ends with.
     familiar = find_endings(knowledge.inflections, category, candidates.codes[row, : facts[LENGTH]], 2, out.path) - 1
     measures[12], measures[13] = familiar > 0, familiar > 1
+    measures[14] = votes[BY_READING] > 0
 
 
 @helper

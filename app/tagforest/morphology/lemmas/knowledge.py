@@ -19,7 +19,6 @@ from tagforest.schema.state import StateReader, Values, pack_strings
 
 WHOLE, ENDS = range(2)  # a pair's two rules: its own, and that of `factor_edit` for its ends alone
 LONGEST_MATE_ENDING = 4
-SHORTEST_MATE_STEM = 2
 
 _INFLECTIONS = 5  # how many other forms of a candidate are looked for
 
@@ -184,6 +183,12 @@ def _commonest(rows: Rows, most: int) -> Rows:
 
 
 @helper
+def longest_mate_ending(length: int) -> int:
+    """Forms are *mates* if they share a stem: two letters or more, and over half of each."""
+    return min(LONGEST_MATE_ENDING, length - 2, (length - 1) // 2)
+
+
+@helper
 def has_part(corpus: CorpusLemmas, lemma: int, part: int) -> bool:
     """Tell whether the corpus has a lemma with this category, or this value of an attribute."""
     return bool(corpus.parts[lemma, part >> 3] >> (part & 7) & 1)
@@ -195,6 +200,6 @@ def _stem_keys(offsets: Array, letters: Array, words: Array, categories: Array) 
     keys = np.zeros((len(words), LONGEST_MATE_ENDING + 1), np.uint64)
     for row, word in enumerate(words):
         start, end = offsets[word], offsets[word + 1]
-        for cut in range(min(LONGEST_MATE_ENDING, end - start - SHORTEST_MATE_STEM) + 1):
+        for cut in range(longest_mate_ending(end - start) + 1):
             keys[row, cut] = mix(span_key(SEED, letters, start, end - cut, PLAIN), categories[row])
     return keys

@@ -23,7 +23,7 @@ _SHORTLIST_NATS = 3.0  # a candidate this far behind on its measures alone is no
 _LEXICON_EXAMPLES = 4000
 
 # Where learning starts, and all that a tiny corpus has: trust the votes, the lexicons and a known lemma.
-_STARTING_MEASURES = np.array([0, 0, 0, 3, 4, 2, 3, 0, 0, 1, 0, 0, 1, 0.5], np.float64)
+_STARTING_MEASURES = np.array([0, 0, 0, 3, 4, 2, 3, 0, 0, 1, 0, 0, 1, 0.5, 4], np.float64)
 
 
 def train_ranker(
