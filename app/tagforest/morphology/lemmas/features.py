@@ -27,6 +27,7 @@ from tagforest.morphology.lemmas.proposals import (
     BY_SAME_CATEGORY,
     BY_TAG,
     NONE,
+    WITH_NEW_ENDING,
     WITH_OTHER_ACCENTS,
 )
 from tagforest.morphology.lemmas.rules import find_endings, has_piece, piece_length, piece_of
@@ -35,7 +36,7 @@ from tagforest.morphology.spelling_index import FINAL_SIGMA, plain_key, plain_le
 from tagforest.native.hashing import SEED, Key, find, mix
 from tagforest.native.kernels import Array, Scalar, helper, kernel
 
-MEASURES = 15
+MEASURES = 20
 SLOTS = 1 << 18  # stored weights depend on this, and on the order in which features are noted
 MOST_FEATURES = 64
 
@@ -145,6 +146,18 @@ def measure(knowledge: LemmaKnowledge, candidates: Candidates, row: int, categor
     familiar = find_endings(knowledge.inflections, category, candidates.codes[row, : facts[LENGTH]], 2, out.path) - 1
     measures[12], measures[13] = familiar > 0, familiar > 1
     measures[14] = votes[BY_READING] > 0
+    # A bold candidate should keep most of the form, and be a commoner word.
+    form_facts, is_bold = candidates.facts[0], facts[FOUND_WAY] >= WITH_NEW_ENDING and row > 0
+    shared = 0
+    while (
+        shared < min(facts[LENGTH], form_facts[LENGTH]) and candidates.codes[row, shared] == candidates.codes[0, shared]
+    ):
+        shared += 1
+    measures[15] = is_bold * 3 * (1 - shared / form_facts[LENGTH])
+    measures[16] = is_bold
+    measures[17] = is_bold * min(shared, 6) / 3
+    measures[18] = min(facts[LEVEL] - form_facts[LEVEL], 0) / 4
+    measures[19] = row == 0 and votes[BY_TAG] < 0.02
 
 
 @helper

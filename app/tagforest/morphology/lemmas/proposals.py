@@ -163,7 +163,7 @@ def propose_changes(
     for rule in knowledge.lemma_endings[knowledge.categories[tag]]:
         if rule >= 0:
             longest_cut = _LONGEST_CUT if piece_length(rules, rule, NEW_BACK) else len(form)
-            for end in range(max(1 + (len(form) > _LONGEST_CUT), len(form) - longest_cut), len(form) + 1):
+            for end in range(max(min(len(form) // 2, 3), len(form) - longest_cut, 1), len(form) + 1):
                 count = _propose(ballots, count, WITH_NEW_ENDING, rule, 0, end, NONE, end, NONE)
 
     # A likely rule, with a change at the last place in the stem where it can be made.

@@ -43,6 +43,7 @@ from tagforest.native.kernels import Array, helper, kernel
 from tagforest.schema.state import LARGEST_WEIGHT, StateReader, Values
 
 SHORTLIST_MARGIN = 1.0  # training scales the first score to this
+_USUAL_CASING_BONUS = (1, 1, 24)  # for where the corpus is silent, as a small one is on names like McKay
 
 
 class RankerWeights(NamedTuple):
@@ -149,7 +150,7 @@ def _best_casing(
     best, best_score = MAKE_LOWER, -np.inf
     for choice in range(casings_of(words, word)):
         casing = CASING_CHOICES[choice]
-        score = int(casing == usual_casing(words, word))  # decides only where the corpus is silent
+        score = _USUAL_CASING_BONUS[choice] * (casing == usual_casing(words, word))
         for feature in range(describe_casing(knowledge, words, word, tag, candidates, row, casing, slots)):
             score += weights.slots[slots[feature]]
         if score > best_score:

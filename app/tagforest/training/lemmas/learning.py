@@ -19,11 +19,11 @@ _PASSES = 6
 _RATE = 0.08
 _DAMPING = 0.3  # AdaGrad's starting sum of squares, which keeps a rare feature's weight small
 _WEIGHT_PER_NAT = 32  # weights are stored as integers
-_SHORTLIST_NATS = 3.0  # a candidate this far behind on its measures alone is not ranked
+_SHORTLIST_NATS = 3.5  # a candidate this far behind on its measures alone is not ranked
 _LEXICON_EXAMPLES = 4000
 
 # Where learning starts, and all that a tiny corpus has: trust the votes, the lexicons and a known lemma.
-_STARTING_MEASURES = np.array([0, 0, 0, 3, 4, 2, 3, 0, 0, 1, 0, 0, 1, 0.5, 4], np.float64)
+_STARTING_MEASURES = np.array([0, 0, 0, 3, 4, 2, 3, 0, 0, 1, 0, 0, 1, 0.5, 4, 0, 0, 0, 0, 0], np.float64)
 
 
 def train_ranker(

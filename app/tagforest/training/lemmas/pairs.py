@@ -14,7 +14,7 @@ from tagforest.morphology.tagset import Tagset
 from tagforest.native.rows import owners_of
 
 _INNER_CHANGES, _LEMMA_ENDINGS = 12, 6  # for each category
-_LEAST_INNER_CHANGE_LEMMAS = 2
+_LEAST_INNER_CHANGE_STEMS = 2
 _LEAST_ENDING_SHARE = 0.02
 
 
@@ -24,7 +24,7 @@ def collect_pairs(
     """Find the rules of the lexicon's entries, and of a `sample` of forms with their lemmas and tags."""
     numbers = {edit: number for number, edit in enumerate(lexicon.external.edits)}
     endings: list[Counter[Edit]] = [Counter() for _ in range(tagset.category_count)]
-    lemmas_with_change: list[set[tuple[Edit, str]]] = [set() for _ in range(tagset.category_count)]
+    changes_seen: list[set[tuple[Edit, str]]] = [set() for _ in range(tagset.category_count)]
     factored = functools.cache(lambda form, lemma: (find_edit(form, lemma), *factor_edit(form, lemma)))
 
     def number(edit: Edit) -> int:
@@ -35,7 +35,8 @@ def collect_pairs(
         if tag >= 0:
             endings[tagset.categories[tag]][Edit("", "", "", ends.new_back)] += 1
             if inner:
-                lemmas_with_change[tagset.categories[tag]].add((inner, lemma))
+                # A true change happens in many stems. One that is really part of an ending is always followed alike.
+                changes_seen[tagset.categories[tag]].add((inner, form.removesuffix(ends.old_back)[-1:]))
         return number(whole), number(ends)
 
     def usual(counts: Counter[Edit], most: int, least_count: float) -> list[int]:
@@ -57,8 +58,8 @@ def collect_pairs(
     in_order = sorted(zip(sample_forms, sample_lemmas, (tag for _, _, tag in sample), strict=True))
     sample_rules = [count_pair(*pair) for pair in in_order]
 
-    changes = [Counter(change for change, _ in sorted(own)) for own in lemmas_with_change]
-    inner_changes = [usual(counts, _INNER_CHANGES, _LEAST_INNER_CHANGE_LEMMAS) for counts in changes]
+    changes = [Counter(change for change, _ in sorted(own)) for own in changes_seen]
+    inner_changes = [usual(counts, _INNER_CHANGES, _LEAST_INNER_CHANGE_STEMS) for counts in changes]
     lemma_endings = [usual(counts, _LEMMA_ENDINGS, _LEAST_ENDING_SHARE * counts.total()) for counts in endings]
     return LemmaPairs(
         lemmas,
