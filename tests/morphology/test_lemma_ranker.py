@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 import tagforest
-from tagforest.morphology.lemmas.knowledge import gather_knowledge
-from tagforest.morphology.lemmas.proposals import BY_ANY_TAG, collect_votes, new_ballots
+from tagforest.morphology.lemmas.knowledge import BY_ANY_TAG, gather_knowledge
+from tagforest.morphology.lemmas.proposals import collect_votes, new_ballots
 from tagforest.native.kernels import kernel
 
 UMLAUTS = str.maketrans("aou", "äöü")

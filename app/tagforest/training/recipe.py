@@ -61,7 +61,7 @@ class JobSettings(BaseModel):
     licence: str | None = Field(default=None, description="The model's licence, for the manifest.")
     credit: str | None = Field(default=None, description="Who made the data, for the manifest.")
     description: str | None = Field(default=None, description="What the model is, for the manifest.")
-    wordfreq_size: int = Field(300_000, ge=1, description="How many of the commonest words `wordfreq:CODE` takes.")
+    wordfreq_size: int = Field(150_000, ge=1, description="How many of the commonest words `wordfreq:CODE` takes.")
 
     # For learning from raw text.
     raw_words: int | None = Field(

@@ -5,6 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from tagforest.morphology.lemmas.knowledge import (
+    BY_CATEGORY,
+    BY_TAG,
     LONGEST_MATE_ENDING,
     CorpusLemmas,
     LemmaKnowledge,
@@ -14,11 +16,9 @@ from tagforest.morphology.lemmas.knowledge import (
 from tagforest.morphology.lemmas.proposals import (
     AS_MATE,
     BALLOT,
-    BY_CATEGORY,
     BY_READING,
     BY_RULE,
     BY_SAME_CATEGORY,
-    BY_TAG,
     CHANGE,
     END,
     LONGEST_FORM,

@@ -1,4 +1,4 @@
-"""What speaks for a candidate lemma: a few measures, and hashed features that each have a weight."""
+"""The hashed features of a candidate lemma and of its capitals. Each has a weight."""
 
 from typing import NamedTuple
 
@@ -17,18 +17,19 @@ from tagforest.morphology.lemmas.candidates import (
     Candidates,
 )
 from tagforest.morphology.lemmas.edits import NEW_BACK, NEW_FRONT, OLD_BACK, OLD_FRONT
-from tagforest.morphology.lemmas.knowledge import LemmaKnowledge, has_part
-from tagforest.morphology.lemmas.letter_case import capital, case_shape
-from tagforest.morphology.lemmas.proposals import (
-    BY_ANY_TAG,
+from tagforest.morphology.lemmas.knowledge import (
     BY_CATEGORY,
+    BY_TAG,
+    LemmaKnowledge,
+    has_part,
+)
+from tagforest.morphology.lemmas.letter_case import capital, case_shape
+from tagforest.morphology.lemmas.measures import MEASURES
+from tagforest.morphology.lemmas.proposals import (
     BY_OTHER_CATEGORY,
     BY_READING,
     BY_SAME_CATEGORY,
-    BY_TAG,
     NONE,
-    WITH_NEW_ENDING,
-    WITH_OTHER_ACCENTS,
 )
 from tagforest.morphology.lemmas.rules import find_endings, has_piece, piece_length, piece_of
 from tagforest.morphology.lexicon import LISTED, LISTED_LOWER, Words
@@ -36,7 +37,6 @@ from tagforest.morphology.spelling_index import FINAL_SIGMA, plain_key, plain_le
 from tagforest.native.hashing import SEED, Key, find, mix
 from tagforest.native.kernels import Array, Scalar, helper, kernel
 
-MEASURES = 20
 SLOTS = 1 << 18  # stored weights depend on this, and on the order in which features are noted
 MOST_FEATURES = 64
 
@@ -125,45 +125,6 @@ def _as_listed_form(knowledge: LemmaKnowledge, lemma: Array, tag: int) -> int:
                     fits = affinity(listed.mapping, knowledge.categories, listed.readings.ids[reading], tag) > 0.1
                     status = 3 if fits else 1
     return status
-
-
-@helper
-def measure(knowledge: LemmaKnowledge, candidates: Candidates, row: int, category: int, out: Description) -> None:
-    """Fill in a candidate's measures, which are cheap to find."""
-    facts, votes, measures = candidates.facts[row], candidates.votes[row], out.measures
-    for voter in range(BY_ANY_TAG + 1):
-        measures[voter] = _rough_log(votes[voter] + 0.003)
-    measures[3] = _rough_log(votes[BY_TAG] + 0.3 * votes[BY_CATEGORY] + 0.1 * votes[BY_ANY_TAG] + 0.001)
-    measures[4] = np.sqrt(votes[BY_READING])
-    measures[5] = votes[BY_SAME_CATEGORY]
-    measures[6] = facts[LEMMA] != NONE and has_part(knowledge.corpus, facts[LEMMA], category)
-    measures[7] = facts[LEVEL] / 12
-    measures[8] = row == 0
-    measures[9] = facts[LEVEL] > 0 and row > 0
-    measures[10] = facts[FOUND_WAY] >= WITH_OTHER_ACCENTS
-    measures[11] = facts[MATE] > 0
-    # How many of its last letters some lemma of the category ends with.
-    familiar = find_endings(knowledge.inflections, category, candidates.codes[row, : facts[LENGTH]], 2, out.path) - 1
-    measures[12], measures[13] = familiar > 0, familiar > 1
-    measures[14] = votes[BY_READING] > 0
-    # A bold candidate should keep most of the form, and be a commoner word.
-    form_facts, is_bold = candidates.facts[0], facts[FOUND_WAY] >= WITH_NEW_ENDING and row > 0
-    shared = 0
-    while (
-        shared < min(facts[LENGTH], form_facts[LENGTH]) and candidates.codes[row, shared] == candidates.codes[0, shared]
-    ):
-        shared += 1
-    measures[15] = is_bold * 3 * (1 - shared / form_facts[LENGTH])
-    measures[16] = is_bold
-    measures[17] = is_bold * min(shared, 6) / 3
-    measures[18] = min(facts[LEVEL] - form_facts[LEVEL], 0) / 4
-    measures[19] = row == 0 and votes[BY_TAG] < 0.02
-
-
-@helper
-def _rough_log(share: float) -> float:
-    """The eighth root has much the shape of the logarithm, at a fraction of its cost."""
-    return 4 * (np.sqrt(np.sqrt(np.sqrt(np.float32(share)))) - 1)
 
 
 @helper

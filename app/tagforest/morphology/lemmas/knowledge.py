@@ -13,10 +13,12 @@ from tagforest.morphology.spelling_index import SpellingIndex, fits_index
 from tagforest.morphology.tagset import Tagset
 from tagforest.morphology.word_list import WordList
 from tagforest.native.hashing import SEED, build_index, mix
-from tagforest.native.kernels import Array, Scalar, helper, kernel
+from tagforest.native.kernels import Array, helper, kernel
 from tagforest.native.rows import Rows, owners_of, spread
 from tagforest.schema.state import StateReader, Values, pack_strings
 
+# Endings are counted in four groups: by tag, by category, by the attributes that agree, and for any tag.
+BY_TAG, BY_CATEGORY, BY_AGREEMENT, BY_ANY_TAG = GROUPINGS = range(4)
 WHOLE, ENDS = range(2)  # a pair's two rules: its own, and that of `factor_edit` for its ends alone
 LONGEST_MATE_ENDING = 4
 
@@ -35,6 +37,7 @@ class LemmaPairs:
     sample_rules: Array  # int32 (sample forms, 2)
     inner_changes: Array  # int32 (categories, changes): rules for changes inside a stem, or -1
     lemma_endings: Array  # int32 (categories, endings): rules that only add a usual ending, or -1
+    agreements: Array  # int32 (tags,): the same for tags that share the attributes in which neighbours agree
 
     def state(self) -> Values:
         strings = {"lemmas": self.lemmas, "edits": flatten(self.edits), "sample_forms": self.sample_forms}
@@ -53,6 +56,7 @@ class LemmaPairs:
             state.integers("sample_rules", rules, len(forms), 2),
             state.integers("inner_changes", rules, tagset.category_count, None, low=-1),
             state.integers("lemma_endings", rules, tagset.category_count, None, low=-1),
+            state.integers("agreements", len(tagset), len(tagset)),
         )
         agree = (pairs.entry_lemmas[:, None] < 0) == (pairs.entry_rules < 0)
         state.require(agree.all(), "entry_rules", "disagrees with the lemmas")
@@ -93,26 +97,14 @@ class LemmaKnowledge(NamedTuple):
     categories: Array  # int32 (tags,)
     attributes: Array  # int32 (parts,): the attribute that each part is a value of
     rules: EditRules
-    endings: EndingTable  # its groups are given by `tag_group`, `category_group` and ANY_TAG
+    groups: Array  # int64 (tags, GROUPINGS): each tag's groups in `endings`
+    endings: EndingTable
     inflections: EndingTable  # by a lemma's category and ending: the rules that lead to such lemmas, commonest first
     inner_changes: Array
     lemma_endings: Array
     corpus: CorpusLemmas
     listed: ListedLemmas
     word_list: WordList
-
-
-ANY_TAG = 0
-
-
-@helper
-def tag_group(tag: Scalar) -> Scalar:
-    return 2 * tag + 1
-
-
-@helper
-def category_group(category: Scalar) -> Scalar:
-    return 2 * category + 2
 
 
 def gather_knowledge(tagset: Tagset, lexicon: Lexicon, pairs: LemmaPairs) -> LemmaKnowledge:
@@ -123,11 +115,16 @@ def gather_knowledge(tagset: Tagset, lexicon: Lexicon, pairs: LemmaPairs) -> Lem
     words, tags = owners_of(lexicon.entries.offsets)[entries], lexicon.entries.ids[entries]
     lemmas, categories, entry_rules = pairs.entry_lemmas[entries], tagset.categories[tags], pairs.entry_rules[entries]
 
-    # A pair counts for its own rule, and for that of its ends alone where this is another.
+    # A pair of the corpus counts in each of its tag's groups, and one of the sample for any tag.
+    by_grouping = np.column_stack(
+        [np.arange(len(tagset)), tagset.categories, pairs.agreements, np.zeros(len(tagset), int)]
+    )
+    tag_groups = len(GROUPINGS) * by_grouping.astype(np.int64) + GROUPINGS
     sample = len(lexicon.forms) + np.arange(len(pairs.sample_forms))
-    all_words = np.concatenate([words, words, words, sample])
-    groups = np.concatenate([2 * tags + 1, 2 * categories + 2, np.full(len(words) + len(sample), ANY_TAG)])
-    all_rules = np.concatenate([entry_rules, entry_rules, entry_rules, pairs.sample_rules])
+    all_words = np.append(np.repeat(words, len(GROUPINGS)), sample)
+    groups = np.append(tag_groups[tags], np.full(len(sample), BY_ANY_TAG))
+    all_rules = np.concatenate([np.repeat(entry_rules, len(GROUPINGS), axis=0), pairs.sample_rules])
+    # It counts for its own rule, and for that of its ends alone where this is another.
     pair, kind = np.nonzero(np.column_stack([np.ones(len(groups), bool), all_rules[:, WHOLE] != all_rules[:, ENDS]]))
     endings = count_endings(forms, all_words[pair], groups[pair], all_rules[pair, kind], rules.lengths(OLD_BACK))
 
@@ -164,6 +161,7 @@ def gather_knowledge(tagset: Tagset, lexicon: Lexicon, pairs: LemmaPairs) -> Lem
         tagset.categories,
         np.array([names.index(attribute) for attribute, _ in tagset.part_names], np.int32),
         rules,
+        tag_groups,
         endings,
         inflections._replace(shares=usual_inflections),
         pairs.inner_changes,

@@ -3,7 +3,7 @@
 import numpy as np
 
 from tagforest.morphology.lexicon import Words
-from tagforest.morphology.spelling import CAPITALISED, EXACT, LOWER, is_all_capitals, word_class
+from tagforest.morphology.spelling import CAPITAL, CAPITALISED, EXACT, KIND, LOWER, SMALL, is_all_capitals, word_class
 from tagforest.native.kernels import Array, helper
 
 # What a guessed lemma does with the form's case, and the kinds of form that this is learned for.
@@ -59,3 +59,12 @@ def usual_casing(words: Words, word: int) -> int:
     if shape != INITIAL_FORM and casings_of(words, word) == len(CASING_CHOICES):
         return KEEP_CASE
     return CAPITALISE if shape == CAPITAL_FORM else MAKE_LOWER
+
+
+@helper
+def is_camel_case(words: Words, word: int) -> bool:
+    """Tell whether a capital follows a small letter, as in McKay or iPhone."""
+    for at in range(words.offsets[word] + 1, words.offsets[word + 1]):
+        if words.letters[at, KIND] == CAPITAL and words.letters[at - 1, KIND] == SMALL:
+            return True
+    return False

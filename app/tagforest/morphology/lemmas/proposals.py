@@ -6,7 +6,7 @@ import numpy as np
 
 from tagforest.morphology.external_lexicon import affinity
 from tagforest.morphology.lemmas.edits import NEW_BACK, NEW_FRONT, OLD_BACK
-from tagforest.morphology.lemmas.knowledge import ANY_TAG, WHOLE, LemmaKnowledge, category_group, tag_group
+from tagforest.morphology.lemmas.knowledge import BY_ANY_TAG, GROUPINGS, WHOLE, LemmaKnowledge
 from tagforest.morphology.lemmas.rules import (
     LONGEST_ENDING,
     NEGLIGIBLE,
@@ -22,10 +22,10 @@ from tagforest.morphology.spelling_index import plain_key
 from tagforest.native.hashing import SEED, Key
 from tagforest.native.kernels import Array, helper, kernel
 
-# Who votes for a rule: the form's endings under its tag, under its category and under any tag; the form's
-# own entries in the corpus, of this category or another; and its readings in the external lexicon.
-BY_TAG, BY_CATEGORY, BY_ANY_TAG, BY_SAME_CATEGORY, BY_OTHER_CATEGORY, BY_READING = range(6)
-VOTERS = 6
+# Who votes for a rule, besides the form's endings in each grouping: the form's own entries in the corpus, of this
+# category or another, and its readings in the external lexicon.
+BY_SAME_CATEGORY, BY_OTHER_CATEGORY, BY_READING = range(len(GROUPINGS), len(GROUPINGS) + 3)
+VOTERS = BY_READING + 1
 
 # How a candidate came about. The later ways count only if they give a known word.
 BY_RULE, BY_UNLIKELY_RULE, WITH_OTHER_ACCENTS, WITH_INNER_CHANGE, WITH_NEW_ENDING, AS_MATE, UNCHANGED = range(7)
@@ -99,8 +99,7 @@ def collect_votes(knowledge: LemmaKnowledge, found: Array, form: Array, tag: int
 
     endings = knowledge.endings
     for voter in range(BY_ANY_TAG + 1):
-        group = tag_group(tag) if voter == BY_TAG else category_group(categories[tag])
-        group = ANY_TAG if voter == BY_ANY_TAG else group
+        group = knowledge.groups[tag, voter]
         weight = 1.0
         for length in range(find_endings(endings, group, form, LONGEST_ENDING, ballots.path) - 1, -1, -1):
             row = ballots.path[length]

@@ -15,24 +15,19 @@ from tagforest.morphology.lemmas.candidates import (
     find_candidates,
     new_candidates,
 )
-from tagforest.morphology.lemmas.features import (
-    MEASURES,
-    SLOTS,
-    Description,
-    describe,
-    describe_casing,
-    measure,
-    new_description,
-)
+from tagforest.morphology.lemmas.features import SLOTS, Description, describe, describe_casing, new_description
 from tagforest.morphology.lemmas.knowledge import LemmaKnowledge, LemmaPairs, gather_knowledge
 from tagforest.morphology.lemmas.letter_case import (
     CASING_CHOICES,
+    KEEP_CASE,
     MAKE_LOWER,
     case_shape,
     casings_of,
+    is_camel_case,
     restore_capitals,
     usual_casing,
 )
+from tagforest.morphology.lemmas.measures import MEASURES, measure
 from tagforest.morphology.lemmas.proposals import LONGEST_FORM, new_ballots
 from tagforest.morphology.lexicon import KNOWN, LISTED, LISTED_LOWER, Lexicon, Words, find_entry
 from tagforest.morphology.spelling import EXACT, unspell
@@ -43,7 +38,6 @@ from tagforest.native.kernels import Array, helper, kernel
 from tagforest.schema.state import LARGEST_WEIGHT, StateReader, Values
 
 SHORTLIST_MARGIN = 1.0  # training scales the first score to this
-_USUAL_CASING_BONUS = (1, 1, 24)  # for where the corpus is silent, as a small one is on names like McKay
 
 
 class RankerWeights(NamedTuple):
@@ -113,7 +107,7 @@ def _best_candidate(
 ) -> int:
     first_scores, leader = candidates.scores[:, 0], 0
     for row in range(count):
-        measure(knowledge, candidates, row, knowledge.categories[tag], out)
+        measure(knowledge, candidates, row, knowledge.categories[tag], out.measures, out.path)
         candidates.scores[row, 0] = candidates.scores[row, 1] = 0
         for at in range(MEASURES):
             candidates.scores[row, 0] += weights.shortlist[at] * out.measures[at]
@@ -147,10 +141,12 @@ def _best_casing(
     row: int,
     slots: Array,
 ) -> int:
+    if is_camel_case(words, word):  # too rare for a corpus to teach
+        return KEEP_CASE
     best, best_score = MAKE_LOWER, -np.inf
     for choice in range(casings_of(words, word)):
         casing = CASING_CHOICES[choice]
-        score = _USUAL_CASING_BONUS[choice] * (casing == usual_casing(words, word))
+        score = int(casing == usual_casing(words, word))  # decides only where the corpus is silent
         for feature in range(describe_casing(knowledge, words, word, tag, candidates, row, casing, slots)):
             score += weights.slots[slots[feature]]
         if score > best_score:

@@ -15,16 +15,10 @@ from tagforest.morphology.lemmas.candidates import (
     find_candidates,
     new_candidates,
 )
-from tagforest.morphology.lemmas.features import (
-    MEASURES,
-    MOST_FEATURES,
-    describe,
-    describe_casing,
-    measure,
-    new_description,
-)
+from tagforest.morphology.lemmas.features import MOST_FEATURES, describe, describe_casing, new_description
 from tagforest.morphology.lemmas.knowledge import LemmaKnowledge, LemmaPairs, gather_knowledge
 from tagforest.morphology.lemmas.letter_case import CASING_CHOICES, case_shape, casings_of, restore_capitals
+from tagforest.morphology.lemmas.measures import MEASURES, measure
 from tagforest.morphology.lemmas.proposals import new_ballots
 from tagforest.morphology.lemmas.ranker import is_ranked
 from tagforest.morphology.lexicon import LISTED, Lexicon, Words
@@ -155,9 +149,7 @@ def _describe_all(knowledge: LemmaKnowledge, words: Words, tags: Array, lemma_ke
                 describe(knowledge, candidates, count, row, tag, case_shape(words, word), description)
             ):
                 slots[total + row, feature] = description.slots[feature]
-            measure(knowledge, candidates, row, knowledge.categories[tag], description)
-            for at in range(MEASURES):
-                measures[total + row, at] = description.measures[at]
+            measure(knowledge, candidates, row, knowledge.categories[tag], measures[total + row], description.path)
             lemma = row if candidates.keys[row] == lemma_keys[word, LOWER] else lemma
         owners[choices], sizes[choices], right[choices] = word, count, lemma
         choices, total = choices + 1, total + count

@@ -5,8 +5,10 @@ from collections.abc import Sequence
 import numpy as np
 
 from tagforest.engines.common.training_data import Corpus
+from tagforest.morphology.lemmas import measures
 from tagforest.morphology.lemmas.candidates import MOST_CANDIDATES
-from tagforest.morphology.lemmas.features import MEASURES, SLOTS
+from tagforest.morphology.lemmas.features import SLOTS
+from tagforest.morphology.lemmas.measures import MEASURES
 from tagforest.morphology.lemmas.ranker import SHORTLIST_MARGIN, LemmaRanker, RankerWeights
 from tagforest.morphology.lexicon import Lexicon
 from tagforest.morphology.tagset import Tagset
@@ -23,7 +25,16 @@ _SHORTLIST_NATS = 3.5  # a candidate this far behind on its measures alone is no
 _LEXICON_EXAMPLES = 4000
 
 # Where learning starts, and all that a tiny corpus has: trust the votes, the lexicons and a known lemma.
-_STARTING_MEASURES = np.array([0, 0, 0, 3, 4, 2, 3, 0, 0, 1, 0, 0, 1, 0.5, 4, 0, 0, 0, 0, 0], np.float64)
+_STARTING_WEIGHTS = {
+    measures.MIXED_VOTE: 3,
+    measures.IS_LISTED: 4,
+    measures.READING_FIT: 4,
+    measures.IN_SAME_CATEGORY: 2,
+    measures.IS_KNOWN_LEMMA: 3,
+    measures.IS_ATTESTED: 1,
+    measures.USUAL_LAST_LETTER: 1,
+    measures.USUAL_ENDING: 0.5,
+}
 
 
 def train_ranker(
@@ -36,12 +47,12 @@ def train_ranker(
     """Learn from the gold `corpus`, and from `lexicon_sample`: some forms and lemmas of the external lexicon."""
     sample = with_tags(lexicon, lexicon_sample)
     hidden = min(len(sample) // 5, _LEXICON_EXAMPLES)
-    pairs = collect_pairs(tagset, lexicon, entry_lemmas, sample[hidden:])
+    pairs = collect_pairs(tagset, lexicon, corpus, entry_lemmas, sample[hidden:])
     parts = list(corpus_examples(tagset, lexicon, pairs, corpus))
     if hidden:
         parts += lexicon_examples(tagset, lexicon, pairs, sample[:hidden])
 
-    shortlist = weights = np.append(np.zeros(SLOTS), _STARTING_MEASURES)
+    shortlist = weights = np.append(np.zeros(SLOTS), [_STARTING_WEIGHTS.get(at, 0) for at in range(MEASURES)])
     if parts:
         examples = Examples(*map(np.concatenate, zip(*parts, strict=True)))
         shortlist, weights = (

@@ -6,20 +6,28 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from tagforest.engines.common.agreement import rank_by_agreement
+from tagforest.engines.common.training_data import Corpus
 from tagforest.morphology.lemmas.edits import Edit, factor_edit, find_edit
 from tagforest.morphology.lemmas.knowledge import LemmaPairs
 from tagforest.morphology.lexicon import Lexicon
 from tagforest.morphology.spelling import lower, normalise
 from tagforest.morphology.tagset import Tagset
+from tagforest.native.kernels import Array
 from tagforest.native.rows import owners_of
 
 _INNER_CHANGES, _LEMMA_ENDINGS = 12, 6  # for each category
 _LEAST_INNER_CHANGE_STEMS = 2
+_AGREEING = 3
 _LEAST_ENDING_SHARE = 0.02
 
 
 def collect_pairs(
-    tagset: Tagset, lexicon: Lexicon, entry_lemmas: Sequence[str | None], sample: Sequence[tuple[str, str, int]]
+    tagset: Tagset,
+    lexicon: Lexicon,
+    corpus: Corpus,
+    entry_lemmas: Sequence[str | None],
+    sample: Sequence[tuple[str, str, int]],
 ) -> LemmaPairs:
     """Find the rules of the lexicon's entries, and of a `sample` of forms with their lemmas and tags."""
     numbers = {edit: number for number, edit in enumerate(lexicon.external.edits)}
@@ -70,4 +78,13 @@ def collect_pairs(
         np.array(sample_rules, np.int32).reshape(-1, 2),
         np.array(inner_changes, np.int32),
         np.array(lemma_endings, np.int32),
+        _agreements(tagset, corpus),
     )
+
+
+def _agreements(tagset: Tagset, corpus: Corpus) -> Array:
+    """Number tags by their values of the attributes that agree most, so that a name inflects as a noun does."""
+    values = np.column_stack(
+        [np.zeros(len(tagset)), tagset.values[:, rank_by_agreement(tagset, corpus)[:_AGREEING].astype(int)]]
+    )
+    return np.unique(values, axis=0, return_inverse=True)[1].reshape(-1).astype(np.int32)
