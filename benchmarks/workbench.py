@@ -63,10 +63,13 @@ class Workbench:
         lexicon: bool = False,
         grammar: str | None = None,
         teacher: str | None = None,
+        words: bool = False,
         **settings: object,
     ) -> Built:
         name = f"{engine}-{corpus}-{'lexicon' * lexicon}-{grammar or ''}-{teacher or ''}-{settings or ''}"
         options: dict[str, object] = {"grammar": grammar}
+        if words:
+            name, options["words"] = f"{name}-words", f"wordfreq:{corpus[:2]}"
         if teacher:
             options |= {"teacher": teacher, "raw": data.teaching_text(corpus), "exclude": data.split(corpus, "test")}
         return self._build(name, Tagforest(engine, lexicon, options, settings), corpus)
