@@ -8,13 +8,15 @@ for _threads in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "BLIS_NUM_THREADS"):
 
 
 def main() -> None:
-    from benchmarks import batch, durability, hybrid, library, operations, quality, service, teaching
+    from benchmarks import batch, durability, hybrid, library, operations, quality, service, teaching, words
     from benchmarks.workbench import Workbench
 
     suites = {
         "peers": library.peers,
         "corpora": library.corpora,
         "lexicons": library.lexicons,
+        "words": words.word_lists,
+        "treebanks": words.other_treebanks,
         "hmm": library.hmm,
         "hybrid": hybrid.tables,
         "ensemble": hybrid.best_combination,
