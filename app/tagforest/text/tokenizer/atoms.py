@@ -7,12 +7,14 @@ import numpy as np
 
 from tagforest.native.hashing import SEED, mix
 from tagforest.native.kernels import Array, helper, kernel
+from tagforest.text.line_breaks import LineBreaks
 
 SPACE, BREAK, IGNORED, MARK, JOINER, SMALL, CAPITAL, DIGIT, FLAG, IDEOGRAPH, SIGN = range(1, 12)
 # The shapes of atoms, and of tokens.
 LOWER_WORD, TITLE_WORD, UPPER_WORD, INITIAL, NUMBER, ADDRESS, CHARACTER, MARKS, MIXED = range(9)
 # What lies before a piece. A LINE break is one that wrapping cannot explain.
 NO_GAP, GAP, LINE, PARAGRAPH = range(4)
+BREAK_GAPS = {LineBreaks.AUTO: LINE, LineBreaks.SENTENCE: PARAGRAPH, LineBreaks.SPACE: GAP}
 
 LONGEST = 5
 
@@ -37,7 +39,7 @@ class Pieces(NamedTuple):
     lengths: Array  # uint8: letters without their accents, up to LONGEST
 
 
-def find_atoms(text: str) -> Pieces:
+def find_atoms(text: str, lines: LineBreaks = LineBreaks.AUTO) -> Pieces:
     """Split a text into atoms."""
     codes = np.frombuffer(text.encode("utf-32-le", "surrogatepass"), np.uint32)
     classes, folded, complete = _classify(codes, _LETTERS)
@@ -47,7 +49,7 @@ def find_atoms(text: str) -> Pieces:
             _LETTERS[code, 1] = ord(unicodedata.normalize("NFD", letter.lower())[0])
             _LETTERS[code, 0] = _class_of(letter)  # last, as it marks the row as filled
         classes, folded, _ = _classify(codes, _LETTERS)
-    return Pieces(*_atoms(classes, folded))
+    return Pieces(*_atoms(classes, folded, BREAK_GAPS[lines]))
 
 
 def _class_of(letter: str) -> int:
@@ -137,7 +139,7 @@ def _number_end(classes: Array, folded: Array, start: int) -> int:
 
 
 @kernel
-def _atoms(classes: Array, folded: Array) -> tuple[Array, ...]:
+def _atoms(classes: Array, folded: Array, break_gap: int) -> tuple[Array, ...]:
     """Return the fields of `Pieces`, each (atoms,), from the two arrays that `_classify` gives."""
     size = len(classes) - _PADDING
     starts, ends, keys = np.empty(size, np.int64), np.empty(size, np.int64), np.empty(size, np.uint64)
@@ -150,7 +152,7 @@ def _atoms(classes: Array, folded: Array) -> tuple[Array, ...]:
         if first <= IGNORED:
             if first == BREAK:
                 wrapped = _WRAPPED_FROM <= at - line_start <= _WRAPPED_TO
-                kind = PARAGRAPH if breaks else GAP if wrapped else LINE
+                kind = PARAGRAPH if breaks else GAP if wrapped and break_gap == LINE else break_gap
                 gap, breaks, line_start = max(gap, kind), breaks + 1, at + 1
             elif first == SPACE:
                 gap = max(gap, GAP)
