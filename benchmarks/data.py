@@ -22,7 +22,8 @@ def root() -> Path:
 
 
 def split(corpus: str, part: str) -> Path:
-    return root() / "corpora" / corpus / f"{part}.conllu"
+    plain = root() / "corpora" / corpus / f"{part}.conllu"
+    return plain if plain.parent.exists() else root() / "treebanks" / corpus / f"{part}.conllu.xz"
 
 
 def lexicon(corpus: str) -> Path:

@@ -1,11 +1,13 @@
 """The Python API."""
 
+import logging
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 
 from tagforest.errors import SettingsError
 from tagforest.evaluation import rule_check, significance
+from tagforest.evaluation.from_text import NO_SPACING, has_spacing, score_from_text
 from tagforest.evaluation.reports.page import report_page
 from tagforest.evaluation.reports.summary import count_all, summarise
 from tagforest.evaluation.tally import Tally
@@ -19,6 +21,8 @@ from tagforest.text.source import FilePath
 from tagforest.text.whole_file import whole_file
 
 _CACHE_BUDGET = CacheBudget()  # one for all the models that a program loads
+
+log = logging.getLogger(__name__)
 
 
 def load(name: str = "en", store: FilePath | None = None) -> Model:
@@ -66,6 +70,7 @@ def evaluate(
     gold: FilePath,
     model: Model | str = "en",
     *,
+    from_text: bool = False,
     report: FilePath | None = None,
     store: FilePath | None = None,
     encoding: str | None = None,
@@ -73,8 +78,18 @@ def evaluate(
     """Score a model on the corpus `gold`, in percent, and say where it fails.
 
     The result is what `tagforest eval --json` prints. `report` names an HTML file to write as well.
+
+    With `from_text`, the model must split the corpus's text itself, and the result holds the F1 scores of the
+    CoNLL 2018 shared task.
     """
+    if from_text and report is not None:
+        raise SettingsError("a report is made from the corpus's own words; ask for it without scoring from text")
     loaded = _loaded(model, store)
+    if from_text:
+        corpus = read_corpus(gold, encoding, known_words=loaded.components.lexicon.forms)
+        if not has_spacing(corpus):
+            log.warning("%s: %s; with a space after every token, the scores are too good", gold, NO_SPACING)
+        return score_from_text(loaded, corpus)
     with _reporting(report, gold, f"{loaded.name}@{loaded.version}") as finish:
         return finish(count_all(loaded, read_corpus(gold, encoding, known_words=loaded.components.lexicon.forms)))
 
@@ -168,7 +183,10 @@ def add_rules(
     from tagforest.training.grammar import with_grammar
 
     rules, loaded = read_grammar(grammar, encoding), _loaded(model, store)
-    new, description = with_grammar(loaded, rules, sections, read_corpus(dev, encoding) if dev else [])
+    corpus = read_corpus(dev, encoding) if dev else []
+    new, description = with_grammar(loaded, rules, sections, corpus)
+    if corpus:
+        description["scores_from_text"] = score_from_text(new, corpus) if has_spacing(corpus) else None
     Store(store).publish(name or loaded.name, new, description)
     return new
 

@@ -25,6 +25,9 @@ def evaluate(
     model: Annotated[
         str | None, typer.Option("--model", "-m", metavar="NAME", help="With --folds: take its engine and settings.")
     ] = None,
+    from_text: Annotated[
+        bool, typer.Option("--from-text", help="Let the model split GOLD's text, and give the CoNLL 2018 F1 scores.")
+    ] = False,
     folds: Annotated[
         int | None, typer.Option(metavar="K", help="Cross-validate on GOLD; nothing is published.")
     ] = None,
@@ -42,11 +45,13 @@ def evaluate(
     """Score a model on a gold corpus, and show where it fails."""
     from tagforest import api
 
+    if from_text and folds is not None:
+        raise SettingsError("--from-text scores a stored model; leave out --folds")
     if folds is None:
         if engine or lexicon or words or set_:
             raise SettingsError("--engine, --lexicon, --words and --set are for cross-validation; add --folds 10")
         loaded = api.load(model or default_model(), store)
-        report = api.evaluate(gold, loaded, report=page, encoding=encoding)
+        report = api.evaluate(gold, loaded, from_text=from_text, report=page, encoding=encoding)
         title = f"{loaded.name}@{loaded.version} on {gold}"
     else:
         options: dict[str, Any] = {
@@ -62,6 +67,8 @@ def evaluate(
         title = f"{report['engine']} on {gold} in {folds} folds, from {min(report['folds'])} to {max(report['folds'])}%"
     if as_json:
         print_json(report)
+    elif from_text:
+        print_scores_from_text(report, f"{title}, from raw text")
     else:
         print_scores(report, title)
         _print_errors(report)
@@ -73,6 +80,14 @@ def print_scores(scores: dict[str, Any], title: str) -> None:
 
     rows = [(name, scores[key]) for key, name in MEASURES.items() if scores.get(key) is not None]
     print_table((f"{scores['words']:,} words", "%"), rows, title)
+
+
+def print_scores_from_text(scores: dict[str, Any], title: str) -> None:
+    """Print the CoNLL 2018 measures as a table."""
+    from tagforest.evaluation.from_text import MEASURES
+
+    rows = [(name, scores[key]) for key, name in MEASURES.items() if scores[key] is not None]
+    print_table(("Measure", "F1"), rows, title)
 
 
 def _print_errors(report: dict[str, Any]) -> None:

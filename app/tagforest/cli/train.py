@@ -6,7 +6,7 @@ from typing import Annotated, Any
 import typer
 from typer.core import TyperCommand
 
-from tagforest.cli.evaluate import print_scores
+from tagforest.cli.evaluate import print_scores, print_scores_from_text
 from tagforest.cli.options import DEFAULT_STORE, EncodingOption, SetOption, StoreOption, parse_settings
 from tagforest.cli.terminal import step_progress
 from tagforest.engines.table import ENGINES
@@ -56,6 +56,7 @@ def train(
     store: StoreOption = DEFAULT_STORE,
 ) -> None:
     """Train a model, score it and publish it to the store."""
+    from tagforest.evaluation.from_text import NO_SPACING
     from tagforest.store.store import Store
     from tagforest.training.job import train_and_publish
     from tagforest.training.recipe import make_recipe
@@ -80,3 +81,7 @@ def train(
     print(f"Published {model.name}@{model.version} to {store / model.name / str(model.version)}")
     if model.manifest["scores"]:
         print_scores(model.manifest["scores"], f"Scored on {model.manifest['scored_on']}")
+        if model.manifest["scores_from_text"]:
+            print_scores_from_text(model.manifest["scores_from_text"], "\nFrom raw text, which the model splits itself")
+        else:
+            print(f"\nThere are no scores from raw text: in those sentences {NO_SPACING}.")

@@ -53,8 +53,8 @@ def headline(tally: Tally) -> Values:
         "tags": share(same_tag),
         "upos": share(lambda o: o.gold.upos == o.guess.upos) if is_ud else None,
         "xpos": share(lambda o: o.gold.xpos == o.guess.xpos) if both_have("xpos") else None,
-        "feats": share(lambda o: _universal(o.gold) == _universal(o.guess)) if is_ud else None,
-        "all_tags": share(lambda o: _all_tags(o.gold) == _all_tags(o.guess)) if is_ud else None,
+        "feats": share(lambda o: universal_feats(o.gold) == universal_feats(o.guess)) if is_ud else None,
+        "all_tags": share(lambda o: all_tags(o.gold) == all_tags(o.guess)) if is_ud else None,
         "lemmas": share(same_lemma) if has_lemmas else None,
         "content_lemmas": share(same_lemma, lambda o: o.gold.upos in _CONTENT) if has_lemmas else None,
         "unknown_lemmas": share(same_lemma, lambda o: o.scheme == UNKNOWN) if has_lemmas else None,
@@ -64,9 +64,11 @@ def headline(tally: Tally) -> Values:
     }
 
 
-def _universal(word: Word) -> dict[str, str]:
+def universal_feats(word: Word) -> dict[str, str]:
+    """Return the attributes that the official scorer compares."""
     return {name: value for name, value in split_feats(word.feats).items() if name in _UNIVERSAL}
 
 
-def _all_tags(word: Word) -> object:
-    return word.upos, word.xpos, _universal(word)
+def all_tags(word: Word) -> object:
+    """Return what the official scorer compares as AllTags."""
+    return word.upos, word.xpos, universal_feats(word)

@@ -37,6 +37,7 @@ class GoldSentence:
     words: list[Word]
     contractions: list[Contraction] = field(default_factory=list)
     unspaced: list[int] = field(default_factory=list)  # the first words of the tokens with no space after them
+    starts_paragraph: bool = False  # or a document
 
     @property
     def forms(self) -> list[str]:
@@ -48,6 +49,14 @@ class GoldSentence:
         while place < len(self.words):
             form, _, end = contractions.get(place) or (self.words[place].form, place, place + 1)
             yield form, place not in unspaced
+            place = end
+
+    def words_of_tokens(self) -> Iterator[list[Word]]:
+        """Yield each token's words."""
+        ends, place = {one.start: one.end for one in self.contractions}, 0
+        while place < len(self.words):
+            end = ends.get(place, place + 1)
+            yield self.words[place:end]
             place = end
 
 

@@ -7,6 +7,7 @@ from dataclasses import replace
 from tagforest.engines.common.training_data import Progress
 from tagforest.engines.table import trainer
 from tagforest.errors import InputError, SettingsError
+from tagforest.evaluation.from_text import has_spacing, score_from_text
 from tagforest.evaluation.scores import score
 from tagforest.pipeline.model import Model
 from tagforest.schema.state import Values
@@ -55,6 +56,7 @@ def train_model(recipe: Recipe, store: Store, progress: Progress = no_progress) 
             inputs = inputs.with_words(count_raw_words(spool))
         model, settings = fit(inputs, train, dev, recipe.engine, settings, progress, spool)
         scores = score(model, dev) if dev else {}
+        scores_from_text = score_from_text(model, dev) if has_spacing(dev) else None
         if dev and not inputs.dev and job_settings.refit:
             train, scored_on = inputs.sentences, f"{scored_on}, before training on all sentences"
             calibration = model.components.calibration
@@ -67,6 +69,7 @@ def train_model(recipe: Recipe, store: Store, progress: Progress = no_progress) 
         "engine": recipe.engine,
         **job_settings.model_dump(include={"language", "licence", "credit", "description"}),
         "scores": scores,
+        "scores_from_text": scores_from_text,
         "scored_on": scored_on if dev else None,
         **describe_training(inputs, model, settings, train, labeller.description if labeller else {}),
     }

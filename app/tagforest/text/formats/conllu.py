@@ -10,6 +10,7 @@ FIELDS = ("ID", "FORM", "LEMMA", "UPOS", "XPOS", "FEATS", "HEAD", "DEPREL", "DEP
 
 _RANGE = re.compile(r"([0-9]{1,9})-([0-9]{1,9})")
 _EMPTY_NODE = re.compile(r"[0-9]+\.[0-9]+")
+_NEW_PARAGRAPH = re.compile(r"# ?new(par|doc)\b")
 _FEATS = re.compile(r"_|[^|=]+=[^|]+(\|[^|=]+=[^|]+)*")
 _SPACES = re.compile(r"\s{2,}|[\t-\r\x1c-\x1f\x85\u2028\u2029]")
 
@@ -24,7 +25,7 @@ def read(source: Source) -> Iterator[Sentence]:
 
 
 def read_gold(source: Source) -> Iterator[GoldSentence]:
-    """Yield a corpus's sentences with their annotation, contractions and spacing."""
+    """Yield a corpus's sentences with their annotation, contractions, spacing and paragraphs."""
     words: dict[tuple[str, ...], Word] = {}  # a corpus repeats itself, so equal words share one object
     for first_line, lines in source.blocks():
         sentence = GoldSentence([])
@@ -38,6 +39,8 @@ def read_gold(source: Source) -> Iterator[GoldSentence]:
                 sentence.words.append(words[cells])
             elif match := _RANGE.fullmatch(row[0]):
                 sentence.contractions.append(Contraction(row[1], int(match[1]) - 1, int(match[2])))
+            elif _NEW_PARAGRAPH.match(row[0]):
+                sentence.starts_paragraph = True
         if sentence.words:
             yield sentence
 
