@@ -11,8 +11,15 @@ from tagforest.morphology.lemmas.lemmatiser import Lemmatiser, load_lemmatiser
 from tagforest.morphology.lexicon import Lexicon
 from tagforest.morphology.tagset import Tagset
 from tagforest.morphology.user_dictionary import UserDictionary
-from tagforest.schema.state import StateReader, Values
+from tagforest.schema.state import StateReader, Values, pack_strings
+from tagforest.text.tokenizer.segment_traits import Dictionary, Vocabulary
 from tagforest.text.tokenizer.tokenizer import Tokenizer
+
+
+def vocabulary_of(lexicon: Lexicon) -> Vocabulary:
+    """Index a lexicon's words for the segmenter."""
+    corpus = Dictionary.counted(pack_strings(lexicon.forms), lexicon.counts[:-1])
+    return Vocabulary(corpus, Dictionary.of(lexicon.word_list.spellings.lines(), lexicon.word_list.levels))
 
 
 @dataclass(frozen=True)
@@ -51,7 +58,7 @@ class Components:
             [load_stage(stage, tagset, lexicon) for stage in state.parts("stages")],
             load_lemmatiser(state.part("lemmatiser"), tagset, lexicon) if state.has("lemmatiser") else None,
             Calibration.from_state(state.part("calibration")),
-            Tokenizer.from_state(state.part("tokenizer")),
+            Tokenizer.from_state(state.part("tokenizer"), lambda: vocabulary_of(lexicon)),
             UserDictionary.from_state(state.part("dictionary"), tagset)
             if state.has("dictionary")
             else UserDictionary({}),

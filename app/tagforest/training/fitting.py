@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from tagforest.engines.common.training_data import EngineSettings, Progress, Trained, TrainingData
 from tagforest.engines.table import trainer
 from tagforest.evaluation.calibrating import calibrated
-from tagforest.pipeline.components import Components
+from tagforest.pipeline.components import Components, vocabulary_of
 from tagforest.pipeline.model import Model
 from tagforest.text.sentence import GoldSentence
 from tagforest.training.dev_set import DevSet
@@ -43,6 +43,6 @@ def fit(
     trained: Trained = trainer(engine).train(data, settings)
     if inputs.grammar and engine != ENSEMBLE:
         trained.stages.insert(0, rule_stage(inputs.grammar, None, tagset))
-    tokenizer = train_tokenizer(train)
+    tokenizer = train_tokenizer(train, vocabulary=lambda: vocabulary_of(lexicon))
     model = Model(Components(tagset, lexicon, trained.analyser, trained.stages, lemmatiser, tokenizer=tokenizer))
     return calibrated(model, dev) if dev else model, settings.model_copy(update=trained.chosen)

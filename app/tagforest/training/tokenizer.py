@@ -1,6 +1,6 @@
 """Learning a corpus's way of splitting text, by logistic regression on top of the default rules."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Callable, Collection, Sequence
 
 import numpy as np
 
@@ -19,17 +19,25 @@ from tagforest.text.tokenizer.boundaries import (
     merge,
     verdict,
 )
+from tagforest.text.tokenizer.segment_traits import Vocabulary
 from tagforest.text.tokenizer.tokenizer import Tokenizer
+from tagforest.training.segmenter import train_segmenter
 
 _PASSES = 8
 _RATE = 0.25
 _WEIGHT_PER_NAT = RULE_WEIGHT / 2
 
 
-def train_tokenizer(sentences: Sequence[GoldSentence], *, abbreviations: Collection[str] = ()) -> Tokenizer:
+def train_tokenizer(
+    sentences: Sequence[GoldSentence],
+    *,
+    abbreviations: Collection[str] = (),
+    vocabulary: Callable[[], Vocabulary] | None = None,
+) -> Tokenizer:
     """A corpus in which no token touches the next has lost its spacing, and gets the default rules."""
+    segmenter = train_segmenter(sentences, vocabulary)
     if not any(sentence.unspaced for sentence in sentences):
-        return Tokenizer(None, abbreviations)
+        return Tokenizer(None, abbreviations, segmenter)
     random = np.random.default_rng(0)
     weights, squares = np.zeros(SLOTS), np.full(SLOTS, 0.1)
     for _ in range(_PASSES):
@@ -41,7 +49,7 @@ def train_tokenizer(sentences: Sequence[GoldSentence], *, abbreviations: Collect
         tokens = merge(atoms, np.flatnonzero(starts_token))
         _learn(TOKEN, atoms, starts_token, weights, squares)
         _learn(SENTENCE, tokens, np.isin(tokens.starts, sentence_starts), weights, squares)
-    return Tokenizer(np.clip(np.rint(weights * _WEIGHT_PER_NAT), -127, 127).astype(np.int8), abbreviations)
+    return Tokenizer(np.clip(np.rint(weights * _WEIGHT_PER_NAT), -127, 127).astype(np.int8), abbreviations, segmenter)
 
 
 def running_text(sentences: Sequence[GoldSentence]) -> tuple[str, list[int], list[int]]:
