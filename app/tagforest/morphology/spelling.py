@@ -28,6 +28,7 @@ _REPLACEMENTS = {
 }
 BLANK_LETTERS = " \n" + "".join(letter for letter, new in _REPLACEMENTS.items() if not new.strip())
 _REPLACED = re.compile(f"[{''.join(_REPLACEMENTS)}]")
+_BROKEN_WORD = re.compile(r"(?<=\w)[-¬\u2010][ \t\r]{0,8}\n[ \t]{0,200}(?=\w)")  # over the end of a line
 _SIGMA, _FINAL_SIGMA = ord("σ"), ord("ς")
 
 # A row per code point, filled when first met. Threads that race write the same values.
@@ -46,7 +47,7 @@ def normalise(forms: Sequence[str]) -> list[str]:
     """Compose accents, straighten quotes and drop invisible marks. A blank token becomes ""."""
     joined = "\n".join(forms)
     if joined.count("\n") != len(forms) - 1:
-        return normalise([form.replace("\n", " ") for form in forms]) if forms else []
+        return normalise([_BROKEN_WORD.sub("", form).replace("\n", " ") for form in forms]) if forms else []
     replaced = _REPLACED.sub(lambda match: _REPLACEMENTS[match[0]], joined)
     normal = list(forms)  # an unchanged form stays the same object, which saves memory
     if replaced is not joined:

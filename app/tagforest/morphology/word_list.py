@@ -11,6 +11,7 @@ from tagforest.morphology.spelling_index import SpellingIndex, find_spelling, fi
 from tagforest.native.kernels import Array, helper
 from tagforest.native.rows import Rows
 from tagforest.schema.state import StateReader, Values, pack_strings
+from tagforest.text.tokenizer.vocabulary import Phrases
 
 LONGEST_WORD = 64
 LEVELS_PER_DECADE = 4
@@ -65,6 +66,10 @@ class WordList(NamedTuple):
     @property
     def size(self) -> int:
         return self.spellings.size
+
+    def phrases(self) -> Phrases:
+        """Return the words as the segmenter looks them up."""
+        return Phrases.of(self.spellings.lines().split("\n")[:-1], self.levels)
 
     def state(self) -> Values:
         paradigms = self.paradigms.state() if self.paradigms.tags.size else None

@@ -11,15 +11,9 @@ from tagforest.morphology.lemmas.lemmatiser import Lemmatiser, load_lemmatiser
 from tagforest.morphology.lexicon import Lexicon
 from tagforest.morphology.tagset import Tagset
 from tagforest.morphology.user_dictionary import UserDictionary
-from tagforest.schema.state import StateReader, Values, pack_strings
-from tagforest.text.tokenizer.segment_traits import Dictionary, Vocabulary
-from tagforest.text.tokenizer.tokenizer import Tokenizer
-
-
-def vocabulary_of(lexicon: Lexicon) -> Vocabulary:
-    """Index a lexicon's words for the segmenter."""
-    corpus = Dictionary.counted(pack_strings(lexicon.forms), lexicon.counts[:-1])
-    return Vocabulary(corpus, Dictionary.of(lexicon.word_list.spellings.lines(), lexicon.word_list.levels))
+from tagforest.schema.state import StateReader, Values
+from tagforest.text.tokenizer.format_1 import Format1Tokenizer
+from tagforest.text.tokenizer.tokenizer import TextSplitter, Tokenizer
 
 
 @dataclass(frozen=True)
@@ -32,7 +26,7 @@ class Components:
     stages: Sequence[Stage]
     lemmatiser: Lemmatiser | None = None
     calibration: Calibration = field(default_factory=Calibration.none)
-    tokenizer: Tokenizer = field(default_factory=Tokenizer)
+    tokenizer: TextSplitter = field(default_factory=Tokenizer)
     dictionary: UserDictionary = field(default_factory=lambda: UserDictionary({}))
 
     def state(self) -> Values:
@@ -58,8 +52,16 @@ class Components:
             [load_stage(stage, tagset, lexicon) for stage in state.parts("stages")],
             load_lemmatiser(state.part("lemmatiser"), tagset, lexicon) if state.has("lemmatiser") else None,
             Calibration.from_state(state.part("calibration")),
-            Tokenizer.from_state(state.part("tokenizer"), lambda: vocabulary_of(lexicon)),
+            _load_tokenizer(state.part("tokenizer"), lexicon),
             UserDictionary.from_state(state.part("dictionary"), tagset)
             if state.has("dictionary")
             else UserDictionary({}),
         )
+
+
+def _load_tokenizer(state: StateReader, lexicon: Lexicon) -> TextSplitter:
+    return (
+        Tokenizer.from_state(state, lexicon.word_list.phrases)
+        if state.has("words")
+        else Format1Tokenizer.from_state(state)
+    )

@@ -18,7 +18,7 @@ from tagforest.pipeline.model import Model
 from tagforest.schema.state import Values
 from tagforest.text.formats.dictionary_file import read_dictionary
 from tagforest.text.source import FilePath, Source
-from tagforest.text.tokenizer.tokenizer import Tokenizer
+from tagforest.text.tokenizer.tokenizer import TextSplitter
 from tagforest.training.manifest import fingerprint
 
 _BEFORE_WORDS = ", before words were added"
@@ -68,7 +68,7 @@ def _usual_labels_first(permitted: Permitted, tagset: Tagset) -> Permitted:
     return {tag: sorted(labels, key=usual[tag].__ne__) for tag, labels in permitted.items()}
 
 
-def _warn_of_cut_forms(forms: list[str], tokenizer: Tokenizer) -> None:
+def _warn_of_cut_forms(forms: list[str], tokenizer: TextSplitter) -> None:
     """Each form is tried as a paragraph of its own."""
     _, spans, _ = tokenizer.find("\n\n".join(forms))
     starts = offsets_of([len(form) + 2 for form in forms])

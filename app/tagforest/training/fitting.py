@@ -1,11 +1,12 @@
 """Fitting one model to some sentences."""
 
 from collections.abc import Sequence
+from itertools import islice
 
 from tagforest.engines.common.training_data import EngineSettings, Progress, Trained, TrainingData
 from tagforest.engines.table import trainer
 from tagforest.evaluation.calibrating import calibrated
-from tagforest.pipeline.components import Components, vocabulary_of
+from tagforest.pipeline.components import Components
 from tagforest.pipeline.model import Model
 from tagforest.text.sentence import GoldSentence
 from tagforest.training.dev_set import DevSet
@@ -15,7 +16,9 @@ from tagforest.training.preparing import prepare
 from tagforest.training.semi_supervised.epoch_sampler import EpochSampler
 from tagforest.training.semi_supervised.spool import Spool
 from tagforest.training.semi_supervised.teachers import ENSEMBLE
-from tagforest.training.tokenizer import train_tokenizer
+from tagforest.training.tokenizer.learning import train_tokenizer
+
+_MOST_RAW_SENTENCES = 300_000  # that the tokenizer counts words in
 
 
 def no_progress(step: str, done: int, total: int) -> None:
@@ -43,6 +46,7 @@ def fit(
     trained: Trained = trainer(engine).train(data, settings)
     if inputs.grammar and engine != ENSEMBLE:
         trained.stages.insert(0, rule_stage(inputs.grammar, None, tagset))
-    tokenizer = train_tokenizer(train, vocabulary=lambda: vocabulary_of(lexicon))
+    raw = pseudo_labelled.sentences() if pseudo_labelled else ()
+    tokenizer = train_tokenizer(train, word_list=lexicon.word_list, raw_sentences=islice(raw, _MOST_RAW_SENTENCES))
     model = Model(Components(tagset, lexicon, trained.analyser, trained.stages, lemmatiser, tokenizer=tokenizer))
     return calibrated(model, dev) if dev else model, settings.model_copy(update=trained.chosen)

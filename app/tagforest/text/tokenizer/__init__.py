@@ -1,1 +1,1 @@
-"""Splitting raw text: into atoms by rule, then into tokens and sentences by two linear classifiers."""
+"""Splitting raw text: into atoms by rule, and then into tokens and sentences by defaults that a corpus corrects."""

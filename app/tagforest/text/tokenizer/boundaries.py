@@ -1,31 +1,46 @@
-"""Scoring a boundary between two pieces: a rule's verdict, plus weights learned from the corpus."""
+"""Scoring a boundary between two atoms: a default that suits most languages, plus weights learned from the corpus."""
+
+from typing import NamedTuple
 
 import numpy as np
 
-from tagforest.native.hashing import SEED, Key, mix
-from tagforest.native.kernels import Array, helper, kernel
+from tagforest.native.hashing import SEED, mix
+from tagforest.native.kernels import Array, Scalar, helper, kernel
 from tagforest.text.tokenizer.atoms import (
     ADDRESS,
-    CHARACTER,
     INITIAL,
-    LINE,
-    LONGEST,
     LOWER_WORD,
     MARKS,
-    MIXED,
     NO_GAP,
     NUMBER,
     PARAGRAPH,
     Pieces,
+    gap_before,
+    is_one_of,
+    is_word,
+    sign_at,
+)
+from tagforest.text.tokenizer.layout import CLOSERS, STOPS
+from tagforest.text.tokenizer.patterns import (
+    ABBREVIATION_AT_END,
+    ABBREVIATION_GOING_ON,
+    DIGIT_GROUP,
+    DOT_AT_END,
+    HANDLE,
+    INITIAL_AT_END,
+    NUMBER_AT_END,
+    NUMBER_BEFORE_NAME,
+    NUMBER_GOING_ON,
+    ORDINARY,
 )
 
 TOKEN, SENTENCE = range(2)  # the two questions: does a new one start here?
 SLOTS = 1 << 18
-RULE_WEIGHT = 32  # of a verdict, where 16 is a factor of e in the odds
-_LINE_WEIGHT = 96
+WEIGHT_PER_NAT = 16
+_LEANS, _CLEAR = 2 * WEIGHT_PER_NAT, 4 * WEIGHT_PER_NAT  # the weights of defaults
 
-_KEY, _SHAPE, _LENGTH = range(3)
-# Each feature joins some traits of the pieces around the boundary; piece 0 is the one after it.
+_KEY, _SHAPE, _LENGTH, _USE = range(4)
+# Each feature joins some traits of the atoms around the boundary; atom 0 is the one after it.
 _TEMPLATES = (
     *([(offset, _KEY)] for offset in (-3, -2, -1, 0, 1)),
     [(0, _KEY), (0, _SHAPE)],
@@ -36,147 +51,166 @@ _TEMPLATES = (
     [(0, _KEY), (1, _KEY)],
     [(-1, _SHAPE), (0, _SHAPE), (1, _SHAPE)],
     [(-2, _SHAPE), (-1, _SHAPE), (0, _SHAPE)],
-    [(-2, _SHAPE), (-1, _KEY), (0, _SHAPE)],
     [(-2, _LENGTH), (-1, _KEY), (0, _SHAPE)],
-    [(-1, _SHAPE), (0, _KEY), (1, _SHAPE)],
     [(-1, _LENGTH), (0, _KEY), (1, _SHAPE)],
     [(-1, _KEY), (0, _KEY), (1, _SHAPE)],
     [(-2, _KEY), (-1, _KEY), (0, _SHAPE)],
     [(-1, _SHAPE), (0, _SHAPE), (1, _KEY)],
     [(-3, _SHAPE), (-2, _SHAPE), (-1, _SHAPE)],
-    [(0, _SHAPE), (1, _SHAPE), (2, _SHAPE)],
     [(-2, _KEY), (-1, _SHAPE), (0, _KEY)],
+    [(-1, _KEY), (0, _USE)],
+    [(-1, _USE), (0, _USE)],
+    [(-2, _USE), (-1, _KEY), (0, _SHAPE)],
+    [(-1, _USE), (0, _KEY), (1, _USE)],
+    [(-1, _SHAPE), (0, _USE), (1, _USE)],
+    [(0, _USE), (1, _SHAPE), (2, _SHAPE)],
 )
 # As places in a window of traits, whose last place is always 0. Stored weights depend on these.
 _BEFORE, _WIDTH = 3, 6
-_PLACES = np.array([[*(3 * (o + _BEFORE) + t for o, t in terms), 3 * _WIDTH, 3 * _WIDTH][:3] for terms in _TEMPLATES])
-FEATURES, WINDOW = len(_PLACES), 3 * _WIDTH + 1
+_PLACES = np.array([[*(4 * (o + _BEFORE) + t for o, t in terms), 4 * _WIDTH, 4 * _WIDTH][:3] for terms in _TEMPLATES])
+_WINDOW, MOST_FEATURES = 4 * _WIDTH + 1, len(_PLACES) + 3
 
-_STOPS, _CLOSERS, _REPEATED, _EXCLAIMING = (
-    np.array(list(map(ord, signs)), np.uint64) for signs in (".!?…。！？؟।", "\"'»«)]", ".-", "!?")
-)
+_AFTER_SMALL_START = 100  # one more situation, of a stop
+_REPEATED, _EXCLAIMING, _GOING_ON = (tuple(map(ord, signs)) for signs in (".-", "!?", ",;:.!?。！？，、"))
+_WIDE_SIGNS = 0x3000  # from here on lie the stops that need no space after them
+
+
+class AnalysedText(NamedTuple):
+    atoms: Pieces
+    traits: Array  # uint8 (atoms,): what the vocabulary says of each
+    situations: Array  # uint8 (atoms,)
+    glued: Array  # bool (atoms,): whether it surely belongs to the token before
+
+
+class Scratch(NamedTuple):
+    window: Array
+    slots: Array  # uint32 (MOST_FEATURES,)
+
+
+@kernel
+def new_scratch() -> Scratch:
+    return Scratch(np.empty(_WINDOW, np.uint64), np.empty(MOST_FEATURES, np.uint32))
 
 
 @helper
-def _is_in(key: Key, signs: Array) -> bool:
-    found = False
-    for sign in signs:
-        found |= key == sign
-    return found
-
-
-@helper
-def _is_letter_and_dot(pieces: Pieces, dot: int) -> bool:
-    if not 0 < dot < len(pieces.keys) or pieces.keys[dot] != ord(".") or pieces.gaps[dot] != NO_GAP:
+def is_open(question: int, text: AnalysedText, at: int) -> bool:
+    """Tell whether the score decides. If not, a token starts unless glued, and a sentence only with a paragraph."""
+    shapes, gap = text.atoms.shapes, text.atoms.gaps[at]
+    if gap == PARAGRAPH or text.glued[at]:
         return False
-    return pieces.shapes[dot - 1] <= INITIAL and pieces.lengths[dot - 1] == 1
-
-
-@helper
-def is_open(question: int, pieces: Pieces, at: int) -> bool:
-    """Tell whether the classifier has a say. If not, a token starts here, and a sentence only with a paragraph."""
-    shapes, gap = pieces.shapes, pieces.gaps[at]
     if question == TOKEN:
-        return gap == NO_GAP and shapes[at] != ADDRESS and shapes[at - 1] != ADDRESS
+        return text.situations[at] == DIGIT_GROUP or (
+            gap == NO_GAP and shapes[at] != ADDRESS and shapes[at - 1] != ADDRESS
+        )
     if gap == NO_GAP:
-        return shapes[at - 1] == MARKS and shapes[at] != MARKS
-    return gap != PARAGRAPH and (shapes[at] != LOWER_WORD or shapes[at - 1] > INITIAL)
+        return bool(shapes[at - 1] == MARKS and (shapes[at] != MARKS or text.atoms.keys[at - 1] >= _WIDE_SIGNS))
+    return bool(shapes[at] != LOWER_WORD or shapes[at - 1] > INITIAL)
 
 
 @helper
-def verdict(question: int, pieces: Pieces, at: int) -> int:
-    """Score a boundary by rules that suit most languages, which is all that a corpus without spacing gives."""
-    keys, shapes, gaps = pieces.keys, pieces.shapes, pieces.gaps
-    if question == TOKEN:
-        apostrophe = at if keys[at] == ord("'") else at - 1 if keys[at - 1] == ord("'") else 0
-        within = 0 < apostrophe < len(keys) - 1 and gaps[apostrophe] == NO_GAP and gaps[apostrophe + 1] == NO_GAP
-        joined = within and shapes[apostrophe - 1] <= NUMBER and shapes[apostrophe + 1] <= INITIAL
-        joined |= shapes[at - 1] <= NUMBER and shapes[at] <= NUMBER
-        joined |= keys[at] == keys[at - 1] and _is_in(keys[at], _REPEATED)
-        joined |= _is_in(keys[at], _EXCLAIMING) and _is_in(keys[at - 1], _EXCLAIMING)
-        dot = at if keys[at] == ord(".") else at - 1
-        if _is_letter_and_dot(pieces, dot) and (
-            (gaps[dot - 1] == NO_GAP and dot == at and _is_letter_and_dot(pieces, dot - 2))
-            or (_is_letter_and_dot(pieces, dot + 2) and gaps[dot + 1] == NO_GAP)
-        ):
-            return -3 * RULE_WEIGHT  # inside something like U.S.A.
-        return -RULE_WEIGHT if joined else RULE_WEIGHT
-    stop = at - 1
-    while stop > max(at - 4, 0) and gaps[stop] == NO_GAP and _is_in(keys[stop], _CLOSERS):
+def _token_default(atoms: Pieces, at: int) -> int:
+    sign, before = sign_at(atoms, at), sign_at(atoms, at - 1)
+    apostrophe = at if sign == ord("'") else at - 1 if before == ord("'") else 0
+    within = gap_before(atoms, apostrophe) == NO_GAP and gap_before(atoms, apostrophe + 1) == NO_GAP
+    joined = within and atoms.shapes[apostrophe - 1] <= NUMBER and is_word(atoms, apostrophe + 1)
+    joined |= atoms.shapes[at - 1] <= NUMBER and atoms.shapes[at] <= NUMBER
+    joined |= sign == before and is_one_of(sign, _REPEATED)
+    joined |= is_one_of(sign, _EXCLAIMING) and is_one_of(before, _EXCLAIMING)
+    return -_LEANS if joined else _LEANS
+
+
+@helper
+def _sentence_default(text: AnalysedText, at: int, first: int) -> tuple[int, int]:
+    """Return the situation of the stop before an atom, and its default. The sentence so far starts at `first`."""
+    atoms, stop = text.atoms, at - 1
+    while stop > max(at - 4, first) and atoms.gaps[stop] == NO_GAP and is_one_of(sign_at(atoms, stop), CLOSERS):
         stop -= 1
-    after_initial = stop > 0 and keys[stop] == ord(".") and shapes[stop - 1] == INITIAL
-    ends = _is_in(keys[stop], _STOPS) and not after_initial and shapes[at] != LOWER_WORD
-    ends &= gaps[at] != NO_GAP or shapes[at] == CHARACTER
-    score = RULE_WEIGHT if ends else -RULE_WEIGHT
-    if gaps[at] == LINE and shapes[at] != LOWER_WORD:
-        score += _LINE_WEIGHT
-    return score
+    situation = (
+        np.int64(text.situations[stop]) if sign_at(atoms, stop) == ord(".") and atoms.gaps[at] != NO_GAP else ORDINARY
+    )
+    if situation in (ABBREVIATION_GOING_ON, NUMBER_GOING_ON):
+        return situation, -_CLEAR
+    if situation in (DOT_AT_END, NUMBER_AT_END):
+        return situation, _CLEAR
+    if situation in (ABBREVIATION_AT_END, INITIAL_AT_END, NUMBER_BEFORE_NAME):
+        return situation, _LEANS // 2
+    ends = is_one_of(sign_at(atoms, stop), STOPS) and not is_one_of(sign_at(atoms, at), _GOING_ON)
+    ends &= atoms.gaps[at] != NO_GAP or (atoms.keys[stop] >= _WIDE_SIGNS and not is_one_of(sign_at(atoms, at), CLOSERS))
+    if atoms.shapes[at] == LOWER_WORD and ends:
+        # In chat, and in a script without capitals, a sentence starts with a small letter as the last one did.
+        is_caseless = atoms.shapes[first] == LOWER_WORD and stop == at - 1 and sign_at(atoms, stop - 1) != ord(".")
+        return (_AFTER_SMALL_START, _LEANS) if is_caseless else (ORDINARY, -_LEANS)
+    return ORDINARY, _LEANS if ends else -_LEANS
 
 
 @helper
-def find_slots(question: int, pieces: Pieces, at: int, window: Array, slots: Array) -> None:
-    """Fill `slots` (FEATURES,) with the places of a boundary's weights. `window` (WINDOW,) is scratch.
+def _fill_window(text: AnalysedText, at: int, window: Array) -> None:
+    """Nothing beyond the paragraph is looked at."""
+    atoms, first, end = text.atoms, at, at + 1
+    while first > at - _BEFORE and atoms.gaps[first] != PARAGRAPH:
+        first -= 1
+    while end < at + _WIDTH - _BEFORE and gap_before(atoms, end) != PARAGRAPH:
+        end += 1
+    for place in range(_WINDOW):
+        window[place] = 0
+    for atom in range(first, end):
+        place, spaced = np.uint64(4 * (atom - at + _BEFORE)), np.uint64(atoms.gaps[atom] != NO_GAP)
+        shape = np.uint64(2 * atoms.shapes[atom] + 2) + spaced
+        window[place + np.uint64(_KEY)] = atoms.keys[atom] * np.uint64(2) + spaced
+        window[place + np.uint64(_SHAPE)] = shape
+        window[place + np.uint64(_LENGTH)] = shape + np.uint64(64 * atoms.lengths[atom])
+        window[place + np.uint64(_USE)] = shape + np.uint64(64 * text.traits[atom])
 
-    Nothing beyond the boundary's paragraph is looked at.
+
+@helper
+def _slot(template: int, first: Scalar, second: Scalar, third: Scalar) -> Scalar:
+    return mix(mix(mix(mix(SEED, template), first), second), third) & np.uint64(SLOTS - 1)
+
+
+@helper
+def describe_boundary(question: int, text: AnalysedText, at: int, first: int, scratch: Scratch) -> tuple[int, int]:
+    """Fill in a boundary's slots. Return their number, and the default's score. The sentence starts at `first`.
+
+    A pattern has features of its own, so that only a corpus which shows that pattern can overrule its default.
     """
-    window[:] = 0
-    for step in (-1, 1):
-        piece = at
-        while 0 <= piece < len(pieces.keys) and -_BEFORE <= piece - at < _WIDTH - _BEFORE:
-            place, spaced = 3 * (piece - at + _BEFORE), np.uint64(pieces.gaps[piece] != NO_GAP)
-            if step == 1 and piece > at and pieces.gaps[piece] == PARAGRAPH:
-                break
-            shape = np.uint64(2 * pieces.shapes[piece] + 2) + spaced
-            window[place + _KEY] = pieces.keys[piece] * np.uint64(2) + spaced
-            window[place + _SHAPE] = shape
-            window[place + _LENGTH] = shape + np.uint64(64 * pieces.lengths[piece])
-            if step == -1 and pieces.gaps[piece] == PARAGRAPH:
-                break
-            piece += step
-    for feature in range(FEATURES):
-        key = mix(SEED, 2 * feature + question)
-        key = mix(mix(mix(key, window[_PLACES[feature, 0]]), window[_PLACES[feature, 1]]), window[_PLACES[feature, 2]])
-        slots[feature] = key & np.uint64(SLOTS - 1)
+    atoms, slots, window = text.atoms, scratch.slots, scratch.window
+    if question == TOKEN:
+        situation = np.int64(text.situations[at])
+        default = _token_default(atoms, at) if situation == ORDINARY else -_LEANS if situation >= HANDLE else _LEANS
+    else:
+        situation, default = _sentence_default(text, at, first)
+    if situation != ORDINARY:
+        own = 2 * (len(_PLACES) + situation) + question
+        slots[0] = _slot(own, 0, 0, 0)
+        slots[1] = _slot(own, 1, atoms.keys[max(at - 1 - question, first)], 0)
+        slots[2] = _slot(own, 2, atoms.keys[at + (question == TOKEN and gap_before(atoms, at + 1) != PARAGRAPH)], 0)
+        slots[3] = _slot(own, 3, atoms.shapes[at - 1], sign_at(atoms, at))
+        return 4, default
+
+    _fill_window(text, at, window)
+    for feature in range(len(_PLACES)):
+        places = _PLACES[feature]
+        slots[feature] = _slot(2 * feature + question, window[places[0]], window[places[1]], window[places[2]])
+    if question == TOKEN:
+        return len(_PLACES), default
+
+    # How long the sentence is so far, how it began, and how soon the paragraph ends.
+    so_far, left = min(at - first, 5) + (at - first > 9), 1
+    while left < 5 and gap_before(atoms, at + left) != PARAGRAPH:
+        left += 1
+    before, after = window[4 * (_BEFORE - 1) + _SHAPE], window[4 * _BEFORE + _USE]
+    slots[len(_PLACES)] = _slot(-1, so_far, before, after)
+    slots[len(_PLACES) + 1] = _slot(-2, left, before, after)
+    slots[len(_PLACES) + 2] = _slot(-3, atoms.keys[first], so_far, window[4 * _BEFORE + _SHAPE])
+    return MOST_FEATURES, default
 
 
-@kernel
-def find_starts(question: int, pieces: Pieces, weights: Array) -> Array:
-    """Return the numbers of the pieces that start a token or a sentence. `weights` is (SLOTS,), or empty."""
-    starts, count = np.empty(len(pieces.keys), np.int64), 0
-    window, slots = np.empty(WINDOW, np.uint64), np.empty(FEATURES, np.uint32)
-    for at in range(len(starts)):
-        if at == 0 or not is_open(question, pieces, at):
-            is_start = at == 0 or question == TOKEN or pieces.gaps[at] == PARAGRAPH
-        else:
-            score = verdict(question, pieces, at)
-            if len(weights):
-                find_slots(question, pieces, at, window, slots)
-                for slot in slots:
-                    score += weights[slot]
-            is_start = score > 0
-        starts[count] = at
-        count += is_start  # without a branch, which could not be predicted
-    return starts[:count]
-
-
-@kernel
-def _merge(atoms: Pieces, firsts: Array) -> tuple[Array, ...]:
-    """Return the fields of `Pieces`, each (tokens,). `firsts` (tokens,) has each token's first atom."""
-    starts, ends, keys = np.empty_like(firsts), np.empty_like(firsts), np.empty(len(firsts), np.uint64)
-    shapes, gaps = np.empty(len(firsts), np.uint8), np.empty(len(firsts), np.uint8)
-    lengths = np.empty(len(firsts), np.uint8)
-    for token, first in enumerate(firsts):
-        key, shape, last = atoms.keys[first], atoms.shapes[first], first
-        for last in range(first + 1, firsts[token + 1] if token + 1 < len(firsts) else len(atoms.keys)):
-            # A run like ?! counts as its last sign, and a word with a dot as one that may end a sentence.
-            key = atoms.keys[last] if shape == MARKS == atoms.shapes[last] else mix(key, atoms.keys[last])
-            shape = MIXED if shape != MARKS and atoms.keys[last] == ord(".") else shape
-        starts[token], ends[token], keys[token] = atoms.starts[first], atoms.ends[last], key
-        shapes[token], gaps[token] = shape, atoms.gaps[first]
-        lengths[token] = min(atoms.lengths[first] + last - first, LONGEST)
-    return starts, ends, keys, shapes, gaps, lengths
-
-
-def merge(atoms: Pieces, firsts: Array) -> Pieces:
-    """Join the atoms from each of `firsts` to the next into a token."""
-    return Pieces(*_merge(atoms, firsts))
+@helper
+def is_boundary(question: int, text: AnalysedText, at: int, first: int, weights: Array, scratch: Scratch) -> bool:
+    """Tell whether a token, or a sentence, starts at an atom."""
+    if not is_open(question, text, at):
+        return not text.glued[at] if question == TOKEN else bool(text.atoms.gaps[at] == PARAGRAPH)
+    count, score = describe_boundary(question, text, at, first, scratch)
+    for feature in range(count):
+        score += weights[scratch.slots[feature]]
+    return score > 0

@@ -1,206 +1,189 @@
-"""Finding words where spaces do not show them: a linear model labels each atom as Begin, Inside, End or Single."""
+"""Words in scripts without spaces, and words with spaces inside.
 
-from collections.abc import Callable
+Each atom is labelled as a word's beginning, inside or end, or as a word alone, by a perceptron with Viterbi search.
+Its features are the atoms around it, and the words of the corpus and of the word list that begin, span and end there.
+"""
+
 from typing import NamedTuple
 
 import numpy as np
 
-from tagforest.native.hashing import SEED, mix
-from tagforest.native.kernels import Array, helper, kernel
-from tagforest.schema.state import StateReader, Values
-from tagforest.text.tokenizer.atoms import ADDRESS, CHARACTER, GAP, INITIAL, NO_GAP, PARAGRAPH, Pieces
-from tagforest.text.tokenizer.segment_traits import (
-    BEGINS,
-    BEGINS_LEVEL,
-    ENDS,
-    ENDS_LEVEL,
-    KEY,
-    LISTED,
-    NOTHING,
-    PAIR,
-    PATH,
-    PATH_LEVEL,
-    PLACES,
-    REPEATS,
-    SCRIPT,
-    SPANS,
-    Vocabulary,
-    code_points,
-    describe,
+from tagforest.native.hashing import SEED, find, mix
+from tagforest.native.kernels import Array, Scalar, helper, kernel
+from tagforest.text.tokenizer.atoms import (
+    CHARACTER,
+    GAP,
+    NO_GAP,
+    NUMBER,
+    PARAGRAPH,
+    Pieces,
+    gap_before,
+)
+from tagforest.text.tokenizer.vocabulary import (
+    LONGEST_PHRASE,
+    Phrases,
 )
 
-SLOTS = 1 << 20
-LABELS = 4  # a label is twice whether a word starts at the atom, plus whether one starts at the next
+ALONE, BEGINS, INSIDE, ENDS = range(4)
+SEGMENT_SLOTS, SEGMENT_FEATURES = 1 << 18, 30
+FREE, CUT, JOINED = range(3)  # what is known of the boundary before an atom
 
-_SHORTEST_WRAPPED = 20  # characters, which are mostly two columns wide
-_FULL_LINE = 0.8  # of its neighbours' length
-
-_Template = list[tuple[int, int]]
-
-
-def _dictionary_templates(shift: int) -> list[_Template]:
-    templates = [
-        *([(0, trait)] for trait in (BEGINS_LEVEL, ENDS_LEVEL, PATH_LEVEL)),
-        *([(offset, PLACES)] for offset in (-1, 0, 1)),
-        [(1, BEGINS_LEVEL)],
-        [(-1, ENDS_LEVEL)],
-        [(0, BEGINS), (0, ENDS), (0, SPANS)],
-        [(-1, ENDS), (0, BEGINS), (0, PAIR)],
-        [(0, ENDS), (1, BEGINS), (1, PAIR)],
-        [(-1, PATH), (0, PATH), (1, PATH)],
-        [(0, PAIR), (1, PAIR)],
-        [(0, PATH), (0, KEY)],
-        [(0, PATH), (0, SCRIPT), (1, SCRIPT)],
-        [(0, PATH), (0, SCRIPT), (-1, SCRIPT)],
-        [(0, PATH), (1, KEY)],
-        [(0, PATH), (-1, KEY)],
-    ]
-    return [[(offset, trait + shift * (trait >= BEGINS)) for offset, trait in terms] for terms in templates]
-
-
-# Each feature joins up to three traits of the atoms nearby. Stored weights depend on these.
-_TEMPLATES: list[_Template] = [
-    *([(offset, KEY)] for offset in range(-2, 3)),
-    *([(offset, KEY), (offset + 1, KEY)] for offset in range(-2, 2)),
-    [(-1, KEY), (1, KEY)],
-    *([(offset - 1, SCRIPT), (offset, SCRIPT), (offset + 1, SCRIPT)] for offset in (-1, 0, 1)),
-    [(-1, SCRIPT), (0, KEY), (1, SCRIPT)],
-    [(-1, KEY), (0, SCRIPT)],
-    [(0, SCRIPT), (1, KEY)],
-    [(0, REPEATS), (1, REPEATS)],
-    *_dictionary_templates(0),
-    *_dictionary_templates(LISTED),
-    [(0, PATH), (0, PATH_LEVEL + LISTED)],
-    [(0, BEGINS), (0, BEGINS + LISTED), (1, PAIR)],
-    [(0, ENDS), (0, ENDS + LISTED), (0, PAIR)],
-]
-_TERMS = np.array([[*terms, (0, NOTHING), (0, NOTHING)][:3] for terms in _TEMPLATES])
-_LIST_FEATURES = (_TERMS[:, :, 1] > PAIR).any(axis=1)
-
-
-def feature_terms(vocabulary: Vocabulary) -> Array:
-    """Return (features, 3, 2): the offset and the trait of each term of the features that a model has."""
-    return _TERMS if len(vocabulary.listed.levels) else _TERMS[~_LIST_FEATURES]
-
-
-class Reach(NamedTuple):
-    """The kinds of boundary that the segmenter decides."""
-
-    characters: bool  # next to a letter of a script without spaces
-    spaces: bool  # a space between two runs of letters
-
-
-class Problem(NamedTuple):
-    """A text as the segmenter sees it."""
-
-    is_open: Array  # bool (atoms,): whether the segmenter decides if a word starts here
-    rows: Array  # as `describe` gives them
-    traits: Array
-
-
-def unwrap(codes: Array, atoms: Pieces) -> None:
-    """Close the gaps of the line breaks that wrap unspaced text, since they may fall inside a word."""
-    breaks = np.flatnonzero(codes == ord("\n"))
-    lengths = np.diff(breaks, prepend=-1, append=len(codes)) - 1
-    longest = np.maximum(np.append(0, lengths[:-2]), lengths[1:])  # of the lines above and below
-    is_full = lengths[:-1] >= np.maximum(_SHORTEST_WRAPPED, _FULL_LINE * longest)
-    after = np.searchsorted(atoms.starts, breaks)
-    inside = (after > 0) & (after < len(atoms.starts))
-    after, is_full = after[inside], is_full[inside]
-    near = atoms.shapes[np.clip(after[:, None] + np.arange(-2, 2), 0, len(atoms.starts) - 1)]
-    unspaced = (near == CHARACTER).any(axis=1) & (near[:, 1:3] >= CHARACTER).any(axis=1)
-    wraps = (atoms.gaps[after] == GAP) | (atoms.gaps[after] != PARAGRAPH) & is_full
-    atoms.gaps[after[unspaced & wraps & _is_one_space(codes, atoms.ends[after - 1], atoms.starts[after])]] = NO_GAP
-
-
-def _is_one_space(codes: Array, starts: Array, ends: Array) -> Array:
-    return np.where(codes[starts] == ord("\r"), ends - starts <= 2, (ends - starts == 1) & (codes[starts] != ord("\t")))
-
-
-def open_boundaries(codes: Array, atoms: Pieces, reach: Reach) -> Array:
-    """Return bool (atoms,): whether the segmenter decides if a word starts at each."""
-    before, after, gaps = atoms.shapes[:-1], atoms.shapes[1:], atoms.gaps[1:]
-    is_open = np.zeros(len(atoms.gaps), np.bool_)
-    if reach.characters:
-        unspaced = (gaps == NO_GAP) & ((before == CHARACTER) | (after == CHARACTER))
-        is_open[1:] = unspaced & (before != ADDRESS) & (after != ADDRESS)
-    if reach.spaces:
-        spaced = (gaps == GAP) & _is_one_space(codes, atoms.ends[:-1], atoms.starts[1:])
-        is_open[1:] |= spaced & (before <= INITIAL) & (after <= INITIAL)
-    return is_open
-
-
-def pose(codes: Array, atoms: Pieces, reach: Reach, vocabulary: Vocabulary) -> Problem:
-    """Describe a text that has at least one atom."""
-    is_open = open_boundaries(codes, atoms, reach)
-    joinable = is_open | (atoms.gaps == NO_GAP)
-    return Problem(is_open, *describe(codes, atoms.starts, atoms.ends, atoms.shapes, atoms.gaps, joinable, vocabulary))
-
-
-@helper
-def find_slot(traits: Array, row: int, terms: Array, feature: int) -> int:
-    """Return the row of weights that a feature has at an atom."""
-    key = mix(SEED, feature)
-    for term in range(3):
-        key = mix(key, traits[row + terms[feature, term, 0], terms[feature, term, 1]])
-    return int(np.int64(key & np.uint64(SLOTS - 1)))
-
-
-@kernel
-def decode(problem: Problem, terms: Array, weights: Array, starts_token: Array) -> None:
-    """Set the open ones of `starts_token` (atoms,) by Viterbi's algorithm. Its two states are a flag's values."""
-    size, never = len(starts_token), -(1 << 60)
-    came_from, scores = np.empty((size, 2), np.bool_), np.zeros(LABELS, np.int64)
-    joined, split = never, 0
-    for at in range(size):
-        scores[:] = 0
-        next_open = at + 1 < size and problem.is_open[at + 1]
-        if problem.is_open[at] or next_open:
-            for feature in range(len(terms)):
-                slot = find_slot(problem.traits, problem.rows[at], terms, feature)
-                for label in range(LABELS):
-                    scores[label] += weights[slot, label]
-        came_from[at, 0] = split + scores[2] >= joined + scores[0]
-        came_from[at, 1] = split + scores[3] >= joined + scores[1]
-        joined, split = max(split + scores[2], joined + scores[0]), max(split + scores[3], joined + scores[1])
-        if not next_open:
-            joined, split = (never, 0) if at + 1 == size or starts_token[at + 1] else (0, never)
-    starts = True
-    for at in range(size - 1, -1, -1):
-        starts = came_from[at, 1 if starts else 0]
-        starts_token[at] = starts
+_STARTING, _ENDING, _SPANNING, _ON_PATH, _PATH_LEVEL, _PAIR_LEVEL, _OWN_LEVEL = range(7)
+_CERTAIN_LEVEL = 36  # a phrase's level is 4 log10 of its count in a billion words
+_UNKNOWN_LEVEL = 2
+_IMPOSSIBLE = np.float32(-1e30)
 
 
 class Segmenter(NamedTuple):
-    """Only the reach and the weights are stored. The words are the lexicon's."""
+    weights: Array  # int8 (SEGMENT_SLOTS, 4)
+    joins_spaces: bool
+    corpus: Phrases
+    word_list: Phrases
 
-    reach: Reach
-    weights: Array  # int8 (SLOTS, LABELS)
-    vocabulary: Vocabulary
 
-    def segment(self, text: str, atoms: Pieces, starts_token: Array) -> None:
-        """Overrule `starts_token`, bool (atoms,), at the boundaries within reach. Wrapped lines lose their gaps."""
-        if len(starts_token):
-            codes = code_points(text)
-            if self.reach.characters and "\n" in text:
-                unwrap(codes, atoms)
-            problem = pose(codes, atoms, self.reach, self.vocabulary)
-            decode(problem, feature_terms(self.vocabulary), self.weights, starts_token)
+@kernel
+def known_boundaries(atoms: Pieces, starts_token: Array, glued: Array, joins_spaces: bool) -> Array:
+    """Return uint8 (atoms + 1,). The segmenter decides beside ideographs and, if it may, between spaced words."""
+    known = np.full(len(atoms.keys) + 1, CUT, np.uint8)
+    for at in range(1, len(atoms.keys)):
+        touches = atoms.gaps[at] == NO_GAP and (atoms.shapes[at] == CHARACTER or atoms.shapes[at - 1] == CHARACTER)
+        spaced = joins_spaces and atoms.gaps[at] == GAP and max(atoms.shapes[at], atoms.shapes[at - 1]) <= NUMBER
+        known[at] = FREE if (touches or spaced) and not glued[at] else CUT if starts_token[at] else JOINED
+    return known
 
-    def tidy(self, forms: list[str]) -> list[str]:
-        """Spell the words that hold a line break or an unusual space as the corpus would."""
-        return [form if form.isprintable() else self._tidied(form) for form in forms]
 
-    def _tidied(self, form: str) -> str:
-        return " ".join(("".join(form.splitlines()) if self.reach.characters else form).split())
+@kernel
+def _matches(phrases: Phrases, atoms: Pieces, known: Array) -> Array:
+    """Return uint8 (atoms, 7): what one dictionary says of each atom."""
+    count = len(atoms.keys)
+    matches, lengths = np.zeros((count, 7), np.uint8), np.zeros(count + 1, np.int64)
+    costs, levels = np.full(count + 1, 1 << 60), np.zeros(count + 1, np.uint8)
+    costs[0] = 0
+    for first in range(count):
+        key = SEED
+        for last in range(first, min(first + LONGEST_PHRASE, count)):
+            key, length = mix(key, atoms.keys[last]), last + 1 - first
+            found = find(phrases.index, key)
+            if length > 1 and (found < 0 or known[last] == CUT):
+                break
+            level = phrases.levels[found]
+            if length <= 2:
+                matches[first, _OWN_LEVEL if length == 1 else _PAIR_LEVEL] = (level + 2) // 3
+            if level and length > 1:
+                matches[first, _STARTING] = min(length, 5)
+                matches[last, _ENDING] = max(matches[last, _ENDING], min(length, 5))
+                for inside in range(first + 1, last):
+                    matches[inside, _SPANNING] = max(matches[inside, _SPANNING], min(length, 5))
+            # The likeliest way through the text, by the words' frequencies alone.
+            cost = costs[first] + _CERTAIN_LEVEL - (level or _UNKNOWN_LEVEL)
+            if (level or length == 1) and cost < costs[last + 1]:
+                costs[last + 1], lengths[last + 1], levels[last + 1] = cost, length, level
+    end = count
+    while end:
+        first = end - lengths[end]
+        for at in range(first, end):
+            matches[at, _ON_PATH] = label_of(at == first, at == end - 1) + 4 * min(end - first, 4)
+            matches[at, _PATH_LEVEL] = (levels[end] + 3) // 4
+        end = first
+    return matches
 
-    def state(self) -> Values:
-        used = self.weights.any(axis=1)
-        return {**self.reach._asdict(), "used": np.packbits(used), "weights": self.weights[used]}
 
-    @staticmethod
-    def from_state(state: StateReader, vocabulary: Callable[[], Vocabulary]) -> "Segmenter":
-        used = np.unpackbits(state.integers("used", 256, SLOTS // 8, dtype=np.uint8)).view(np.bool_)
-        weights = np.zeros((SLOTS, LABELS), np.int8)
-        weights[used] = state.integers("weights", 128, int(used.sum()), LABELS, low=-128, dtype=np.int8)
-        return Segmenter(Reach(state.flag("characters"), state.flag("spaces")), weights, vocabulary())
+@helper
+def label_of(is_first: bool, is_last: bool) -> int:
+    """Return the label of an atom by its place in its word."""
+    return (ALONE if is_last else BEGINS) if is_first else ENDS if is_last else INSIDE
+
+
+@helper
+def _put(slots: Array, template: int, first: Scalar, second: Scalar, third: Scalar) -> None:
+    slots[template] = mix(mix(mix(mix(SEED, template), first), second), third) & np.uint64(SEGMENT_SLOTS - 1)
+
+
+@kernel
+def segment_features(segmenter: Segmenter, atoms: Pieces, known: Array) -> Array:
+    """Return uint32 (atoms, SEGMENT_FEATURES): each atom's rows of weights."""
+    by_corpus, by_list = _matches(segmenter.corpus, atoms, known), _matches(segmenter.word_list, atoms, known)
+    features = np.empty((len(atoms.keys), SEGMENT_FEATURES), np.uint32)
+    keys, kinds = np.empty(5, np.uint64), np.empty(5, np.int64)
+    for at in range(len(features)):
+        # The window of five atoms, cut at the paragraph's ends.
+        keys[:], kinds[:] = 0, -1
+        for step in (-1, 1):
+            other = at
+            while abs(other - at) <= 2:
+                script = atoms.lengths[other] * (atoms.shapes[other] == CHARACTER)
+                keys[other - at + 2], kinds[other - at + 2] = atoms.keys[other], atoms.shapes[other] + 16 * script
+                if gap_before(atoms, other + (step > 0)) == PARAGRAPH:
+                    break
+                other += step
+
+        slots, before = features[at], at - (atoms.gaps[at] != PARAGRAPH)
+        for place in range(5):
+            _put(slots, place, keys[place], 0, 0)
+        for place in range(4):
+            _put(slots, 5 + place, keys[place], keys[place + 1], 0)
+        _put(slots, 9, keys[1], keys[3], 0)
+        _put(slots, 10, keys[1], keys[2], keys[3])
+        _put(slots, 11, kinds[1], kinds[2], kinds[3])
+        _put(slots, 12, kinds[0] + 256 * kinds[4], kinds[1] + 256 * kinds[3], kinds[2])
+        _put(slots, 13, keys[2], kinds[1], kinds[3])
+        _put(slots, 14, keys[2] == keys[1], keys[2] == keys[3], keys[2] == keys[0] or keys[2] == keys[4])
+        for template, matches in ((15, by_corpus), (22, by_list)):
+            own = matches[at]
+            pair_before = matches[before, _PAIR_LEVEL] * (before < at)
+            _put(slots, template, own[_STARTING], own[_ENDING], own[_SPANNING])
+            _put(slots, template + 1, own[_ON_PATH], own[_PATH_LEVEL], 0)
+            _put(slots, template + 2, own[_ON_PATH], keys[2], 0)
+            _put(slots, template + 3, own[_PAIR_LEVEL], pair_before, 0)
+            _put(slots, template + 4, own[_ON_PATH], own[_OWN_LEVEL], kinds[2])
+            _put(
+                slots,
+                template + 5,
+                own[_ON_PATH],
+                matches[before, _ON_PATH] * (before < at),
+                matches[at + (kinds[3] >= 0), _ON_PATH],
+            )
+            _put(slots, template + 6, own[_ON_PATH], kinds[2], kinds[1] + 256 * kinds[3])
+        _put(slots, 29, by_corpus[at, _ON_PATH], by_list[at, _ON_PATH], 0)
+    return features
+
+
+@helper
+def best_labels(scores: Array, known: Array, back: Array, labels: Array) -> None:
+    """Fill `labels` with the best way through `scores`, (atoms, 4), that keeps to the `known` boundaries."""
+    # A path is either between two words or inside one. `back` has the best label that leads to each.
+    between, within = np.float32(0), _IMPOSSIBLE
+    for at in range(len(scores)):
+        alone, ends = between + scores[at, ALONE], within + scores[at, ENDS]
+        begins, inside = between + scores[at, BEGINS], within + scores[at, INSIDE]
+        back[at, 0], back[at, 1] = ALONE if alone >= ends else ENDS, BEGINS if begins >= inside else INSIDE
+        between = _IMPOSSIBLE if known[at + 1] == JOINED else np.float32(max(alone, ends))
+        within = _IMPOSSIBLE if known[at + 1] == CUT else np.float32(max(begins, inside))
+        best = max(between, within)
+        between, within = between - best, within - best
+    is_within = False
+    for at in range(len(scores) - 1, -1, -1):
+        labels[at] = back[at, int(is_within)]
+        is_within = labels[at] >= INSIDE
+
+
+@helper
+def score_labels(weights: Array, features: Array, scores: Array) -> None:
+    """Add up each atom's rows of weights into `scores`, float32 (atoms, 4)."""
+    for at in range(len(features)):
+        for label in range(4):
+            scores[at, label] = 0
+        for slot in features[at]:
+            for label in range(4):
+                scores[at, label] += weights[slot, label]
+
+
+@kernel
+def segment(segmenter: Segmenter, atoms: Pieces, glued: Array, starts_token: Array) -> None:
+    """Overrule `starts_token`, bool (atoms,), where the segmenter has a say."""
+    known = known_boundaries(atoms, starts_token, glued, segmenter.joins_spaces)
+    scores, labels = np.empty((len(glued), 4), np.float32), np.empty(len(glued), np.uint8)
+    score_labels(segmenter.weights, segment_features(segmenter, atoms, known), scores)
+    best_labels(scores, known, np.empty((len(glued), 2), np.uint8), labels)
+    for at in range(len(labels)):
+        starts_token[at] = labels[at] <= BEGINS

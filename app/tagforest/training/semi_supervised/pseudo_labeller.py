@@ -17,7 +17,7 @@ from tagforest.training.semi_supervised.epoch_sampler import TagNumbers
 from tagforest.training.semi_supervised.labelling import label_text, sentence_key
 from tagforest.training.semi_supervised.raw_text import LONGEST_SENTENCE, Shard, read_shards
 from tagforest.training.semi_supervised.spool import Spool
-from tagforest.training.tokenizer import train_tokenizer
+from tagforest.training.tokenizer.learning import train_tokenizer
 
 STUDENT = "perceptron"
 
@@ -52,7 +52,7 @@ class PseudoLabeller:
         ensemble: tuple[Sequence[object], Callable[[], Model]],
     ) -> Spool:
         """Label the raw text. `ensemble` is all that the default teacher depends on, and how to train it."""
-        settings, tokenizer = self._settings, train_tokenizer(train)
+        settings, tokenizer = self._settings, train_tokenizer(train, word_list=gold.lexicon.word_list)
         excluded = {sentence_key(sentence.forms) for sentence in dev}
 
         def shards(sources: list[Source], longest: int | None) -> Iterator[tuple[str, Shard]]:

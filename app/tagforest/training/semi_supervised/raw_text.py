@@ -9,7 +9,7 @@ from tagforest.text.formats import conllu, vertical
 from tagforest.text.formats.reading import InputFormat, detect, read_sentences
 from tagforest.text.sentence import Word
 from tagforest.text.source import Source
-from tagforest.text.tokenizer.tokenizer import Tokenizer
+from tagforest.text.tokenizer.tokenizer import TextSplitter
 
 Shard = list[list[Word]]
 
@@ -20,7 +20,7 @@ _WRAPPED_SHARE = 0.4  # of the lines: if so many start with a small letter, line
 
 
 def read_shards(
-    source: Source, tokenizer: Tokenizer, contractions: Contractions, sentence_tag: str, longest: int | None
+    source: Source, tokenizer: TextSplitter, contractions: Contractions, sentence_tag: str, longest: int | None
 ) -> Iterator[Shard]:
     """Yield a file's shards. Words have tags if the file has. A sentence that came shortly before is left out."""
     shard: Shard = []
@@ -43,7 +43,7 @@ def read_shards(
 
 
 def _sentences(
-    source: Source, tokenizer: Tokenizer, contractions: Contractions, sentence_tag: str
+    source: Source, tokenizer: TextSplitter, contractions: Contractions, sentence_tag: str
 ) -> Iterable[list[Word]]:
     format = detect(source)
     if format == InputFormat.CONLLU:

@@ -2,7 +2,7 @@
 
 import tempfile
 import zlib
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import msgspec
 
@@ -39,6 +39,11 @@ class Spool:
         self._file.seek(self._ends[shard])
         packed = self._file.read(self._ends[shard + 1] - self._ends[shard])
         return msgspec.msgpack.decode(zlib.decompress(packed), type=Shard)
+
+    def sentences(self) -> Iterator[list[str]]:
+        """Yield the words of each sentence, in the order of the text."""
+        for shard in range(len(self.sizes)):
+            yield from self.read(shard)[0]
 
     def close(self) -> None:
         self._file.close()
