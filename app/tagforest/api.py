@@ -12,11 +12,12 @@ from tagforest.evaluation.reports.page import report_page
 from tagforest.evaluation.reports.summary import count_all, summarise
 from tagforest.evaluation.tally import Tally
 from tagforest.pipeline.cache import CacheBudget
-from tagforest.pipeline.model import Model
+from tagforest.pipeline.model import Model, line_breaks
 from tagforest.rules.parsing import read_grammar
 from tagforest.schema.state import Values
 from tagforest.store.store import Store
 from tagforest.text.formats.reading import read_corpus
+from tagforest.text.line_breaks import LineBreaks
 from tagforest.text.source import FilePath
 from tagforest.text.whole_file import whole_file
 
@@ -42,6 +43,7 @@ def train(
     engine: str | None = None,
     lexicon: FilePath | None = None,
     words: FilePath | Sequence[FilePath] | None = None,
+    abbreviations: FilePath | Sequence[FilePath] | None = None,
     open_classes: FilePath | None = None,
     grammar: FilePath | None = None,
     raw: FilePath | Sequence[FilePath] | None = None,
@@ -62,7 +64,7 @@ def train(
 
     given: Values = {"train": train, "dev": dev, "engine": engine, "lexicon": lexicon, "raw": raw, "encoding": encoding}
     given |= {"settings": settings, "open_classes": open_classes, "grammar": grammar, "teacher": teacher}
-    given |= {"exclude": exclude, "words": words}
+    given |= {"exclude": exclude, "words": words, "abbreviations": abbreviations}
     return train_and_publish(name, make_recipe(recipe, given), Store(store))
 
 
@@ -71,6 +73,7 @@ def evaluate(
     model: Model | str = "en",
     *,
     from_text: bool = False,
+    lines: str = "auto",
     report: FilePath | None = None,
     store: FilePath | None = None,
     encoding: str | None = None,
@@ -80,8 +83,10 @@ def evaluate(
     The result is what `tagforest eval --json` prints. `report` names an HTML file to write as well.
 
     With `from_text`, the model must split the corpus's text itself, and the result holds the F1 scores of the
-    CoNLL 2018 shared task.
+    CoNLL 2018 shared task. With `lines="sentence"`, that text has each sentence on a line of its own.
     """
+    if line_breaks(lines) != LineBreaks.AUTO and not from_text:
+        raise SettingsError("lines are for raw text; add --from-text, or from_text=True")
     if from_text and report is not None:
         raise SettingsError("a report is made from the corpus's own words; ask for it without scoring from text")
     loaded = _loaded(model, store)
@@ -89,7 +94,7 @@ def evaluate(
         corpus = read_corpus(gold, encoding, known_words=loaded.components.lexicon.forms)
         if not has_spacing(corpus):
             log.warning("%s: %s; with a space after every token, the scores are too good", gold, NO_SPACING)
-        return score_from_text(loaded, corpus)
+        return score_from_text(loaded, corpus, line_breaks(lines))
     with _reporting(report, gold, f"{loaded.name}@{loaded.version}") as finish:
         return finish(count_all(loaded, read_corpus(gold, encoding, known_words=loaded.components.lexicon.forms)))
 
@@ -201,8 +206,9 @@ def add_words(
 ) -> Model:
     """Add the dictionary `file` to a model, publish the new model, and return it.
 
-    Each line has a form, with a lemma, a tag or both, and these win over all that the model has learned. The new model
-    becomes the next version of `name`, or of the model's own name.
+    Each line has a form, with a lemma, a tag or both, and these win over all that the model has learned. A form that
+    ends in a full stop is an abbreviation, and needs neither. The new model becomes the next version of `name`, or of
+    the model's own name.
     """
     from tagforest.training.added_words import with_words
 

@@ -81,9 +81,16 @@ class Client:
             model, done = f"{reply['model']}@{reply['version']}", done + len(batch)
             yield from reply["sentences"]
 
-    def tag_text(self, text: str, *, alternatives: int = 0, explain: bool = False) -> list[list[Token]]:
-        """Have the server split raw text into sentences and tokens, and tag them, in one request."""
+    def tag_text(
+        self, text: str, *, lines: str = "auto", alternatives: int = 0, explain: bool = False
+    ) -> list[list[Token]]:
+        """Have the server split raw text into sentences and tokens, and tag them, in one request.
+
+        `lines` says what a line break means, as in `Model.tag_text`.
+        """
         body = {"model": self.model, "text": text, "alternatives": alternatives, "explain": explain}
+        if lines != "auto":  # an older server refuses the field
+            body["lines"] = lines
         return self._request("POST", "tag", body)["sentences"]
 
     def models(self) -> list[dict[str, Any]]:

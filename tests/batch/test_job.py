@@ -14,6 +14,7 @@ from tagforest.batch.job import CorpusJob
 from tagforest.pipeline.writing import write_batch
 from tagforest.store.store import Store
 from tagforest.text.formats.reading import InputFormat, OutputFormat, read_sentences
+from tagforest.text.line_breaks import LineBreaks
 from tagforest.text.source import Source
 from tests.support import toy
 from tests.support.operations import add_version
@@ -118,6 +119,19 @@ def test_it_resumes_with_the_version_that_it_began_with(batch, store, write, tmp
     assert (summary.model, target.read_bytes()) == ("m@1", in_one_go(store, source))
     assert tagged[0].first_line > 50
     assert not list(tmp_path.glob(".out*"))
+
+
+def test_a_job_keeps_its_meaning_of_line_breaks(batch, write, tmp_path):
+    source, target = write("la mirna ro\nbakor la mirna\n\n" * 300), tmp_path / "out"
+    with pytest.raises(Interrupted):
+        batch(source, target, stop_at=15)
+    plan = json.loads((tmp_path / ".out.journal").read_text().splitlines()[0])
+    assert list(plan["options"]) == ["input", "output", "encoding"]  # as in journals from before the option
+    with pytest.raises(SettingsError, match="--restart"):
+        batch(source, target, lines=LineBreaks.SENTENCE)
+    for lines, sentences in ((LineBreaks.SENTENCE, 600), (LineBreaks.SPACE, 300)):
+        batch(source, tmp_path / lines, lines=lines)
+        assert (tmp_path / lines).read_text().count("# sent_id") == sentences
 
 
 def test_an_input_that_changed_is_tagged_anew(batch, store, write, tmp_path):

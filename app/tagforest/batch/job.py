@@ -17,6 +17,7 @@ from tagforest.errors import InputError, SettingsError
 from tagforest.store.store import Store
 from tagforest.store.version import Version
 from tagforest.text.formats.reading import InputFormat, OutputFormat, find_layout
+from tagforest.text.line_breaks import LineBreaks
 from tagforest.text.source import Source
 
 _AHEAD = 3  # pieces handed out per worker: enough to keep all busy, and a bound on memory
@@ -65,6 +66,7 @@ class CorpusJob:
     encoding: str | None = None
     workers: int | None = None
     scheduler: str | None = None
+    lines: LineBreaks = LineBreaks.AUTO
 
     def run(self, source: Path, target: Path, restart: bool, progress: Progress) -> Summary:
         """Tag `source` into `target`. A file that cannot be read is reported, and the others are still tagged."""
@@ -93,6 +95,8 @@ class CorpusJob:
         version = self.store.find(begun.model if begun and begun.model.startswith(f"{self.model}@") else self.model)
         manifest, artifact = version.read()
         options = {"input": self.input, "output": self.output, "encoding": self.encoding}
+        if self.lines != LineBreaks.AUTO:  # a journal from before this option does not name it
+            options["lines"] = self.lines
         plan = Plan(str(version), manifest["artifact"]["sha256"], options)
         if begun is None:
             journal.start(plan)
@@ -131,7 +135,7 @@ class CorpusJob:
         """Go on after the checkpoint if its pieces still read the same, so a late bad line can be mended."""
         source = Source(file.source, self.encoding)
         source.known_words = known_words
-        layout = find_layout(source, self.input)
+        layout = find_layout(source, self.input, self.lines)
         pieces = cut(source, layout if isinstance(layout, InputFormat) else None)
         if checkpoint.pieces:
             is_kept = (
@@ -140,7 +144,7 @@ class CorpusJob:
             last = next(islice(pieces, checkpoint.pieces - 1, None), None) if is_kept else None
             if last is None or last.checksum != checkpoint.checksum:
                 return self._open(file, Checkpoint(file.key), known_words)
-        return source, checkpoint, (Task(piece, source.name, layout, self.output) for piece in pieces)
+        return source, checkpoint, (Task(piece, source.name, layout, self.output, self.lines) for piece in pieces)
 
 
 class _KnownWords:

@@ -13,6 +13,7 @@ from tagforest.pipeline.writing import write_batch
 from tagforest.store.version import unpack
 from tagforest.text.formats.reading import InputFormat, OutputFormat, read_as
 from tagforest.text.formats.spreadsheet import Header
+from tagforest.text.line_breaks import LineBreaks
 from tagforest.text.sentence import Sentence
 from tagforest.text.source import Source
 
@@ -29,6 +30,7 @@ class Task(NamedTuple):
     name: str
     layout: InputFormat | Header
     output: OutputFormat
+    lines: LineBreaks = LineBreaks.AUTO
 
 
 class TaggedPiece(NamedTuple):
@@ -72,7 +74,7 @@ def tag_piece(model: Model, task: Task) -> TaggedPiece:
         tokens += sum(len(sentence.forms) for sentence in batch)
 
     source = Source.of_lines(piece.text.split("\n") if piece.text else [], task.name, piece.first_line)
-    Batcher(write).feed(read_as(source, task.layout, model.components.tokenizer.split, piece.shift))
+    Batcher(write).feed(read_as(source, task.layout, model.components.tokenizer.split, piece.shift, task.lines))
     if task.output != OutputFormat.CONLLU or task.layout == InputFormat.CONLLU:
         return TaggedPiece([b"".join(written)], [], sentences, tokens)
     first, *others = b"".join(written).split(_SENTENCE_ID)

@@ -5,10 +5,11 @@ from typing import Annotated
 
 import typer
 
-from tagforest.cli.options import DEFAULT_STORE, EncodingOption, InputOption, ModelOption, StoreOption
+from tagforest.cli.options import DEFAULT_STORE, EncodingOption, InputOption, LinesOption, ModelOption, StoreOption
 from tagforest.cli.terminal import share_counter
 from tagforest.errors import InputError, SettingsError
 from tagforest.text.formats.reading import OutputFormat
+from tagforest.text.line_breaks import LineBreaks
 
 
 def batch(
@@ -16,6 +17,7 @@ def batch(
     target: Annotated[Path, typer.Argument(metavar="OUT", help="A file, or a folder.")],
     model: ModelOption = "en",
     input_: InputOption = None,
+    lines: LinesOption = LineBreaks.AUTO,
     output: Annotated[OutputFormat, typer.Option(help="The format to write.")] = OutputFormat.CONLLU,
     workers: Annotated[int | None, typer.Option(min=1, help="Processes. Default: one per core.")] = None,
     scheduler: Annotated[str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask cluster instead.")] = None,
@@ -29,7 +31,7 @@ def batch(
 
     if workers and scheduler:
         raise SettingsError("--workers is for this machine; with --scheduler, the cluster's workers are used")
-    job = CorpusJob(Store(store), model, input_, output, encoding, workers, scheduler)
+    job = CorpusJob(Store(store), model, input_, output, encoding, workers, scheduler, lines)
     with share_counter() as progress:
         summary = job.run(source, target, restart, progress)
     if summary.failed:

@@ -9,6 +9,7 @@ from tagforest.cli.options import (
     DEFAULT_STORE,
     EncodingOption,
     JsonOption,
+    LinesOption,
     SetOption,
     StoreOption,
     default_model,
@@ -16,6 +17,7 @@ from tagforest.cli.options import (
 )
 from tagforest.cli.terminal import print_json, print_table, step_progress
 from tagforest.errors import SettingsError
+from tagforest.text.line_breaks import LineBreaks
 
 _ROWS = 10
 
@@ -28,6 +30,7 @@ def evaluate(
     from_text: Annotated[
         bool, typer.Option("--from-text", help="Let the model split GOLD's text, and give the CoNLL 2018 F1 scores.")
     ] = False,
+    lines: LinesOption = LineBreaks.AUTO,
     folds: Annotated[
         int | None, typer.Option(metavar="K", help="Cross-validate on GOLD; nothing is published.")
     ] = None,
@@ -45,13 +48,13 @@ def evaluate(
     """Score a model on a gold corpus, and show where it fails."""
     from tagforest import api
 
-    if from_text and folds is not None:
-        raise SettingsError("--from-text scores a stored model; leave out --folds")
+    if (from_text or lines != LineBreaks.AUTO) and folds is not None:
+        raise SettingsError("--from-text and --lines are for a stored model; leave out --folds")
     if folds is None:
         if engine or lexicon or words or set_:
             raise SettingsError("--engine, --lexicon, --words and --set are for cross-validation; add --folds 10")
         loaded = api.load(model or default_model(), store)
-        report = api.evaluate(gold, loaded, from_text=from_text, report=page, encoding=encoding)
+        report = api.evaluate(gold, loaded, from_text=from_text, lines=lines, report=page, encoding=encoding)
         title = f"{loaded.name}@{loaded.version} on {gold}"
     else:
         options: dict[str, Any] = {

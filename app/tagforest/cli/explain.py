@@ -7,9 +7,18 @@ from typing import Annotated, Any
 
 import typer
 
-from tagforest.cli.options import DEFAULT_STORE, EncodingOption, InputOption, JsonOption, ModelOption, StoreOption
+from tagforest.cli.options import (
+    DEFAULT_STORE,
+    EncodingOption,
+    InputOption,
+    JsonOption,
+    LinesOption,
+    ModelOption,
+    StoreOption,
+)
 from tagforest.cli.tag import open_source, read_in_batches
 from tagforest.text.formats.reading import InputFormat
+from tagforest.text.line_breaks import LineBreaks
 from tagforest.text.sentence import Sentence
 from tagforest.text.source import Source
 
@@ -20,6 +29,7 @@ def explain(
     ] = None,
     model: ModelOption = "en",
     input_: InputOption = None,
+    lines: LinesOption = LineBreaks.AUTO,
     alternatives: Annotated[int, typer.Option(min=1, metavar="N", help="How many tags to show for each word.")] = 3,
     as_json: JsonOption = False,
     encoding: EncodingOption = None,
@@ -45,7 +55,7 @@ def explain(
             return Source(io.BytesIO(os.fsencode(given)), name="the sentence"), input_ or InputFormat.TEXT
         return open_source(Path(given), encoding), input_
 
-    read_in_batches(loaded, [source_of(given) for given in inputs or ["-"]], show)
+    read_in_batches(loaded, [source_of(given) for given in inputs or ["-"]], lines, show)
 
 
 def _lines(word: dict[str, Any]) -> list[str]:

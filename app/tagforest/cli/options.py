@@ -8,6 +8,7 @@ import typer
 
 from tagforest.errors import SettingsError
 from tagforest.text.formats.reading import InputFormat
+from tagforest.text.line_breaks import LineBreaks
 
 StoreOption = Annotated[
     Path, typer.Option("--store", envvar="TAGFOREST_STORE", metavar="DIR", help="The folder of models.")
@@ -19,6 +20,9 @@ EncodingOption = Annotated[
     str | None, typer.Option("--encoding", metavar="NAME", help="The files' encoding, unless UTF-8 or UTF-16.")
 ]
 InputOption = Annotated[InputFormat | None, typer.Option("--input", help="Default: detected.")]
+LinesOption = Annotated[
+    LineBreaks, typer.Option("--lines", help="What a line break in raw text means. auto: the layout decides.")
+]
 SetOption = Annotated[list[str] | None, typer.Option("--set", metavar="KEY=VALUE", help="A setting; may be repeated.")]
 JsonOption = Annotated[bool, typer.Option("--json", help="Print JSON instead of a table.")]
 

@@ -7,9 +7,18 @@ from typing import Annotated
 import typer
 
 from tagforest.cli.evaluate import print_scores
-from tagforest.cli.options import DEFAULT_STORE, EncodingOption, InputOption, JsonOption, ModelOption, StoreOption
+from tagforest.cli.options import (
+    DEFAULT_STORE,
+    EncodingOption,
+    InputOption,
+    JsonOption,
+    LinesOption,
+    ModelOption,
+    StoreOption,
+)
 from tagforest.cli.tag import open_source, read_in_batches
 from tagforest.cli.terminal import print_json, print_table
+from tagforest.text.line_breaks import LineBreaks
 from tagforest.text.sentence import Sentence
 
 GrammarArgument = Annotated[str, typer.Argument(metavar="GRAMMAR", help="A file, or a shipped grammar: cs, de or el.")]
@@ -45,6 +54,7 @@ def readings(
     files: FilesArgument = None,
     model: ModelOption = "en",
     input_: InputOption = None,
+    lines: LinesOption = LineBreaks.AUTO,
     encoding: EncodingOption = None,
     store: StoreOption = DEFAULT_STORE,
 ) -> None:
@@ -58,7 +68,7 @@ def readings(
         sys.stdout.buffer.write(write_readings(loaded, batch, number))
         sys.stdout.buffer.flush()
 
-    read_in_batches(loaded, [(open_source(path, encoding), input_) for path in files or [Path("-")]], write)
+    read_in_batches(loaded, [(open_source(path, encoding), input_) for path in files or [Path("-")]], lines, write)
 
 
 def check_rules(

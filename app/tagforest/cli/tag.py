@@ -8,10 +8,11 @@ from typing import TYPE_CHECKING, Annotated, cast
 
 import typer
 
-from tagforest.cli.options import DEFAULT_STORE, EncodingOption, InputOption, ModelOption, StoreOption
+from tagforest.cli.options import DEFAULT_STORE, EncodingOption, InputOption, LinesOption, ModelOption, StoreOption
 from tagforest.cli.terminal import token_counter
 from tagforest.errors import SettingsError
 from tagforest.text.formats.reading import InputFormat, OutputFormat, read_sentences
+from tagforest.text.line_breaks import LineBreaks
 from tagforest.text.sentence import Sentence
 from tagforest.text.source import Source
 from tagforest.text.whole_file import whole_file
@@ -24,6 +25,7 @@ def tag(
     files: Annotated[list[Path] | None, typer.Argument(help="Default, or -: standard input.")] = None,
     model: ModelOption = "en",
     input_: InputOption = None,
+    lines: LinesOption = LineBreaks.AUTO,
     output: Annotated[OutputFormat | None, typer.Option(help="Default: conllu, or jsonl with the next two.")] = None,
     alternatives: Annotated[int, typer.Option(min=0, metavar="N", help="Add up to N tags with probabilities.")] = 0,
     explain: Annotated[bool, typer.Option("--explain", help="Add the reason for each tag.")] = False,
@@ -51,7 +53,7 @@ def tag(
             file.flush()
             count(sum(len(sentence.forms) for sentence in batch))
 
-        read_in_batches(loaded, [(open_source(path, encoding), input_) for path in files or [Path("-")]], write)
+        read_in_batches(loaded, [(open_source(path, encoding), input_) for path in files or [Path("-")]], lines, write)
 
 
 def open_source(path: Path, encoding: str | None) -> Source:
@@ -60,7 +62,10 @@ def open_source(path: Path, encoding: str | None) -> Source:
 
 
 def read_in_batches(
-    model: "Model", sources: list[tuple[Source, InputFormat | None]], handle: Callable[[list[Sentence], int], None]
+    model: "Model",
+    sources: list[tuple[Source, InputFormat | None]],
+    lines: LineBreaks,
+    handle: Callable[[list[Sentence], int], None],
 ) -> None:
     """Read the sources, and hand each batch of sentences to `handle` with its first sentence's number."""
     from tagforest.batch.streams import Batcher
@@ -68,4 +73,4 @@ def read_in_batches(
     batcher = Batcher(handle)
     for source, format in sources:
         source.known_words, source.before_waiting = model.components.lexicon.forms, batcher.flush
-        batcher.feed(read_sentences(source, format, model.components.tokenizer.split))
+        batcher.feed(read_sentences(source, format, model.components.tokenizer.split, lines))

@@ -11,7 +11,7 @@ from tagforest.cli.options import DEFAULT_STORE, EncodingOption, SetOption, Stor
 from tagforest.cli.terminal import step_progress
 from tagforest.engines.table import ENGINES
 
-_MANY_FILES = ("--train", "--words", "--raw", "--exclude")
+_MANY_FILES = ("--train", "--words", "--abbreviations", "--raw", "--exclude")
 
 
 class ManyFilesCommand(TyperCommand):
@@ -35,6 +35,9 @@ def train(
     ] = None,
     lexicon: Annotated[Path | None, typer.Option(metavar="FILE", help="Forms with lemmas, tags or both.")] = None,
     words: Annotated[list[str] | None, typer.Option(metavar="FILE…", help="Lists of words, or wordfreq:CODE.")] = None,
+    abbreviations: Annotated[
+        list[Path] | None, typer.Option(metavar="FILE…", help="Lists of abbreviations, one on each line.")
+    ] = None,
     open_classes: Annotated[
         Path | None, typer.Option(metavar="FILE", help="The tags that unknown words may get.")
     ] = None,
@@ -67,6 +70,7 @@ def train(
         "engine": engine,
         "lexicon": lexicon,
         "words": words,
+        "abbreviations": abbreviations,
         "raw": raw,
         "encoding": encoding,
         "settings": parse_settings(set_),

@@ -9,7 +9,7 @@ from tagforest.cli.options import DEFAULT_STORE, EncodingOption, StoreOption
 
 
 def add_words(
-    file: Annotated[Path, typer.Argument(help="On each line a form, with a lemma, a tag or both.")],
+    file: Annotated[Path, typer.Argument(help="On each line a form, with a lemma, a tag or both, or an abbreviation.")],
     model: Annotated[str, typer.Option("--model", "-m", metavar="NAME", help="NAME or NAME@VERSION.")],
     name: Annotated[str | None, typer.Option("--name", "--as", metavar="NEW", help="Publish under this name.")] = None,
     encoding: EncodingOption = None,
@@ -22,3 +22,5 @@ def add_words(
     added, in_all = new.manifest["dictionaries"][-1]["forms"], len(new.components.dictionary.forms)
     print(f"Published {new.name}@{new.version} to {store / new.name / str(new.version)}")
     print(f"Forms in {file.name}: {added:,}. In the model's dictionary: {in_all:,}.")
+    if abbreviations := new.manifest["dictionaries"][-1].get("abbreviations"):
+        print(f"Abbreviations in {file.name}: {abbreviations:,}.")

@@ -8,6 +8,7 @@ from tagforest.evaluation.scores import all_tags, percent, universal_feats
 from tagforest.output.renderers import WordRenderer
 from tagforest.pipeline.model import Model
 from tagforest.schema.state import Values
+from tagforest.text.line_breaks import LineBreaks
 from tagforest.text.sentence import GoldSentence, Word
 
 MEASURES = {
@@ -45,10 +46,10 @@ def has_spacing(gold: Sequence[GoldSentence]) -> bool:
     return any(sentence.unspaced for sentence in gold)
 
 
-def score_from_text(model: Model, gold: Sequence[GoldSentence]) -> Values:
+def score_from_text(model: Model, gold: Sequence[GoldSentence], lines: LineBreaks = LineBreaks.AUTO) -> Values:
     """Rebuild a corpus's text, let the model split and tag it, and return the F1 scores in percent."""
-    text, expected = rebuild_text(gold)
-    sentences = model.components.tokenizer.split(text)
+    text, expected = rebuild_text(gold, "\n" if lines == LineBreaks.SENTENCE else None)
+    sentences = model.components.tokenizer.split(text, lines=lines)
     tagged = model.pipeline.render([sentence.forms for sentence in sentences], WordRenderer)
     found = Splitting()
     for sentence, tokens in zip(sentences, tagged, strict=True):
@@ -56,7 +57,7 @@ def score_from_text(model: Model, gold: Sequence[GoldSentence]) -> Values:
     return f1_scores(expected, found)
 
 
-def rebuild_text(gold: Sequence[GoldSentence]) -> tuple[str, Splitting]:
+def rebuild_text(gold: Sequence[GoldSentence], between_sentences: str | None = None) -> tuple[str, Splitting]:
     """Return a corpus as running text, with a blank line between paragraphs, and how the corpus splits it."""
     spacing = [spaced for sentence in gold for _, spaced in sentence.tokens()]
     script_has_spaces = 2 * sum(spacing) > len(spacing)
@@ -72,8 +73,8 @@ def rebuild_text(gold: Sequence[GoldSentence]) -> tuple[str, Splitting]:
             spans.append((size - len(form), size))
             gap = " " * spaced
         splitting.add_sentence(spans, sentence.words_of_tokens())
-        if script_has_spaces:
-            gap = " "
+        if between_sentences or script_has_spaces:
+            gap = between_sentences or " "
         elif not pieces[-1][-1:].isalnum():  # where no mark ends a sentence, a space may be all that does
             gap = ""
     return "".join(pieces), splitting

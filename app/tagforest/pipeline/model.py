@@ -13,6 +13,7 @@ from tagforest.pipeline.components import Components
 from tagforest.pipeline.input_batches import InputSentence
 from tagforest.pipeline.pipeline import Pipeline
 from tagforest.schema.state import Values
+from tagforest.text.line_breaks import LineBreaks
 
 _WARM_UP_PAIRS = 300
 
@@ -69,12 +70,18 @@ class Model:
             tagged += batch.by_sentence(self.pipeline.tokens(batch, alternatives, explain))
         return tagged
 
-    def tag_text(self, text: str, *, alternatives: int = 0, explain: bool = False) -> list[list[Token]]:
-        """Split raw text into sentences and tokens, and tag them. Tokens also have `start` and `end`."""
+    def tag_text(
+        self, text: str, *, lines: str = "auto", alternatives: int = 0, explain: bool = False
+    ) -> list[list[Token]]:
+        """Split raw text into sentences and tokens, and tag them. Tokens also have `start` and `end`.
+
+        `lines` says what a line break means: the end of a `sentence`, just a `space`, or with `auto` what the layout
+        suggests.
+        """
         if not isinstance(text, str):
             raise InputError(f"the text must be a string, not {type(text).__name__}")
         with collector_paused():
-            forms, spans, firsts = self.components.tokenizer.find(text)
+            forms, spans, firsts = self.components.tokenizer.find(text, lines=line_breaks(lines))
             sentences = [forms[start:end] for start, end in pairwise(firsts)]
             if alternatives or explain:
                 return with_offsets(self.tag(sentences, alternatives=alternatives, explain=explain), [spans])
@@ -91,3 +98,10 @@ class Model:
     def forget(self) -> None:
         """Empty the cache of analysed words. It frees memory, and changes no result."""
         self.pipeline.cache.clear()
+
+
+def line_breaks(name: object) -> LineBreaks:
+    """Return the meaning of a line break that a caller has named."""
+    if not isinstance(name, str) or name not in list(LineBreaks):
+        raise InputError(f'lines must be "auto", "sentence" or "space", not {repr(name)[:50]}')
+    return LineBreaks(name)

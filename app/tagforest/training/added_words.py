@@ -16,7 +16,8 @@ from tagforest.morphology.user_dictionary import Permitted, Reading
 from tagforest.native.rows import offsets_of
 from tagforest.pipeline.model import Model
 from tagforest.schema.state import Values
-from tagforest.text.formats.dictionary_file import read_dictionary
+from tagforest.text.formats.abbreviation_file import abbreviations_in
+from tagforest.text.formats.dictionary_file import DictionaryLine, read_dictionary
 from tagforest.text.source import FilePath, Source
 from tagforest.text.tokenizer.tokenizer import TextSplitter
 from tagforest.training.manifest import fingerprint
@@ -31,21 +32,30 @@ def with_words(model: Model, path: FilePath, encoding: str | None) -> tuple[Mode
     """Return a model that also has a file's entries, and its description."""
     source = Source(path, encoding)
     source.known_words = model.components.lexicon.forms
-    readings_of = _read(source, model)
-    _warn_of_cut_forms(list(readings_of), model.components.tokenizer)
-    new = Model(replace(model.components, dictionary=model.components.dictionary.updated(readings_of)))
+    constraints = Constraints(model.tagset, model.components.lexicon)
+    lines = read_dictionary(source, constraints.tag_names)
+    readings_of = _readings([line for line in lines if line.lemma or line.tags], source, constraints, model.tagset)
+    abbreviations = {form for line in lines for form in abbreviations_in(line.form)}
+    tokenizer = model.components.tokenizer
+    if abbreviations:
+        tokenizer = tokenizer.with_abbreviations(abbreviations)
+    _warn_of_cut_forms([form for form in readings_of if form not in abbreviations], tokenizer)
+    dictionary = model.components.dictionary.updated(readings_of)
+    new = Model(replace(model.components, dictionary=dictionary, tokenizer=tokenizer))
 
     old = {key: value for key, value in model.manifest.items() if key not in ("name", "version", "format_version")}
     added = {**fingerprint(Path(path)), "forms": len(readings_of)}
+    if abbreviations:
+        added["abbreviations"] = len(abbreviations)
     description: Values = old | {"dictionaries": [*old.get("dictionaries", ()), added]}
     if old.get("scored_on") and _BEFORE_WORDS not in old["scored_on"]:
         description["scored_on"] += _BEFORE_WORDS
     return new, description | {"made_from": f"{model.name}@{model.version}"}
 
 
-def _read(source: Source, model: Model) -> dict[str, list[Reading]]:
-    constraints = Constraints(model.tagset, model.components.lexicon)
-    lines = read_dictionary(source, constraints.tag_names)
+def _readings(
+    lines: list[DictionaryLine], source: Source, constraints: Constraints, tagset: Tagset
+) -> dict[str, list[Reading]]:
     permitted: dict[tuple[str, ...], Permitted] = {(): {}}
     readings_of: dict[str, list[Reading]] = {}
     for line, form in zip(lines, normalise([line.form for line in lines]), strict=True):
@@ -53,7 +63,7 @@ def _read(source: Source, model: Model) -> dict[str, list[Reading]]:
             raise source.error(line.number, "the form is blank")
         if line.tags not in permitted:
             try:
-                permitted[line.tags] = _usual_labels_first(constraints.read_tags(line.tags), model.tagset)
+                permitted[line.tags] = _usual_labels_first(constraints.read_tags(line.tags), tagset)
             except InputError as error:
                 hint = ". If it is a lemma, start the file with a header: form, lemma, tag" * line.may_be_lemma
                 raise source.error(line.number, f"{line.form[:60]!r} {error}{hint}") from None

@@ -12,6 +12,7 @@ from tagforest.morphology.spelling import is_blank
 from tagforest.morphology.word_list import WordList
 from tagforest.rules.parsing import read_grammar
 from tagforest.rules.syntax import Grammar
+from tagforest.text.formats.abbreviation_file import read_abbreviations
 from tagforest.text.formats.lexicon_file import read_lexicon
 from tagforest.text.formats.reading import read_corpus
 from tagforest.text.sentence import GoldSentence, Word
@@ -39,6 +40,7 @@ class TrainingInputs:
     open_classes: set[str]
     grammar: Grammar | None
     word_counts: Counter[str] = field(default_factory=Counter)  # what `word_list` was built from
+    abbreviations: frozenset[str] = frozenset()
 
     def with_words(self, counts: Counter[str]) -> "TrainingInputs":
         """Return the same inputs with more words in the word list."""
@@ -49,6 +51,9 @@ class TrainingInputs:
 def read_inputs(recipe: Recipe, settings: JobSettings, progress: Progress) -> TrainingInputs:
     """Read all of a recipe's files but its raw text, which is streamed."""
     grammar = read_grammar(recipe.grammar, recipe.encoding) if recipe.grammar else None
+    abbreviations = frozenset(
+        form for path in recipe.abbreviations for form in read_abbreviations(path, recipe.encoding)
+    )
 
     progress("Reading the corpus", 0, 1)
     corpora = [(path, read_corpus(path, recipe.encoding, settings.sentence_tag)) for path in recipe.train]
@@ -73,7 +78,18 @@ def read_inputs(recipe: Recipe, settings: JobSettings, progress: Progress) -> Tr
         progress("Reading the lexicon", 1, 1)
     word_list = WordList.of(counts)
     return TrainingInputs(
-        recipe, settings, columns, sentences, dev, external, lexicon_sample, word_list, open_classes, grammar, counts
+        recipe,
+        settings,
+        columns,
+        sentences,
+        dev,
+        external,
+        lexicon_sample,
+        word_list,
+        open_classes,
+        grammar,
+        counts,
+        abbreviations,
     )
 
 

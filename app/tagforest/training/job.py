@@ -55,6 +55,7 @@ def train_model(recipe: Recipe, store: Store, progress: Progress = no_progress) 
         if spool:
             inputs = inputs.with_words(count_raw_words(spool))
         model, settings = fit(inputs, train, dev, recipe.engine, settings, progress, spool)
+        model = _with_abbreviations(model, inputs)
         scores = score(model, dev) if dev else {}
         scores_from_text = score_from_text(model, dev) if has_spacing(dev) else None
         if dev and not inputs.dev and job_settings.refit:
@@ -62,7 +63,7 @@ def train_model(recipe: Recipe, store: Store, progress: Progress = no_progress) 
             calibration = model.components.calibration
             del model  # or the two would be in memory together
             model, settings = fit(inputs, train, [], recipe.engine, settings, progress, spool)
-            model = Model(replace(model.components, calibration=calibration))
+            model = _with_abbreviations(Model(replace(model.components, calibration=calibration)), inputs)
     if has_own_tags(inputs.external) and not len(model.components.lexicon.external.mapping.ids):
         raise InputError(f"{recipe.lexicon} shares no word with the corpus, so its tags cannot be mapped")
     return model, {
@@ -73,6 +74,13 @@ def train_model(recipe: Recipe, store: Store, progress: Progress = no_progress) 
         "scored_on": scored_on if dev else None,
         **describe_training(inputs, model, settings, train, labeller.description if labeller else {}),
     }
+
+
+def _with_abbreviations(model: Model, inputs: TrainingInputs) -> Model:
+    if not inputs.abbreviations:
+        return model
+    tokenizer = model.components.tokenizer.with_abbreviations(inputs.abbreviations)
+    return Model(replace(model.components, tokenizer=tokenizer))
 
 
 def _hold_out(sentences: list[GoldSentence]) -> tuple[list[GoldSentence], list[GoldSentence]]:

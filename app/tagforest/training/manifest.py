@@ -23,6 +23,7 @@ def describe_training(
         "train": recipe.train,
         "dev": [recipe.dev],
         "lexicon": [recipe.lexicon],
+        "abbreviations": recipe.abbreviations,
         "open_classes": [recipe.open_classes],
         "raw, model-labelled": recipe.raw,
         "exclude": recipe.exclude,

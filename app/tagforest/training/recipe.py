@@ -18,7 +18,7 @@ from tagforest.schema.settings import checked
 from tagforest.schema.state import Values
 from tagforest.text.source import FilePath, Source
 
-_FILE_KEYS = ("train", "dev", "lexicon", "words", "raw", "exclude", "open_classes")
+_FILE_KEYS = ("train", "dev", "lexicon", "words", "abbreviations", "raw", "exclude", "open_classes")
 _WORDFREQ = "wordfreq:"
 
 
@@ -101,6 +101,7 @@ class Recipe(BaseModel):
     dev: Path | None = Field(default=None, description="The corpus to score and calibrate on.")
     lexicon: Path | None = Field(default=None, description="A file of forms with lemmas, tags in any tagset, or both.")
     words: list[str | Path] = Field(default=[], description="Word lists: files, or `wordfreq:CODE`.")
+    abbreviations: list[Path] = Field(default=[], description="Files with an abbreviation on each line.")
     open_classes: Path | None = Field(default=None, description="A file of the tags that unknown words may get.")
     grammar: str | Path | None = Field(default=None, description="A file of rules, or the name of a shipped grammar.")
     raw: list[Path] = Field(default=[], description="Files of raw or machine-tagged text to learn from.")
@@ -116,7 +117,7 @@ class Recipe(BaseModel):
         default={}, description="The words of contractions that the corpus does not split."
     )
 
-    @field_validator("train", "raw", "exclude", "words", mode="before")
+    @field_validator("train", "raw", "exclude", "words", "abbreviations", mode="before")
     @classmethod
     def _one_or_many(cls, value: object) -> object:
         return [value] if isinstance(value, str | os.PathLike) else value

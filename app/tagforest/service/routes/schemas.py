@@ -28,6 +28,9 @@ class TagRequest(BaseModel):
     model: str | None = Field(None, description="`NAME` or `NAME@VERSION`. Left out: the server's default.")
     sentences: list[list[str | ConstrainedToken]] | None = Field(None, description="Each sentence is a list of tokens.")
     text: str | None = Field(None, description="Raw text, which the server splits.")
+    lines: Literal["auto", "sentence", "space"] | None = Field(
+        None, description="What a line break in `text` means. Left out, or `auto`: the layout decides."
+    )
     format: Literal["tokens", "columns"] = Field("tokens", description="`columns` gives parallel lists.")
     alternatives: int | None = Field(None, ge=0, description="Add up to this many tags with their probabilities.")
     explain: bool | None = Field(None, description="Add the reason for each tag.")

@@ -13,6 +13,7 @@ from tagforest.service.routes.limits import check_text, check_tokens
 from tagforest.service.routes.tag_request import ConstrainedRequest, TagRequest
 from tagforest.service.settings import Settings
 from tagforest.text.formats.reading import OutputFormat
+from tagforest.text.line_breaks import LineBreaks
 from tagforest.text.sentence import Sentence, Spans
 
 CONLLU = "text/x-conllu"
@@ -76,7 +77,7 @@ def _split_within_limits(model: Model, request: TagRequest, settings: Settings) 
         check_tokens(request.sentences or (), limit)
         return None
     check_text(request.text, limit)
-    sentences = model.components.tokenizer.split(request.text)
+    sentences = model.components.tokenizer.split(request.text, lines=request.lines or LineBreaks.AUTO)
     check_tokens([sentence.forms for sentence in sentences], limit)
     return sentences
 

@@ -10,6 +10,7 @@ import numpy as np
 from starlette.exceptions import HTTPException
 
 from tagforest.errors import InputError
+from tagforest.text.line_breaks import LineBreaks
 
 _SHAPE = '{"sentences": [["Dogs", "bark"], ["Cats", "purr"]]} or {"text": "Dogs bark. Cats purr."}'
 _SURROGATE = re.compile("[\ud800-\udfff]")
@@ -24,6 +25,7 @@ class TagRequest(msgspec.Struct, forbid_unknown_fields=True):
     format: Literal["tokens", "columns"] = "tokens"
     alternatives: Annotated[int, msgspec.Meta(ge=0)] | None = None
     explain: bool | None = None
+    lines: LineBreaks | None = None
 
 
 class ConstrainedRequest(TagRequest):
@@ -62,6 +64,8 @@ def parse(body: bytes, max_depth: int) -> TagRequest:
         raise InputError(_find_fault(_read_leniently(body)) or str(error)) from None
     if (request.sentences is None) == (request.text is None):
         raise InputError(f"give either sentences or text, like {_SHAPE}")
+    if request.text is None and request.lines not in (None, LineBreaks.AUTO):
+        raise InputError("lines says how to split text, but sentences are split already")
     return request
 
 
@@ -85,6 +89,8 @@ def _find_fault(body: object) -> str | None:
             return f"{key} {fault}"
     if body.get("format", "tokens") not in ("tokens", "columns"):
         return 'format must be "tokens" or "columns"'
+    if body.get("lines") not in (None, *LineBreaks):
+        return 'lines must be "auto", "sentence" or "space"'
     if body.get("alternatives") is not None and (type(body["alternatives"]) is not int or body["alternatives"] < 0):
         return "alternatives must be a whole number, 0 or more"
     if not isinstance(body.get("explain"), bool | None):

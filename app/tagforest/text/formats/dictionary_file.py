@@ -1,4 +1,4 @@
-"""Reading the user's own dictionary: on each line a form, with a lemma, a tag or both."""
+"""Reading the user's own dictionary: on each line a form, with a lemma, a tag or both, or an abbreviation."""
 
 import re
 from collections import Counter
@@ -6,6 +6,7 @@ from collections.abc import Collection, Iterator
 from typing import NamedTuple
 
 from tagforest.errors import InputError
+from tagforest.text.formats.abbreviation_file import abbreviations_in
 from tagforest.text.formats.spreadsheet import WORD_TABLE_NAMES, Header, is_comment, split_cells, tabulate
 from tagforest.text.formats.vertical import resembles
 from tagforest.text.source import Source
@@ -38,7 +39,7 @@ def read_dictionary(source: Source, tag_names: Collection[str]) -> list[Dictiona
     for line in lines:
         if not line.form:
             raise source.error(line.number, "the form is missing")
-        if not line.lemma and not line.tags:
+        if not line.lemma and not line.tags and not abbreviations_in(line.form):
             raise source.error(line.number, f"expected a form with a lemma, a tag or both, found {line.form[:60]!r}")
     return lines
 
@@ -48,7 +49,18 @@ def _rows(source: Source, header: Header | None) -> list[_Row]:
     delimiter = "\t"
     if header is None and not any("\t" in line for _, line in lines):  # rows of many lengths hid the delimiter
         delimiter = max(";, ", key=lambda sign: sum(sign in line for _, line in lines))
-    return [(number, split_cells(line, delimiter, quoted=delimiter != "\t")) for number, line in lines]
+    rows = [(number, split_cells(line, delimiter, quoted=delimiter != "\t")) for number, line in lines]
+    return [
+        (number, [" ".join(cells)] if delimiter == " " and _is_spaced_abbreviation(cells) else cells)
+        for number, cells in rows
+    ]
+
+
+def _is_spaced_abbreviation(cells: list[str]) -> bool:
+    """Tell `z. B.` and `et al.` from a form and its lemma, like `Profs. Prof.`."""
+    first, last = cells[0].rstrip(".").lower(), cells[-1].rstrip(".").lower()
+    is_lemma = min(len(first), len(last)) > 1 and first[:2] == last[:2]
+    return bool(abbreviations_in(cells[-1])) and not is_lemma
 
 
 def _named(rows: list[_Row], header: Header) -> Iterator[DictionaryLine]:

@@ -10,13 +10,15 @@ import msgspec
 from tagforest.errors import InputError
 from tagforest.text.formats import conllu, jsonl, vertical
 from tagforest.text.formats.spreadsheet import Header, named_rows, tabulate
+from tagforest.text.line_breaks import LineBreaks
 from tagforest.text.sentence import GoldSentence, Sentence
 from tagforest.text.source import FilePath, Source
 
-Splitter = Callable[[str, int], list[Sentence]]  # from a text and its offset
+Splitter = Callable[..., list[Sentence]]  # takes what `Tokenizer.split` does
 
 _CONLLU_WORD = re.compile(r"[0-9]+([-.][0-9]+)?(\t[^\t]*){7,}")
 _CONLLU_COMMENT = re.compile(r"# ?(sent_id|text|newdoc|newpar)\b")
+_UNSPACED_PROSE = re.compile(r"\w[。，、！？]")
 _PARAGRAPH_LIMIT = 1 << 16
 
 
@@ -47,33 +49,52 @@ def detect(source: Source) -> InputFormat:
         return InputFormat.CONLLU
     if ".jsonl" in source.name.lower()[-10:] or (lines and _is_jsonl(lines[0])):
         return InputFormat.JSONL
-    with_spaces = sum(" " in line.partition("\t")[0].strip() for line in lines)
-    if (len(lines) > 1 or "\t" in "".join(lines)) and 10 * with_spaces <= len(lines):
+    first_cells = (line.partition("\t")[0].strip() for line in lines)
+    with_many_words = sum(" " in cell or bool(_UNSPACED_PROSE.search(cell)) for cell in first_cells)
+    if (len(lines) > 1 or "\t" in "".join(lines)) and 10 * with_many_words <= len(lines):
         return InputFormat.VERTICAL
     return InputFormat.TEXT
 
 
 def read_sentences(
-    source: Source, format: InputFormat | None = None, split_text: Splitter | None = None
+    source: Source,
+    format: InputFormat | None = None,
+    split_text: Splitter | None = None,
+    lines: LineBreaks = LineBreaks.AUTO,
 ) -> Iterator[Sentence]:
     """Stream the sentences to tag. `split_text` is the model's tokenizer."""
     if split_text is None:
         from tagforest.text.tokenizer.tokenizer import Tokenizer  # loads numba
 
         split_text = Tokenizer().split
-    return read_as(source, find_layout(source, format), split_text)
+    return read_as(source, find_layout(source, format, lines), split_text, lines=lines)
 
 
-def find_layout(source: Source, format: InputFormat | None) -> InputFormat | Header:
+def find_layout(
+    source: Source, format: InputFormat | None, lines: LineBreaks = LineBreaks.AUTO
+) -> InputFormat | Header:
     """Return a table's header, or else the format. A spreadsheet's lines are rewritten to have tabs."""
     header = tabulate(source, is_table=False) if format in (None, InputFormat.CONLLU, InputFormat.VERTICAL) else None
-    return header or format or detect(source)
+    layout = header or format or detect(source)
+    if layout == InputFormat.VERTICAL and not format and lines != LineBreaks.AUTO:
+        # Whoever says what a line break means has raw text, however few words its lines hold.
+        return layout if any("\t" in line for line in source.head()) else InputFormat.TEXT
+    return layout
 
 
-def read_as(source: Source, layout: InputFormat | Header, split_text: Splitter, shift: int = 0) -> Iterator[Sentence]:
+def read_as(
+    source: Source,
+    layout: InputFormat | Header,
+    split_text: Splitter,
+    shift: int = 0,
+    lines: LineBreaks = LineBreaks.AUTO,
+) -> Iterator[Sentence]:
     """Stream the sentences of a source whose layout is known. The offsets of raw text count from `shift`."""
+    split_text = functools.partial(split_text, lines=lines)
+    if layout == InputFormat.TEXT:
+        return _read_text(source, split_text, shift, by_line=lines == LineBreaks.SENTENCE)
     if isinstance(layout, InputFormat):
-        return _read_text(source, split_text, shift) if layout == InputFormat.TEXT else _READERS[layout](source)
+        return _READERS[layout](source)
     if "form" in layout:
         return (Sentence(sentence.forms) for sentence in vertical.read_table(source, layout))
     return (sentence for _, row in named_rows(source, layout) for sentence in split_text(row.get("text", ""), 0))
@@ -110,18 +131,19 @@ def _read_horizontal(source: Source) -> Iterator[Sentence]:
         yield Sentence([token.replace("\u00a0", " ") for token in tokens if token])
 
 
-def _read_text(source: Source, split_text: Splitter, shift: int) -> Iterator[Sentence]:
-    """Split a paragraph at a time. Of a very long one, hold back the last sentence, which may go on."""
+def _read_text(source: Source, split_text: Splitter, shift: int, by_line: bool) -> Iterator[Sentence]:
+    """Split a paragraph or a line at a time. Of a very long one, hold back the last sentence, which may go on."""
     lines: list[str] = []
     size = 0
     limit = _PARAGRAPH_LIMIT
     for line in source.lines():
         lines.append(line + "\n")
         size += len(line) + 1
-        if size > limit or not line.strip():
+        is_complete = by_line or not line.strip()
+        if size > limit or is_complete:
             text = "".join(lines)
             sentences = split_text(text, shift)
-            last_spans = sentences.pop().spans if sentences and line.strip() else None
+            last_spans = sentences.pop().spans if sentences and not is_complete else None
             done = last_spans.starts[0] - shift if last_spans else len(text)
             yield from sentences
             lines, shift, size = [text[done:]], shift + done, len(text) - done
