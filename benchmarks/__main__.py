@@ -8,7 +8,19 @@ for _threads in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "BLIS_NUM_THREADS"):
 
 
 def main() -> None:
-    from benchmarks import batch, durability, hybrid, library, operations, quality, service, teaching, words
+    from benchmarks import (
+        batch,
+        durability,
+        hybrid,
+        library,
+        operations,
+        quality,
+        sentence_ends,
+        service,
+        splitting,
+        teaching,
+        words,
+    )
     from benchmarks.workbench import Workbench
 
     suites = {
@@ -26,6 +38,9 @@ def main() -> None:
         "neural": teaching.by_an_encoder,
         "inspection": quality.inspection,
         "text": quality.raw_text,
+        "tokenizers": splitting.train_udpipe,
+        "splitting": splitting.treebanks,
+        "news": sentence_ends.news,
         "http": service.over_http,
         "shipped": service.shipped,
         "streaming": service.streaming,
