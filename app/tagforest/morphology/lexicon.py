@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from tagforest.morphology.casing import CASELESS, Respeller
-from tagforest.morphology.contractions import Contractions
+from tagforest.morphology.contractions.table import Contractions
 from tagforest.morphology.external_lexicon import ExternalLexicon
 from tagforest.morphology.spelling import EXACT, LOWER, spell
 from tagforest.morphology.tagset import Tagset
@@ -112,7 +112,7 @@ class Lexicon:
         labels = state.integers("labels", len(tagset.labels), len(entries.ids))
         external = ExternalLexicon.from_state(state.part("supplement"), len(tagset))
         kinds = WordKinds.from_state(state.part("kinds"), len(tagset)) if state.has("kinds") else None
-        contractions = Contractions.from_state(state.part("contractions"))
+        contractions = Contractions.from_state(state.part("contractions"), len(forms))
         word_list = WordList.from_state(state.part("word_list"), len(tagset)) if state.has("word_list") else None
         title_case = TitleCase.from_state(state.part("title_case")) if state.has("title_case") else None
         return cls(forms, entries, labels, external, contractions, kinds, word_list, title_case)

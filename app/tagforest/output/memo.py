@@ -31,7 +31,15 @@ class ResultMemo:
         heads.reserve(type_count - heads.size)
         links.reserve(len(tokens.types))
         numbers, new_tokens = _number(
-            tokens.types, tokens.positions, tags, heads.array, heads.size, type_count, links.array, links.size
+            tokens.types,
+            tokens.positions,
+            tokens.words,
+            tags,
+            heads.array,
+            heads.size,
+            type_count,
+            links.array,
+            links.size,
         )
         heads.size = type_count
         if len(new_tokens):
@@ -42,7 +50,15 @@ class ResultMemo:
 
 @kernel
 def _number(
-    types: Array, positions: Array, tags: Array, heads: Array, old_types: int, all_types: int, links: Array, size: int
+    types: Array,
+    positions: Array,
+    words: Array,
+    tags: Array,
+    heads: Array,
+    old_types: int,
+    all_types: int,
+    links: Array,
+    size: int,
 ) -> tuple[Array, Array]:
     """Return int64 (tokens,): each token's result by its number, and the tokens whose results are new."""
     heads[old_types:all_types] = -1
@@ -51,9 +67,10 @@ def _number(
     for type_ in types:
         prefetch(links, 2 * heads[type_])
     for token, type_ in enumerate(types):
-        key = np.uint64(0)  # for one word, its tag
+        key = np.uint64(0)  # for one word, its tag; the types of further words tell a token's splits apart
         for position in range(positions[token], positions[token + 1]):
-            key = np.uint64(tags[position]) if position == positions[token] else mix(mix(key, 1), tags[position])
+            is_first = position == positions[token]
+            key = np.uint64(tags[position]) if is_first else mix(mix(mix(key, 1), words[position]), tags[position])
         number = heads[type_]
         while number >= 0 and np.uint64(links[number, 0]) != key:
             number = links[number, 1]

@@ -11,10 +11,12 @@ from tagforest.lattice.lattice import Lattice
 from tagforest.lattice.stage import Stage, WordTypeFeatures
 from tagforest.morphology.analyser import Analyser
 from tagforest.morphology.casing import FIRST, INSIDE
-from tagforest.morphology.contractions import Contractions
+from tagforest.morphology.contractions.scoring import SIGNS, TRAITS, choose_splits
+from tagforest.morphology.contractions.splitter import Splitter
+from tagforest.morphology.contractions.table import Contractions
 from tagforest.morphology.lemmas.lemmatiser import Lemmatiser
 from tagforest.morphology.lexicon import Lexicon, Words
-from tagforest.morphology.spelling import normalise
+from tagforest.morphology.spelling import normalise, unspell
 from tagforest.morphology.user_dictionary import UserDictionary
 from tagforest.morphology.word_kinds import hold_to_kinds
 from tagforest.native.growing import GrowingArray
@@ -51,7 +53,9 @@ class WordTable:
         self._either_case = GrowingArray(np.uint8)
         self._unknown = GrowingArray(np.bool_)
         self.weight = 0  # a measure of the memory in use
-        self._word_spans = GrowingArray(np.int32, 2)  # the types of the words that each type stands for
+        splitter = Splitter.of(lexicon)
+        self._splits = _SplitTable(splitter) if splitter else None  # without it, type n has just split n
+        self._word_spans = GrowingArray(np.int32, 2)  # the types of the words that each split gives
         self._offsets, self._tags, self._scores = (
             GrowingArray(np.int64),
             GrowingArray(np.int32),
@@ -90,7 +94,10 @@ class WordTable:
             self._add([encoded.forms[token] for token in new.tolist()], contexts)
 
         spans, is_unknown = self._word_spans.array, self._unknown.array
-        positions, word_starts, words, are_words, unknown = _split(types, encoded.offsets, spans, is_unknown, split)
+        chosen = self._splits.choose(types, encoded.offsets) if self._splits else types
+        positions, word_starts, words, are_words, unknown = _split(
+            types, chosen, encoded.offsets, spans, is_unknown, split
+        )
         lattice = Lattice.open(word_starts, words, Rows(self._offsets.array, self._tags.array, self._scores.array))
         return (
             TokenAlignment(encoded.starts, types, positions, words, are_words, unknown),
@@ -105,8 +112,12 @@ class WordTable:
         normal_forms, entries = normalise(forms), None
         if self._dictionary:
             entries = self._dictionary.find(normal_forms, contexts, self._lexicon)
-        whole = () if entries is None else set(np.flatnonzero(entries >= 0).tolist())
-        new = _with_contraction_words(forms, normal_forms, contexts, self.size, self._lexicon.contractions, whole)
+        if self._splits:
+            is_whole = np.zeros(len(forms), np.bool_) if entries is None else entries >= 0
+            new = self._splits.add(forms, normal_forms, contexts, self.size, is_whole)
+        else:
+            whole = () if entries is None else set(np.flatnonzero(entries >= 0).tolist())
+            new = _with_contraction_words(forms, normal_forms, contexts, self.size, self._lexicon.contractions, whole)
         normal_forms = self._lexicon.respell(new.normal_forms, new.contexts)
         if entries is not None:
             entries = self._add_entries(new, entries, normal_forms)
@@ -155,7 +166,53 @@ class _NewTypes(NamedTuple):
     forms: list[str]  # as sent
     normal_forms: list[str]
     contexts: Array  # uint8 (types,): casing contexts
-    word_spans: Array  # (types, 2): from which type up to which its words are
+    word_spans: Array  # (splits, 2): from which type up to which its words are
+
+
+class _SplitTable:
+    """The splits that each type may have, and what choosing among them needs."""
+
+    def __init__(self, splitter: Splitter) -> None:
+        self._splitter = splitter
+        self._traits, self._spans = GrowingArray(np.uint64, TRAITS), GrowingArray(np.int32, 2)  # per type
+        self._signs, self._scores = GrowingArray(np.uint64, SIGNS), GrowingArray(np.float32)  # per split
+
+    def add(self, forms: list[str], normal_forms: list[str], contexts: Array, first: int, whole: Array) -> _NewTypes:
+        """Number new tokens from `first`. The words of their splits get types of their own, after the tokens'."""
+        splits = self._splitter.splits_of(forms, normal_forms, whole)
+        word_spans, contexts = _number_words(splits.forms, splits.sizes, splits.traits, contexts, first)
+        for rows, own in ((self._traits, splits.traits), (self._spans, splits.spans + self._scores.size)):
+            rows.reserve(len(contexts))
+            rows.extend(own)
+            rows.size += len(contexts) - len(forms)  # the words are never tokens, so their rows are not read
+        self._signs.extend(splits.signs)
+        self._scores.extend(splits.scores)
+        return _NewTypes(
+            forms + unspell(splits.sent_words), normal_forms + unspell(splits.normal_words), contexts, word_spans
+        )
+
+    def choose(self, types: Array, sentences: Array) -> Array:
+        """Return each token's split."""
+        rows = self._traits.array, self._spans.array, self._signs.array, self._scores.array
+        return choose_splits(self._splitter.handle, types, sentences, *rows)
+
+
+@kernel
+def _number_words(forms: Array, sizes: Array, traits: Array, contexts: Array, first: int) -> tuple[Array, Array]:
+    """Return the `word_spans` of some `Splits`, and the contexts of their tokens followed by those of their words."""
+    count = len(contexts)
+    spans, all_contexts = np.zeros((len(forms), 2), np.int64), np.empty(count + sizes.sum(), np.uint8)
+    for token in range(count):
+        all_contexts[token] = contexts[token]
+    for split, token in enumerate(forms):
+        if sizes[split]:
+            spans[split, 0], spans[split, 1] = first + count, first + count + sizes[split]
+        elif traits[token, 0]:  # a blank token has no words
+            spans[split, 0], spans[split, 1] = first + token, first + token + 1
+        for word in range(sizes[split]):
+            all_contexts[count] = INSIDE if word and contexts[token] == FIRST else contexts[token]
+            count += 1
+    return spans, all_contexts
 
 
 def _with_contraction_words(
@@ -199,20 +256,20 @@ def _as_sent(pieces: list[str], token: str, normal: str) -> list[str]:
 
 @kernel
 def _split(
-    types: Array, sentences: Array, spans: Array, is_unknown: Array, split: bool
+    types: Array, chosen: Array, sentences: Array, spans: Array, is_unknown: Array, split: bool
 ) -> tuple[Array, Array, Array, bool, int]:
-    """Expand tokens, int32 (tokens,), into words by `spans`, int32 (types, 2). Returns parts of a `TokenAlignment`."""
+    """Expand tokens, int32 (tokens,), into words by the `spans` of their `chosen` splits, for a `TokenAlignment`."""
     are_words = True
     positions = np.zeros(len(types) + 1, np.int64)
-    for token, type_ in enumerate(types):
-        size = spans[type_, 1] - spans[type_, 0]
+    for token, own in enumerate(chosen):
+        size = spans[own, 1] - spans[own, 0]
         size = size if split else min(size, 1)
         positions[token + 1] = positions[token] + size
         are_words &= size == 1
     words = np.empty(positions[-1], np.int32)
     for token, type_ in enumerate(types):
         for piece in range(positions[token + 1] - positions[token]):
-            words[positions[token] + piece] = spans[type_, 0] + piece if split else type_
+            words[positions[token] + piece] = spans[chosen[token], 0] + piece if split else type_
     word_starts = np.empty_like(sentences)
     for sentence, token in enumerate(sentences):
         word_starts[sentence] = positions[token]

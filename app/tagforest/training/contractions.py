@@ -1,54 +1,200 @@
-"""Learning from a corpus's range lines how it splits contractions."""
+"""Learning from a corpus's range lines which splits a token may have, and how to choose among them."""
 
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import chain, pairwise
 
-from tagforest.morphology.contractions import Contractions
-from tagforest.morphology.spelling import normalise
+import numpy as np
+
+from tagforest.morphology.contractions.candidates import CUTS, FORM, LISTED, list_splits
+from tagforest.morphology.contractions.rules import LONGEST_AFFIX, SLOTS, WEIGHT_STEP, Pieces, SplitRules, cuts_of
+from tagforest.morphology.contractions.scoring import (
+    CONTEXT_FEATURES,
+    OWN_FEATURES,
+    describe_forms,
+    describe_splits,
+    fill_context,
+)
+from tagforest.morphology.contractions.splitter import Splitter, spans_of
+from tagforest.morphology.contractions.table import Contractions
+from tagforest.morphology.lexicon import Lexicon
+from tagforest.morphology.spelling import lower, normalise, spell
+from tagforest.morphology.tagset import Tagset
+from tagforest.native.kernels import Array, kernel
+from tagforest.native.rows import offsets_of
 from tagforest.text.sentence import GoldSentence
+from tagforest.training.recipe import Recipe
 from tagforest.training.tags import commonest
 
-_LONGEST_CONTEXT = 2
-_LEAST_FORMS, _LEAST_SHARE = 5, 0.85  # of the forms with an ending, how many must be split there
+_FOLDS, _EPOCHS = 10, 5
+_OWN_RATE, _CONTEXT_RATE = 0.2, 0.05
+_LEAST_FORMS, _LEAST_SHARE = 3, 0.02  # of the forms with an affix, how many must be split there
+
+Use = tuple[str, Pieces]  # a token and its words
 
 
-def learn_contractions(sentences: Sequence[GoldSentence], given: Mapping[str, list[str]]) -> Contractions:
-    """A form is split as the corpus most often splits it, unless it is more often a word of its own."""
-    uses: Counter[tuple[str, ...]] = Counter()
-    for sentence in sentences:
-        forms = sentence.forms
-        uses.update((form, *forms[start:end]) for form, start, end in sentence.contractions)
-        inside = {place for _, start, end in sentence.contractions for place in range(start, end)}
-        uses.update((form, form) for place, form in enumerate(forms) if place not in inside)
-    counted = [(normalise(use), count) for use, count in uses.items()]
-    usual = commonest((form, tuple(words), count) for (form, *words), count in counted if form)
-    usual |= {form: tuple(words) for form, *words in (normalise([form, *words]) for form, words in given.items())}
+def learn_contractions(
+    sentences: Sequence[GoldSentence], recipe: Recipe, lexicon: Lexicon, tagset: Tagset, pairs: Array
+) -> Contractions:
+    """Learn the rules. `pairs`, (words, 2), has each word's number in the lexicon and its tag."""
+    given_affixes = [
+        [(affix,) for affix in lower(normalise(own)) if 0 < len(affix) <= LONGEST_AFFIX]
+        for own in (recipe.beginnings, recipe.endings)
+    ]
+    if not (recipe.contractions or any(given_affixes) or any(sentence.contractions for sentence in sentences)):
+        return Contractions({}, {})
+    uses = [list(_uses(sentence)) for sentence in sentences]
+    counts = Counter(chain.from_iterable(uses))
+    affixes = [*_find_affixes(counts), *given_affixes]
+    given = {form: {tuple(words): 1} for form, *words in (normalise([f, *w]) for f, w in recipe.contractions.items())}
+    given = {form: own for form, own in given.items() if form and all(chain.from_iterable(own))}
+    counts = _worth_listing(counts, affixes, given)
+    names = [tagset.structure(tag).category for tag in range(len(tagset))]
+    words, categories = pairs[:, 0], np.unique(names, return_inverse=True)[1][pairs[:, 1]] % 255
 
-    endings = _find_endings(usual)
-    listed = {form: list(words) for form, words in usual.items() if len(words) > 1 or form.endswith(tuple(endings))}
-    for form, (first, *rest) in list(listed.items()):
-        small = [word.lower() for word in rest]
-        variants = {
-            form.lower(): [first.lower(), *small],
-            form.capitalize(): [first.capitalize(), *small],
-            form.upper(): [word.upper() for word in (first, *rest)],
+    def rules_without(start: int, end: int) -> SplitRules:
+        rest = np.r_[: word_starts[start], word_starts[end] : len(words)]
+        listed = _listed(counts - Counter(chain.from_iterable(uses[start:end])), given)
+        known = _known(words[rest], categories[rest], len(lexicon.forms))
+        return SplitRules(listed, affixes, known, np.zeros(SLOTS, np.int8))
+
+    # Each fold is described by the others, so that it has as many unknown forms as new text will.
+    word_starts = offsets_of([len(sentence.words) for sentence in sentences])
+    bounds = sorted({len(uses) * fold // _FOLDS for fold in range(_FOLDS + 1)})
+    folds = [_examples(uses[start:end], rules_without(start, end), lexicon) for start, end in pairwise(bounds)]
+    sizes, slots, priors, is_right = map(np.concatenate, zip(*folds, strict=True))
+    random = np.random.default_rng(0)
+    order = np.concatenate([random.permutation(len(sizes)) for _ in range(_EPOCHS)])
+    weights = np.rint(_fit(order, offsets_of(sizes), slots, priors, is_right) / WEIGHT_STEP).clip(-127, 127)
+    return Contractions({}, {}, rules_without(0, 0)._replace(weights=weights.astype(np.int8)))
+
+
+def _uses(sentence: GoldSentence) -> Iterator[Use]:
+    forms, place = normalise(sentence.forms), 0
+    for token, start, end in sentence.contractions:
+        yield from ((form, (form,)) for form in forms[place:start])
+        if (form := normalise([token])[0]) and (words := tuple(forms[start:end])):
+            yield form, words if len(words) > 1 else (form,)
+        place = end
+    yield from ((form, (form,)) for form in forms[place:])
+
+
+def _find_affixes(counts: Counter[Use]) -> Iterator[list[Pieces]]:
+    """Yield the beginnings and then the endings: the words on one side of a split's longest word."""
+    sides: tuple[Counter[Pieces], Counter[Pieces]] = Counter(), Counter()
+    for form, words in counts:
+        if cuts_of(form, words) > 0:
+            stem, small = max(range(len(words)), key=lambda word: (len(words[word]), word)), lower(words)
+            sides[0][tuple(small[:stem])] += 1
+            sides[1][tuple(small[stem + 1 :])] += 1
+    forms = lower([form for form, _ in counts])
+    for found, has in zip(sides, (str.startswith, str.endswith), strict=True):
+        usual = commonest(("".join(words), words, count) for words, count in found.items() if count >= _LEAST_FORMS)
+        yield sorted(
+            words
+            for affix, words in usual.items()
+            if 0 < len(affix) <= LONGEST_AFFIX
+            and found[words] >= _LEAST_SHARE * sum(has(form, affix) for form in forms)
+        )
+
+
+def _worth_listing(
+    counts: Counter[Use], affixes: Sequence[Sequence[Pieces]], given: Mapping[str, object]
+) -> Counter[Use]:
+    """Leave out the forms that nothing would split."""
+    beginnings, endings = (tuple(map("".join, chain(*affixes[side::2]))) for side in range(2))
+    split = set(lower([*given, *(form for form, words in counts if len(words) > 1)]))
+    return Counter(
+        {
+            use: counts[use]
+            for use, small in zip(counts, lower([form for form, _ in counts]), strict=True)
+            if small in split or small.startswith(beginnings) or small.endswith(endings)
         }
-        for variant, words in variants.items():
-            if variant not in usual:
-                listed.setdefault(variant, words)
-    return Contractions(dict(sorted(listed.items())), endings)
+    )
 
 
-def _find_endings(usual: Mapping[str, tuple[str, ...]]) -> dict[str, int]:
-    split: Counter[tuple[str, int]] = Counter()
-    for form, words in usual.items():
-        if len(words) == 2 and "".join(words) == form and words[1]:
-            size = len(words[1])
-            split.update({(form[-size - context :].lower(), size) for context in range(_LONGEST_CONTEXT + 1)})
-    endings: dict[str, int] = {}
-    small = [form.lower() for form in usual]
-    for (ending, size), count in sorted(split.items(), key=lambda item: (len(item[0][0]), item[0])):
-        is_new = count >= _LEAST_FORMS and not ending.endswith(tuple(endings))
-        if is_new and count >= _LEAST_SHARE * sum(form.endswith(ending) and form != ending for form in small):
-            endings[ending] = size
-    return endings | {ending.upper(): size for ending, size in endings.items() if len(ending.upper()) == len(ending)}
+def _listed(counts: Counter[Use], given: Mapping[str, dict[Pieces, int]]) -> dict[str, dict[Pieces, int]]:
+    """List each form's splits. A spelling with other capitals that was not seen follows the commonest that was."""
+    seen: dict[str, dict[Pieces, int]] = {}
+    for (form, words), count in counts.most_common():
+        seen.setdefault(form, {})[words] = count
+    listed = seen | dict(given)
+    split = {form.lower() for form, own in listed.items() if max(map(len, own)) > 1}
+    for form in (*given, *seen):
+        if form.lower() in split:
+            for first, rest in ((str.lower, str.lower), (str.capitalize, str.lower), (str.upper, str.upper)):
+                if first(form) not in listed:
+                    own = listed[form].items()
+                    listed[first(form)] = {(first(words[0]), *map(rest, words[1:])): count for words, count in own}
+    return dict(sorted(listed.items()))
+
+
+def _known(words: Array, categories: Array, size: int) -> Array:
+    """Return `SplitRules.known` for some running words."""
+    counts = np.zeros((size, categories.max(initial=0) + 1), np.int32)
+    np.add.at(counts, (words, categories), 1)
+    totals = counts.sum(axis=1)
+    levels = np.ceil(np.log2(totals + 1)).clip(max=7)
+    return np.column_stack((levels, (counts.argmax(axis=1) + 1) * (totals > 0))).astype(np.uint8)
+
+
+def _examples(uses: Sequence[Sequence[Use]], rules: SplitRules, lexicon: Lexicon) -> tuple[Array, Array, Array, Array]:
+    """Return how many splits each ambiguous token has, and for all those their slots, priors and which are right."""
+    tokens = list(chain.from_iterable(uses))
+    tables = rules.tables()
+    handle, (offsets, letters, _) = Splitter(tables, lexicon).handle, spell([form for form, _ in tokens])
+    splits = list_splits(handle, offsets, letters, np.zeros(len(tokens), np.bool_))
+    own_slots, signs, priors = describe_splits(handle, splits, offsets, letters)
+    listed = [(form, words) for form, own in rules.listed.items() for words in own]
+    is_right = np.array(
+        [
+            listed[row] == tokens[token]
+            if row >= 0 and listed[row][0] == tokens[token][0]
+            else cuts_of(*tokens[token]) == cuts
+            for token, cuts, row in splits[:, [FORM, CUTS, LISTED]].tolist()
+        ],
+        np.bool_,
+    )
+    owners = splits[:, FORM]
+    sizes = np.diff(spans_of(owners, len(tokens)))[:, 0]
+    teaches = (sizes > 1) & (np.bincount(owners, is_right, len(tokens)) == 1)
+    kept = np.flatnonzero(teaches[owners])
+    starts = offsets_of(list(map(len, uses)))
+    sentence_of = starts.searchsorted(owners[kept], "right") - 1
+    places = np.column_stack((kept, owners[kept], starts[sentence_of], starts[sentence_of + 1]))
+    types = np.arange(len(tokens), dtype=np.int32)
+    context = _context_slots(places, signs, describe_forms(handle, offsets, letters), types)
+    return sizes[teaches], np.hstack((own_slots[kept], context)), priors[kept], is_right[kept]
+
+
+@kernel
+def _context_slots(places: Array, signs: Array, traits: Array, types: Array) -> Array:
+    """A row of `places` is a split, its token, and the span of its sentence."""
+    slots = np.empty((len(places), CONTEXT_FEATURES), np.int32)
+    for row in range(len(places)):
+        fill_context(slots[row], signs, places[row, 0], traits, types, places[row, 1], places[row, 2], places[row, 3])
+    return slots
+
+
+@kernel
+def _fit(order: Array, offsets: Array, slots: Array, priors: Array, is_right: Array) -> Array:
+    """Return float64 (SLOTS,): the weights of a softmax over each token's splits, by AdaGrad."""
+    weights, squares, odds = np.zeros(SLOTS), np.full(SLOTS, 0.1), np.empty(len(priors))
+    for token in order:
+        best, total = -np.inf, 0.0
+        for split in range(offsets[token], offsets[token + 1]):
+            odds[split] = priors[split]
+            for slot in slots[split]:
+                odds[split] += weights[slot]
+            best = max(best, odds[split])
+        for split in range(offsets[token], offsets[token + 1]):
+            odds[split] = np.exp(odds[split] - best)
+            total += odds[split]
+        for split in range(offsets[token], offsets[token + 1]):
+            error = is_right[split] - odds[split] / total
+            for feature in range(OWN_FEATURES + CONTEXT_FEATURES):
+                # The many features of the context learn slowly, or they would drown the form's own.
+                slot, rate = slots[split, feature], _CONTEXT_RATE if feature >= OWN_FEATURES else _OWN_RATE
+                squares[slot] += error * error
+                weights[slot] += rate * error / np.sqrt(squares[slot])
+    return weights

@@ -63,13 +63,13 @@ def prepare(inputs: TrainingInputs, sentences: Sequence[GoldSentence], taught: L
     seen = commonest((entry_of[word], label, counts[word]) for word, label in tagging.labels.items())
     labels = np.array([seen.get(entry, tagging.tagset.usual_labels[entry[1]]) for entry in listed], np.int32)
 
-    contractions = learn_contractions(sentences, inputs.recipe.contractions)
     gold_entries = Rows.summed(pairs[:, 0], pairs[:, 1], len(forms))
     kinds = WordKinds.learn(tagging.tagset, forms, gold_entries, _open_tags(tagging.tagset, inputs.open_classes))
     word_list = with_paradigms(inputs.word_list, tagging.tagset, forms, gold_entries)
     external = replace(inputs.external, mapping=map_tags(inputs.external, forms, entries, tagging.tagset))
     title_case = TitleCase.learn(tagging.tagset, forms, entries, len(corpus.sentences) - 1)
-    lexicon = Lexicon(forms, entries, labels, external, contractions, kinds, word_list, title_case)
+    lexicon = Lexicon(forms, entries, labels, external, None, kinds, word_list, title_case)
+    lexicon.contractions = learn_contractions(sentences, inputs.recipe, lexicon, tagging.tagset, pairs)
 
     # Where a form has two lemmas equally often, the one that is commoner in the whole corpus wins.
     lemma_counts = Counter(word.lemma for sentence in sentences for word in sentence.words)

@@ -12,6 +12,7 @@ from pydantic import BaseModel, ConfigDict, Field, field_validator, model_valida
 from tagforest.engines.common.training_data import EngineSettings
 from tagforest.engines.table import DEFAULT_ENGINE, trainer
 from tagforest.errors import SettingsError
+from tagforest.morphology.contractions.rules import LONGEST_AFFIX
 from tagforest.morphology.notation import Notation
 from tagforest.rules.parsing import SHIPPED_GRAMMARS
 from tagforest.schema.settings import checked
@@ -94,6 +95,9 @@ class JobSettings(BaseModel):
     )
 
 
+_Affix = Annotated[str, Field(max_length=LONGEST_AFFIX, pattern=r"^\S+$")]
+
+
 class Recipe(BaseModel):
     model_config = ConfigDict(extra="forbid")
 
@@ -116,6 +120,8 @@ class Recipe(BaseModel):
     contractions: dict[str, Annotated[list[Annotated[str, Field(pattern=r"\S")]], Field(min_length=1)]] = Field(
         default={}, description="The words of contractions that the corpus does not split."
     )
+    beginnings: list[_Affix] = Field(default=[], description="Words to split off the start of any unknown token.")
+    endings: list[_Affix] = Field(default=[], description="Words to split off the end of any unknown token.")
 
     @field_validator("train", "raw", "exclude", "words", "abbreviations", mode="before")
     @classmethod

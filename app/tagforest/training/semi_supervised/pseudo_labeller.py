@@ -5,6 +5,7 @@ from pathlib import Path
 
 from tagforest.engines.common.training_data import Progress
 from tagforest.errors import InputError, SettingsError, UnknownModelError
+from tagforest.morphology.contractions.splitter import Splitter
 from tagforest.pipeline.model import Model
 from tagforest.schema.state import Values
 from tagforest.store.store import Store
@@ -57,7 +58,7 @@ class PseudoLabeller:
 
         def shards(sources: list[Source], longest: int | None) -> Iterator[tuple[str, Shard]]:
             for source in sources:
-                own = read_shards(source, tokenizer, gold.lexicon.contractions, settings.sentence_tag, longest)
+                own = read_shards(source, tokenizer, Splitter.of(gold.lexicon), settings.sentence_tag, longest)
                 yield from ((source.name, shard) for shard in own)
 
         for _, shard in shards(self._excluded, None):

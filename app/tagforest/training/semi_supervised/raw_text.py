@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator
 from itertools import chain
 
-from tagforest.morphology.contractions import Contractions
+from tagforest.morphology.contractions.splitter import Splitter
 from tagforest.morphology.spelling import normalise
 from tagforest.text.formats import conllu, vertical
 from tagforest.text.formats.reading import InputFormat, detect, read_sentences
@@ -20,13 +20,13 @@ _WRAPPED_SHARE = 0.4  # of the lines: if so many start with a small letter, line
 
 
 def read_shards(
-    source: Source, tokenizer: TextSplitter, contractions: Contractions, sentence_tag: str, longest: int | None
+    source: Source, tokenizer: TextSplitter, splitter: Splitter | None, sentence_tag: str, longest: int | None
 ) -> Iterator[Shard]:
     """Yield a file's shards. Words have tags if the file has. A sentence that came shortly before is left out."""
     shard: Shard = []
     size = 0
     seen: set[int] = set()
-    for words in _sentences(source, tokenizer, contractions, sentence_tag):
+    for words in _sentences(source, tokenizer, splitter, sentence_tag):
         forms = tuple(word.form for word in words)
         if not 0 < len(forms) <= (longest or len(forms)) or hash(forms) in seen or "" in normalise(forms):
             continue
@@ -43,7 +43,7 @@ def read_shards(
 
 
 def _sentences(
-    source: Source, tokenizer: TextSplitter, contractions: Contractions, sentence_tag: str
+    source: Source, tokenizer: TextSplitter, splitter: Splitter | None, sentence_tag: str
 ) -> Iterable[list[Word]]:
     format = detect(source)
     if format == InputFormat.CONLLU:
@@ -52,8 +52,8 @@ def _sentences(
         return vertical.stream_gold(source, sentence_tag)
     if format == InputFormat.TEXT and not _is_wrapped(source.head()):
         sentences = chain.from_iterable(map(tokenizer.split, source.lines()))
-        return (_words(sentence.forms, contractions) for sentence in sentences)
-    return (_words(sentence.forms, contractions) for sentence in read_sentences(source, format, tokenizer.split))
+        return (_words(sentence.forms, splitter) for sentence in sentences)
+    return (_words(sentence.forms, splitter) for sentence in read_sentences(source, format, tokenizer.split))
 
 
 def _is_wrapped(lines: list[str]) -> bool:
@@ -61,5 +61,6 @@ def _is_wrapped(lines: list[str]) -> bool:
     return any(map(str.isupper, starts)) and sum(map(str.islower, starts)) > _WRAPPED_SHARE * len(starts)
 
 
-def _words(tokens: list[str], contractions: Contractions) -> list[Word]:
-    return [Word(form) for token in normalise(tokens) if token for form in contractions.split(token) or [token]]
+def _words(tokens: list[str], splitter: Splitter | None) -> list[Word]:
+    forms = [token for token in normalise(tokens) if token]
+    return list(map(Word, chain.from_iterable(splitter.split([forms])[0]) if splitter else forms))
