@@ -1,10 +1,12 @@
 """Splitting raw text into sentences and tokens."""
 
+import numpy as np
 import pytest
 from hypothesis import example, given
 from hypothesis import strategies as st
 
 from tagforest.morphology.spelling import is_blank
+from tagforest.text.tokenizer.format_1 import Format1Tokenizer
 from tagforest.text.tokenizer.tokenizer import Tokenizer
 from tests.support import toy
 
@@ -32,7 +34,9 @@ def split(text, tokenizer=None):
     ],
 )
 def test_the_default_rules(text, expected):
-    assert split(text) == (expected or [" ".join(text.split())])
+    expected = expected or [" ".join(text.split())]
+    assert split(text, Format1Tokenizer(np.zeros(0, np.int8))) == expected
+    assert split(text) == [sentence.replace("J .", "J.") for sentence in expected]
 
 
 PIECES = [
@@ -69,11 +73,14 @@ def test_offsets_give_back_each_token_and_nothing_visible_is_lost(shipped, text)
     assert is_blank(text[end:])
 
 
-@pytest.mark.parametrize("unit", ["7.", "a.", "a@", "www.", "x://(", "-", "\u200d", "'", "A "])
+@pytest.mark.parametrize(
+    "unit", ["7.", "a.", "a@", "www.", "x://(", "-", "\u200d", "'", "A ", "a_", ":)", "#a", "a-\n", "1. "]
+)
 def test_repetitive_text_is_split_in_linear_time(shipped, unit):
     """Quadratic work on these would take hours."""
-    text = unit * 300_000
-    assert "".join(split(text, shipped["en"].components.tokenizer)).replace(" ", "") == text.replace(" ", "")
+    text = unit * 150_000
+    for tokenizer in (shipped["en"].components.tokenizer, Tokenizer().with_forms(["a.a", "A A"])):
+        assert "".join("".join(split(text, tokenizer)).split()) == "".join(text.split())
 
 
 def test_a_corpuss_own_conventions_are_learned_and_stored(train_on):
@@ -86,3 +93,13 @@ def test_a_corpuss_own_conventions_are_learned_and_stored(train_on):
         == expected
         != split(text)
     )
+
+
+@given(st.lists(st.sampled_from([*PIECES, ":", ")", "#", "_", "^", "<", "3", "-\n", "\n\n"]), max_size=30).map("".join))
+def test_every_visible_letter_is_in_one_token_and_paragraphs_split_alone(text):
+    tokenizer, end = Tokenizer(), 0
+    for start, stop in zip(*tokenizer.find(text)[1], strict=True):
+        assert end <= start < stop and is_blank(text[end:start])
+        end = stop
+    assert is_blank(text[end:])
+    assert split(text) == [sentence for paragraph in text.split("\n\n") for sentence in split(paragraph)]

@@ -28,7 +28,10 @@ _REPLACEMENTS = {
 }
 BLANK_LETTERS = " \n" + "".join(letter for letter, new in _REPLACEMENTS.items() if not new.strip())
 _REPLACED = re.compile(f"[{''.join(_REPLACEMENTS)}]")
-_BROKEN_WORD = re.compile(r"(?<=\w)[-¬\u2010][ \t\r]{0,8}\n[ \t]{0,200}(?=\w)")  # over the end of a line
+# The end of a line inside a word: after a hyphen, or in a script without spaces.
+_BROKEN_WORD = re.compile(
+    r"(?:(?<=\w)[-¬\u2010]|(?<=[\u0e00-\u0eff\u1000-\u109f\u1780-\u17ff\u3040-\u9fff]))[ \t\r]{0,8}\n[ \t]{0,200}(?=\w)"
+)
 _SIGMA, _FINAL_SIGMA = ord("σ"), ord("ς")
 
 # A row per code point, filled when first met. Threads that race write the same values.

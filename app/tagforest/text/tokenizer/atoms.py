@@ -142,7 +142,7 @@ def find_atoms(codes: Array, letters: Array, classes: Array, folded: Array) -> P
             key, shape, length = mix(SEED, min(at - start, 6)), NUMBER, at - start
         elif first == IDEOGRAPH:
             key += np.uint64(letters[codes[at], ACCENT]) << np.uint64(32)
-            shape, length, at = CHARACTER, np.int64(letters[codes[at], SCRIPT]), at + 1
+            shape, length, at = CHARACTER, int(letters[codes[at], SCRIPT]), at + 1
         else:
             at += 2 if first == FLAG and classes[at + 1] == FLAG else 1
         end = address_end(classes, folded, start, at) if shape <= NUMBER and classes[at] >= SMALL else 0

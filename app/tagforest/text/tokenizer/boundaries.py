@@ -126,7 +126,7 @@ def _sentence_default(text: AnalysedText, at: int, first: int) -> tuple[int, int
     while stop > max(at - 4, first) and atoms.gaps[stop] == NO_GAP and is_one_of(sign_at(atoms, stop), CLOSERS):
         stop -= 1
     situation = (
-        np.int64(text.situations[stop]) if sign_at(atoms, stop) == ord(".") and atoms.gaps[at] != NO_GAP else ORDINARY
+        int(text.situations[stop]) if sign_at(atoms, stop) == ord(".") and atoms.gaps[at] != NO_GAP else ORDINARY
     )
     if situation in (ABBREVIATION_GOING_ON, NUMBER_GOING_ON):
         return situation, -_CLEAR
@@ -151,8 +151,8 @@ def _fill_window(text: AnalysedText, at: int, window: Array) -> None:
         first -= 1
     while end < at + _WIDTH - _BEFORE and gap_before(atoms, end) != PARAGRAPH:
         end += 1
-    for place in range(_WINDOW):
-        window[place] = 0
+    for empty in range(_WINDOW):
+        window[empty] = 0
     for atom in range(first, end):
         place, spaced = np.uint64(4 * (atom - at + _BEFORE)), np.uint64(atoms.gaps[atom] != NO_GAP)
         shape = np.uint64(2 * atoms.shapes[atom] + 2) + spaced
@@ -175,7 +175,7 @@ def describe_boundary(question: int, text: AnalysedText, at: int, first: int, sc
     """
     atoms, slots, window = text.atoms, scratch.slots, scratch.window
     if question == TOKEN:
-        situation = np.int64(text.situations[at])
+        situation = int(text.situations[at])
         default = _token_default(atoms, at) if situation == ORDINARY else -_LEANS if situation >= HANDLE else _LEANS
     else:
         situation, default = _sentence_default(text, at, first)

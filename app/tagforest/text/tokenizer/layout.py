@@ -141,5 +141,7 @@ def resolve_lines(
                         atoms.gaps[at] = PARAGRAPH if _ends_sentence(atoms, traits, line, at, paragraph) else GAP
                     else:
                         atoms.gaps[at] = PARAGRAPH if lines == AS_SENTENCE_END else GAP
+                    if atoms.gaps[at] == GAP and atoms.shapes[at] == atoms.shapes[at - 1] == CHARACTER:
+                        atoms.gaps[at] = NO_GAP  # such text is wrapped anywhere
                     line = at
         first = end
