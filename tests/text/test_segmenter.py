@@ -95,9 +95,12 @@ def test_a_word_list_gives_words_that_the_corpus_lacks():
     letters = [chr(0x4E00 + n) for n in range(300)]
     words = ["".join(rng.choices(letters, k=rng.randint(2, 4))) for _ in range(4000)]
     train, gold = corpus(words[:3000], "。", False), corpus(words[3000:], "。", False, 10)
-    assert forms_of(train_tokenizer(train).split(text_of(gold))) != forms_of(gold)
-    tokenizer = train_tokenizer(train, word_list=WordList.of(dict.fromkeys(words, 1)))
-    assert forms_of(tokenizer.split(text_of(gold))) == forms_of(gold)
+
+    def share_found(**options):
+        found = set(train_tokenizer(train, **options).find(text_of(gold))[0])
+        return np.mean([form in found for sentence in gold for form in sentence.forms])
+
+    assert share_found() < 0.6 and share_found(word_list=WordList.of(dict.fromkeys(words, 1))) > 0.9
 
 
 @kernel

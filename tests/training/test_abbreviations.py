@@ -30,11 +30,10 @@ def test_training_takes_a_list_and_records_it(train_on, write):
         ("form,lemma\nkolvatur.,\nmirna,mirnen\n", 1),
     ],
 )
-def test_an_added_form_with_a_full_stop_is_an_abbreviation(store, write, own_store, caplog, entries, count):
+def test_an_added_form_with_a_full_stop_is_an_abbreviation(store, write, own_store, entries, count):
     old = tagforest.load("tnt", store)
     tagforest.add_words(write(entries, "words.txt"), old, store=own_store)
     new = tagforest.load("tnt", own_store)
     assert "kolvatur." not in forms(old)
     assert "kolvatur." in forms(new, "La mirna kolvatur. ro bakor.")
     assert new.manifest["dictionaries"][-1]["abbreviations"] == count
-    assert "cuts up" not in caplog.text

@@ -112,7 +112,7 @@ def test_a_shipped_model_keeps_its_version_and_its_other_words(add, own_store, s
     assert new.tag(others) == shipped["en"].tag(others)
     tokens = new.tag([["IPhone", "has", "grokked", "New York"]], alternatives=1)[0]
     assert [tokens[0]["xpos"], tokens[0]["alternatives"][0]["xpos"], tokens[2]["xpos"]] == ["NNPS", "NNPS", "VBN"]
-    assert "cuts up New York;" in caplog.text
+    assert [token.form for token in new.tag_text("In New York, a new york.")[0]][1:5] == ["New York", ",", "a", "new"]
 
 
 def test_the_manuals_example_from_the_command_line(run, write):

@@ -1,31 +1,22 @@
 """Giving a model the user's own dictionary. That needs no training."""
 
-import logging
 import unicodedata
-from collections import Counter
 from dataclasses import replace
 from pathlib import Path
-
-import numpy as np
 
 from tagforest.errors import InputError
 from tagforest.lattice.constraints import Constraints
 from tagforest.morphology.spelling import normalise
 from tagforest.morphology.tagset import Tagset
 from tagforest.morphology.user_dictionary import Permitted, Reading
-from tagforest.native.rows import offsets_of
 from tagforest.pipeline.model import Model
 from tagforest.schema.state import Values
 from tagforest.text.formats.abbreviation_file import abbreviations_in
 from tagforest.text.formats.dictionary_file import DictionaryLine, read_dictionary
 from tagforest.text.source import FilePath, Source
-from tagforest.text.tokenizer.tokenizer import TextSplitter
 from tagforest.training.manifest import fingerprint
 
 _BEFORE_WORDS = ", before words were added"
-_SHOWN_FORMS = 5
-
-log = logging.getLogger(__name__)
 
 
 def with_words(model: Model, path: FilePath, encoding: str | None) -> tuple[Model, Values]:
@@ -36,10 +27,7 @@ def with_words(model: Model, path: FilePath, encoding: str | None) -> tuple[Mode
     lines = read_dictionary(source, constraints.tag_names)
     readings_of = _readings([line for line in lines if line.lemma or line.tags], source, constraints, model.tagset)
     abbreviations = {form for line in lines for form in abbreviations_in(line.form)}
-    tokenizer = model.components.tokenizer
-    if abbreviations:
-        tokenizer = tokenizer.with_abbreviations(abbreviations)
-    _warn_of_cut_forms([form for form in readings_of if form not in abbreviations], tokenizer)
+    tokenizer = model.components.tokenizer.with_abbreviations(abbreviations).with_forms(readings_of.keys())
     dictionary = model.components.dictionary.updated(readings_of)
     new = Model(replace(model.components, dictionary=dictionary, tokenizer=tokenizer))
 
@@ -76,13 +64,3 @@ def _readings(
 def _usual_labels_first(permitted: Permitted, tagset: Tagset) -> Permitted:
     usual = tagset.usual_labels.tolist()
     return {tag: sorted(labels, key=usual[tag].__ne__) for tag, labels in permitted.items()}
-
-
-def _warn_of_cut_forms(forms: list[str], tokenizer: TextSplitter) -> None:
-    """Each form is tried as a paragraph of its own."""
-    _, spans, _ = tokenizer.find("\n\n".join(forms))
-    starts = offsets_of([len(form) + 2 for form in forms])
-    tokens = Counter((np.searchsorted(starts, spans.starts, "right") - 1).tolist())
-    if cut := [forms[number] for number, count in tokens.items() if count > 1]:
-        listed = ", ".join(form[:60] for form in cut[:_SHOWN_FORMS]) + ", …" * (len(cut) > _SHOWN_FORMS)
-        log.warning("in raw text the tokenizer cuts up %s; such an entry holds only for a token sent whole", listed)

@@ -9,6 +9,7 @@ from tagforest.evaluation.calibrating import calibrated
 from tagforest.pipeline.components import Components
 from tagforest.pipeline.model import Model
 from tagforest.text.sentence import GoldSentence
+from tagforest.text.tokenizer.tokenizer import Tokenizer
 from tagforest.training.dev_set import DevSet
 from tagforest.training.grammar import rule_stage
 from tagforest.training.inputs import TrainingInputs
@@ -46,7 +47,13 @@ def fit(
     trained: Trained = trainer(engine).train(data, settings)
     if inputs.grammar and engine != ENSEMBLE:
         trained.stages.insert(0, rule_stage(inputs.grammar, None, tagset))
-    raw = pseudo_labelled.sentences() if pseudo_labelled else ()
-    tokenizer = train_tokenizer(train, word_list=lexicon.word_list, raw_sentences=islice(raw, _MOST_RAW_SENTENCES))
+    tokenizer = fit_tokenizer(inputs, train, pseudo_labelled)
     model = Model(Components(tagset, lexicon, trained.analyser, trained.stages, lemmatiser, tokenizer=tokenizer))
     return calibrated(model, dev) if dev else model, settings.model_copy(update=trained.chosen)
+
+
+def fit_tokenizer(inputs: TrainingInputs, train: Sequence[GoldSentence], raw: Spool | None = None) -> Tokenizer:
+    """Train the tokenizer, with the recipe's word list and abbreviations."""
+    raw_sentences = islice(raw.sentences(), _MOST_RAW_SENTENCES) if raw else ()
+    tokenizer = train_tokenizer(train, word_list=inputs.word_list, raw_sentences=raw_sentences)
+    return tokenizer.with_abbreviations(inputs.abbreviations)

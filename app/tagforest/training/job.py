@@ -14,7 +14,7 @@ from tagforest.schema.state import Values
 from tagforest.store.store import Store
 from tagforest.text.sentence import GoldSentence
 from tagforest.training.external_lexicon import has_own_tags
-from tagforest.training.fitting import fit, no_progress
+from tagforest.training.fitting import fit, fit_tokenizer, no_progress
 from tagforest.training.grammar import describe_grammar
 from tagforest.training.inputs import TrainingInputs, read_inputs
 from tagforest.training.manifest import describe_training, describe_word_lists, fingerprint
@@ -55,7 +55,6 @@ def train_model(recipe: Recipe, store: Store, progress: Progress = no_progress) 
         if spool:
             inputs = inputs.with_words(count_raw_words(spool))
         model, settings = fit(inputs, train, dev, recipe.engine, settings, progress, spool)
-        model = _with_abbreviations(model, inputs)
         scores = score(model, dev) if dev else {}
         scores_from_text = score_from_text(model, dev) if has_spacing(dev) else None
         if dev and not inputs.dev and job_settings.refit:
@@ -63,7 +62,7 @@ def train_model(recipe: Recipe, store: Store, progress: Progress = no_progress) 
             calibration = model.components.calibration
             del model  # or the two would be in memory together
             model, settings = fit(inputs, train, [], recipe.engine, settings, progress, spool)
-            model = _with_abbreviations(Model(replace(model.components, calibration=calibration)), inputs)
+            model = Model(replace(model.components, calibration=calibration))
     if has_own_tags(inputs.external) and not len(model.components.lexicon.external.mapping.ids):
         raise InputError(f"{recipe.lexicon} shares no word with the corpus, so its tags cannot be mapped")
     return model, {
@@ -74,13 +73,6 @@ def train_model(recipe: Recipe, store: Store, progress: Progress = no_progress) 
         "scored_on": scored_on if dev else None,
         **describe_training(inputs, model, settings, train, labeller.description if labeller else {}),
     }
-
-
-def _with_abbreviations(model: Model, inputs: TrainingInputs) -> Model:
-    if not inputs.abbreviations:
-        return model
-    tokenizer = model.components.tokenizer.with_abbreviations(inputs.abbreviations)
-    return Model(replace(model.components, tokenizer=tokenizer))
 
 
 def _hold_out(sentences: list[GoldSentence]) -> tuple[list[GoldSentence], list[GoldSentence]]:
@@ -113,4 +105,4 @@ def _label(
     def fit_ensemble() -> Model:
         return fit(inputs, train, dev, ENSEMBLE, ensemble.Settings(), progress)[0]
 
-    return labeller.label(prepare(inputs, train), train, dev, (all_it_depends_on, fit_ensemble))
+    return labeller.label(prepare(inputs, train), fit_tokenizer(inputs, train), dev, (all_it_depends_on, fit_ensemble))

@@ -20,7 +20,7 @@ from tagforest.text.tokenizer.atoms import (
     is_word,
     sign_at,
 )
-from tagforest.text.tokenizer.layout import CLOSERS, STOPS
+from tagforest.text.tokenizer.layout import CLOSERS, STOPS, WIDE_SIGNS
 from tagforest.text.tokenizer.patterns import (
     ABBREVIATION_AT_END,
     ABBREVIATION_GOING_ON,
@@ -72,7 +72,6 @@ _WINDOW, MOST_FEATURES = 4 * _WIDTH + 1, len(_PLACES) + 3
 
 _AFTER_SMALL_START = 100  # one more situation, of a stop
 _REPEATED, _EXCLAIMING, _GOING_ON = (tuple(map(ord, signs)) for signs in (".-", "!?", ",;:.!?。！？，、"))
-_WIDE_SIGNS = 0x3000  # from here on lie the stops that need no space after them
 
 
 class AnalysedText(NamedTuple):
@@ -103,7 +102,7 @@ def is_open(question: int, text: AnalysedText, at: int) -> bool:
             gap == NO_GAP and shapes[at] != ADDRESS and shapes[at - 1] != ADDRESS
         )
     if gap == NO_GAP:
-        return bool(shapes[at - 1] == MARKS and (shapes[at] != MARKS or text.atoms.keys[at - 1] >= _WIDE_SIGNS))
+        return bool(shapes[at - 1] == MARKS and (shapes[at] != MARKS or text.atoms.keys[at - 1] >= WIDE_SIGNS))
     return bool(shapes[at] != LOWER_WORD or shapes[at - 1] > INITIAL)
 
 
@@ -135,7 +134,7 @@ def _sentence_default(text: AnalysedText, at: int, first: int) -> tuple[int, int
     if situation in (ABBREVIATION_AT_END, INITIAL_AT_END, NUMBER_BEFORE_NAME):
         return situation, _LEANS // 2
     ends = is_one_of(sign_at(atoms, stop), STOPS) and not is_one_of(sign_at(atoms, at), _GOING_ON)
-    ends &= atoms.gaps[at] != NO_GAP or (atoms.keys[stop] >= _WIDE_SIGNS and not is_one_of(sign_at(atoms, at), CLOSERS))
+    ends &= atoms.gaps[at] != NO_GAP or (atoms.keys[stop] >= WIDE_SIGNS and not is_one_of(sign_at(atoms, at), CLOSERS))
     if atoms.shapes[at] == LOWER_WORD and ends:
         # In chat, and in a script without capitals, a sentence starts with a small letter as the last one did.
         is_caseless = atoms.shapes[first] == LOWER_WORD and stop == at - 1 and sign_at(atoms, stop - 1) != ord(".")

@@ -28,6 +28,7 @@ from tagforest.text.tokenizer.vocabulary import (
     Phrases,
     glue_phrases,
     of_several_atoms,
+    whole_phrases,
 )
 
 
@@ -64,7 +65,7 @@ class Format1Tokenizer(TextSplitter):
 
     @functools.cached_property
     def _phrases(self) -> Phrases:
-        return Phrases.of(self.whole_forms, np.ones(len(self.whole_forms)))
+        return whole_phrases(self.whole_forms)
 
     @functools.cached_property
     def _abbreviations(self) -> set[str]:

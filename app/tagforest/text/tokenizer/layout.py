@@ -31,7 +31,9 @@ from tagforest.text.tokenizer.vocabulary import (
 BY_LAYOUT, AS_SENTENCE_END, AS_SPACE = range(3)  # the values of `LineBreaks`, in their order
 
 _NARROWEST, _WIDEST = 24, 200  # the columns at which text is wrapped
+_USUAL_WRAPPING = 50
 _FULL = 0.85  # of the widest line; type that is not fixed-width leaves lines uneven
+WIDE_SIGNS = 0x3000  # from here on lie the signs that need no space after them
 STOPS = tuple(map(ord, ".!?…。！？؟।"))
 CLOSERS = tuple(map(ord, "\"'»«)]」』）"))
 _GOING_ON = tuple(map(ord, ",;(–—/&、，"))
@@ -58,13 +60,20 @@ def marker_length(atoms: Pieces, at: int) -> int:
 
 
 @helper
+def _is_unspaced(atoms: Pieces, at: int) -> bool:
+    """Tell whether the atoms around a boundary belong to a script without spaces."""
+    is_wide = atoms.shapes[at - 1] == CHARACTER or WIDE_SIGNS <= sign_at(atoms, at - 1) <= 0xFFEF
+    return bool(is_wide and (atoms.shapes[at] == CHARACTER or WIDE_SIGNS <= sign_at(atoms, at) <= 0xFFEF))
+
+
+@helper
 def _is_full(atoms: Pieces, line: int, next_line: int, width: int) -> bool:
     """Tell whether wrapping explains a break: the next line's first word would not have fitted before it."""
     last = next_line
     while gap_before(atoms, last + 1) == NO_GAP and atoms.shapes[last] != CHARACTER:
         last += 1
     needed = atoms.ends[next_line - 1] - atoms.starts[line] + 1 + atoms.ends[last] - atoms.starts[next_line]
-    narrowest = _NARROWEST // 2 if atoms.shapes[next_line] == CHARACTER else _NARROWEST
+    narrowest = _NARROWEST // 2 if _is_unspaced(atoms, next_line) else _NARROWEST
     return narrowest <= width <= _WIDEST and bool(needed > _FULL * width)
 
 
@@ -74,7 +83,7 @@ def _survey(atoms: Pieces, first: int, end: int) -> _Paragraph:
     line, has_stop = first, sign_at(atoms, end - 1) == ord(":")
     for at in range(first, end):
         has_stop |= is_one_of(sign_at(atoms, at), STOPS) and (
-            gap_before(atoms, at + 1) != NO_GAP or atoms.keys[at] > 255
+            gap_before(atoms, at + 1) != NO_GAP or atoms.keys[at] >= WIDE_SIGNS
         )
         if atoms.gaps[at] >= LINE:
             line, markers = at, markers + (marker_length(atoms, at) > 0)
@@ -105,7 +114,8 @@ def _ends_sentence(atoms: Pieces, traits: Array, line: int, at: int, paragraph: 
         return False
     # A heading or an item may be as long as a full line. Then a capital that the word does not need gives it away.
     is_needless_capital = atoms.shapes[at] == TITLE_WORD and bool(traits[at] & USUALLY_LOWER) and not before
-    return is_needless_capital or not paragraph.is_prose
+    is_list_or_chat = not paragraph.is_prose and (paragraph.width < _USUAL_WRAPPING or atoms.shapes[at] == LOWER_WORD)
+    return is_needless_capital or is_list_or_chat
 
 
 @helper
@@ -141,7 +151,7 @@ def resolve_lines(
                         atoms.gaps[at] = PARAGRAPH if _ends_sentence(atoms, traits, line, at, paragraph) else GAP
                     else:
                         atoms.gaps[at] = PARAGRAPH if lines == AS_SENTENCE_END else GAP
-                    if atoms.gaps[at] == GAP and atoms.shapes[at] == atoms.shapes[at - 1] == CHARACTER:
+                    if atoms.gaps[at] == GAP and _is_unspaced(atoms, at):
                         atoms.gaps[at] = NO_GAP  # such text is wrapped anywhere
                     line = at
         first = end

@@ -37,6 +37,7 @@ from tagforest.text.tokenizer.vocabulary import (
     Phrases,
     Vocabulary,
     of_several_atoms,
+    whole_phrases,
 )
 
 # Common to many languages, and words in few. A model drops those that its corpus has as ordinary words.
@@ -149,7 +150,7 @@ class Tokenizer(TextSplitter):
             LETTERS,
             Vocabulary.of([*self.words, *dotted], np.append(self.traits, traits).astype(np.uint8)),
             Vocabulary.of(extensions, np.full(len(extensions), SEEN, np.uint8)),
-            Phrases.of(self.whole_forms, np.ones(len(self.whole_forms))),
+            whole_phrases(self.whole_forms),
             self.weights,
             self.segmenter.tables() if self.segmenter else None,
         )

@@ -8,6 +8,7 @@ import numpy as np
 from tagforest.native.hashing import SEED, Key, build_index, find, mix
 from tagforest.native.kernels import Array, helper, kernel
 from tagforest.text.tokenizer.atoms import (
+    LOWER_WORD,
     PARAGRAPH,
     Pieces,
     atoms_of,
@@ -48,6 +49,11 @@ class Phrases(NamedTuple):
         merged = np.zeros(len(keys) + 1, np.uint8)
         np.maximum.at(merged, np.searchsorted(keys, whole), levels.astype(np.uint8))
         return Phrases(build_index(keys), merged)
+
+
+def whole_phrases(forms: Sequence[str]) -> Phrases:
+    """Index forms for `glue_phrases`. One with a capital has level 1, and is not found in small letters."""
+    return Phrases.of(forms, np.array([1 if form[:1].isupper() else 2 for form in forms]))
 
 
 def of_several_atoms(forms: Collection[str]) -> list[str]:
@@ -93,7 +99,8 @@ def _longest_phrase(phrases: Phrases, atoms: Pieces, first: int) -> int:
         found = find(phrases.index, key)
         if found < 0 or (at > first and atoms.gaps[at] == PARAGRAPH):
             break
-        longest = at + 1 - first if phrases.levels[found] else longest
+        if phrases.levels[found] > (atoms.shapes[first] == LOWER_WORD):
+            longest = at + 1 - first
     return longest
 
 

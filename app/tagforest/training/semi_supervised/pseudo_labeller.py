@@ -11,6 +11,7 @@ from tagforest.schema.state import Values
 from tagforest.store.store import Store
 from tagforest.text.sentence import GoldSentence
 from tagforest.text.source import Source
+from tagforest.text.tokenizer.tokenizer import Tokenizer
 from tagforest.training.preparing import Prepared
 from tagforest.training.recipe import JobSettings, Recipe
 from tagforest.training.semi_supervised import teachers
@@ -18,7 +19,6 @@ from tagforest.training.semi_supervised.epoch_sampler import TagNumbers
 from tagforest.training.semi_supervised.labelling import label_text, sentence_key
 from tagforest.training.semi_supervised.raw_text import LONGEST_SENTENCE, Shard, read_shards
 from tagforest.training.semi_supervised.spool import Spool
-from tagforest.training.tokenizer.learning import train_tokenizer
 
 STUDENT = "perceptron"
 
@@ -48,12 +48,12 @@ class PseudoLabeller:
     def label(
         self,
         gold: Prepared,
-        train: Sequence[GoldSentence],
+        tokenizer: Tokenizer,
         dev: Sequence[GoldSentence],
         ensemble: tuple[Sequence[object], Callable[[], Model]],
     ) -> Spool:
         """Label the raw text. `ensemble` is all that the default teacher depends on, and how to train it."""
-        settings, tokenizer = self._settings, train_tokenizer(train, word_list=gold.lexicon.word_list)
+        settings = self._settings
         excluded = {sentence_key(sentence.forms) for sentence in dev}
 
         def shards(sources: list[Source], longest: int | None) -> Iterator[tuple[str, Shard]]:

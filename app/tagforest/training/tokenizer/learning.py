@@ -24,7 +24,7 @@ from tagforest.text.tokenizer.letters import LETTERS, classify, encode, learn_le
 from tagforest.text.tokenizer.splitting import SplittingTables, analyse_text
 from tagforest.text.tokenizer.tokenizer import DEFAULT_ABBREVIATIONS, Tokenizer
 from tagforest.training.tokenizer.punkt import WordUse
-from tagforest.training.tokenizer.segmenter import LabelledAtoms, needs_segmenter, train_segmenter
+from tagforest.training.tokenizer.segmenter import LabelledAtoms, is_unspaced_script, joins_spaces, train_segmenter
 
 _FOLDS = 5
 _PASSES = 8
@@ -41,10 +41,14 @@ def train_tokenizer(
 
     A corpus in which no token touches the next has lost its spacing, and keeps the defaults' boundaries.
     """
+    has_spacing = any(sentence.unspaced for sentence in sentences)
+    if not has_spacing and is_unspaced_script(sentences):  # the spaces between its words were never in the text
+        sentences = [replace(sentence, unspaced=list(range(len(sentence.words)))) for sentence in sentences]
+        has_spacing = True
     size = -(-len(sentences) // _FOLDS)
     folds = [sentences[start : start + size] for start in range(0, len(sentences), size)]
     uses = [WordUse().add([form for form, _ in sentence.tokens()] for sentence in fold) for fold in folds]
-    raw_use = WordUse().add(raw_sentences)
+    raw_use = WordUse().add(raw_sentences, is_gold=False)
 
     def knowing(held_out: int | None) -> Tokenizer:
         use = raw_use
@@ -57,7 +61,7 @@ def train_tokenizer(
         return Tokenizer(*use.traits(), defaults)
 
     tokenizer = knowing(None)
-    has_spacing, is_segmented = any(sentence.unspaced for sentence in sentences), needs_segmenter(sentences)
+    is_segmented = is_unspaced_script(sentences) or joins_spaces(sentences)
     if not has_spacing and not is_segmented:
         return tokenizer
 

@@ -20,7 +20,7 @@ from tagforest.text.tokenizer.vocabulary import (
 
 _MOST_WORDS = 100_000
 _LONGEST_ABBREVIATION = 8
-_PUNKT_THRESHOLD = 0.3
+_PUNKT_THRESHOLD, _LEAST_UNLABELLED = 0.3, 3
 _LEAST_STARTS, _LEAST_NEVER_LAST = 2, 12
 
 
@@ -34,9 +34,10 @@ class WordUse:
     last: Counter[str] = field(default_factory=Counter)  # before a stop, or at a sentence's end
     dotted: Counter[str] = field(default_factory=Counter)  # before a dot
     dotted_inside: Counter[str] = field(default_factory=Counter)  # and the dot did not end the sentence
+    dotted_unlabelled: Counter[str] = field(default_factory=Counter)  # or in raw text
 
-    def add(self, sentences: Iterable[Sequence[str]]) -> "WordUse":
-        """Count the tokens of some sentences."""
+    def add(self, sentences: Iterable[Sequence[str]], is_gold: bool = True) -> "WordUse":
+        """Count the tokens of some sentences. Unless they are gold, where they end is only a guess."""
         for tokens in sentences:
             is_first, last_word = True, max((at for at, form in enumerate(tokens) if form[:1].isalnum()), default=-1)
             for at, form in enumerate(tokens):
@@ -46,6 +47,7 @@ class WordUse:
                     if form[-1] == "." or tokens[at + 1 : at + 2] in (["."], (".",)):
                         self.dotted[word] += 1
                         self.dotted_inside[word] += at < last_word or form[-1] == "."
+                        self.dotted_unlabelled[word] += not is_gold
                     self.last[word] += at == last_word
                 is_first &= not form[:1].isalnum()
         return self
@@ -81,4 +83,6 @@ class WordUse:
         # Punkt's likelihood ratio of "nearly always dotted" to "dotted by chance", less for long and undotted words.
         ratio = 2 * (dotted * math.log(0.99 / dot_share) + (total - dotted) * math.log(0.01 / (1 - dot_share)))
         by_punkt = ratio * math.exp(-len(word)) * float(len(word)) ** max(dotted - total, -20) >= _PUNKT_THRESHOLD
-        return 2 * self.dotted_inside[word] >= dotted or (by_punkt and dotted >= 3)
+        return 2 * self.dotted_inside[word] >= dotted or (
+            by_punkt and self.dotted_unlabelled[word] >= _LEAST_UNLABELLED
+        )

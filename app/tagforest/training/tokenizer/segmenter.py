@@ -28,7 +28,7 @@ from tagforest.text.tokenizer.segmenting import (
 )
 from tagforest.text.tokenizer.tokenizer import LearnedSegmenter
 
-_LEAST_SHARE = 0.01  # of the tokens, which must need it
+_LEAST_CHARACTERS, _LEAST_SPACED_WORDS = 0.1, 0.01  # for each token, if a model is to get a segmenter
 _SAMPLE_SENTENCES = 2000
 _PASSES = 15
 _MARGIN = 12.0
@@ -41,20 +41,20 @@ class LabelledAtoms(NamedTuple):
     starts_sentence: Array
 
 
-def needs_segmenter(sentences: Sequence[GoldSentence]) -> bool:
-    """Tell whether a corpus is in a script without spaces, or often has spaces inside its words."""
+def is_unspaced_script(sentences: Sequence[GoldSentence]) -> bool:
+    """Tell whether much of a corpus is in a script without spaces."""
     forms = _sample(sentences)
-    return _joins_spaces(forms) or bool(
-        (atoms_of(" ".join(forms)).shapes == CHARACTER).sum() > 10 * _LEAST_SHARE * len(forms)
-    )
+    return bool((atoms_of(" ".join(forms)).shapes == CHARACTER).sum() > _LEAST_CHARACTERS * len(forms))
+
+
+def joins_spaces(sentences: Sequence[GoldSentence]) -> bool:
+    """Tell whether a corpus's words often have spaces inside."""
+    forms = _sample(sentences)
+    return sum(" " in form and form[0].isalpha() for form in forms) > _LEAST_SPACED_WORDS * len(forms)
 
 
 def _sample(sentences: Sequence[GoldSentence]) -> list[str]:
     return [form for sentence in sentences[:: 1 + len(sentences) // _SAMPLE_SENTENCES] for form, _ in sentence.tokens()]
-
-
-def _joins_spaces(forms: list[str]) -> bool:
-    return sum(" " in form and form[0].isalpha() for form in forms) > _LEAST_SHARE * len(forms)
 
 
 def train_segmenter(
@@ -62,15 +62,13 @@ def train_segmenter(
 ) -> LearnedSegmenter:
     """Each fold is seen with the words of the others."""
     counts = [Counter(form for sentence in fold for form, _ in sentence.tokens()) for fold in folds]
-    all_counts, joins_spaces = sum(counts, Counter[str]()), _joins_spaces(_sample([s for fold in folds for s in fold]))
-    untrained = LearnedSegmenter(
-        np.zeros((0, 4), np.int8), joins_spaces, *_with_levels(all_counts), word_list.phrases()
-    )
+    all_counts, over_spaces = sum(counts, Counter[str]()), joins_spaces([s for fold in folds for s in fold])
+    untrained = LearnedSegmenter(np.zeros((0, 4), np.int8), over_spaces, *_with_levels(all_counts), word_list.phrases())
 
     features, known, starts_token, sentence_starts = [], [], [], []
     for own, (text, own_tokens, own_sentences) in zip(counts, labelled, strict=True):
         forms, levels = _with_levels(all_counts - own)
-        boundaries = known_boundaries(text.atoms, own_tokens, text.glued, joins_spaces)
+        boundaries = known_boundaries(text.atoms, own_tokens, text.glued, over_spaces)
         features.append(
             segment_features(untrained._replace(forms=forms, levels=levels).tables(), text.atoms, boundaries)
         )
