@@ -17,6 +17,7 @@ from typing import Any
 
 from tagforest.errors import InputError
 from tagforest.text import encodings
+from tagforest.text.limits import LINE_CHARACTERS
 
 FilePath = str | os.PathLike[str]
 
@@ -40,7 +41,12 @@ class Source:
         self.name = name or ("standard input" if isinstance(origin, io.BufferedIOBase) else os.fspath(origin))
         self.known_words: Iterable[str] = ()  # they make it safe to recognise a legacy code page
         self.before_waiting: Callable[[], None] | None = None  # called when a pipe has run dry
-        self._lines: Iterator[str] = chain.from_iterable(self._read())
+        self.count_bytes: Callable[[int], None] | None = None  # told of all that is unpacked, to set a limit
+        self._texts = self._read()
+        self._first_texts: list[str] = []  # what `start` and `head` have looked at
+        self._takes_lines = False
+        self._lines: Iterator[str] = chain.from_iterable(self._split_lines())
+        self._unended_line = 0  # the last line's number, if it has no end
         self._peeked: list[str] = []
         self._stream: Any = None
         self._lines_read = 0
@@ -58,6 +64,12 @@ class Source:
         """Build an error that names this source and one of its lines."""
         return InputError(f"{self.name}, line {self._lines_before + line}: {complaint}")
 
+    def start(self) -> str:
+        """Return the text that has been looked at, or else its first piece, however long its lines are."""
+        if not self._first_texts:
+            self._first_texts.append(next(filter(None, self._texts), ""))
+        return self._joined_start()[:_CHUNK_BYTES]
+
     def head(self, lines: int = 200) -> list[str]:
         """Return the first lines without using them up. Of a pipe that pauses, return what has come."""
         while len(self._peeked) < lines and not self._has_paused() and (line := next(self._lines, None)) is not None:
@@ -65,7 +77,7 @@ class Source:
         return self._peeked[:lines]
 
     def _has_paused(self) -> bool:
-        if self._stream is None or len(self._peeked) < self._lines_read:
+        if self._stream is None or not self._peeked or len(self._peeked) < self._lines_read:
             return False
         first = self._peeked[0]
         tells_format = len(self._peeked) > 1 or " " in first or first[:1] in ("[", "{")  # one bare word does not
@@ -73,11 +85,25 @@ class Source:
 
     def lines(self) -> Iterator[str]:
         """Return the lines that are left, with those that `head` has looked at."""
+        self._takes_lines = True
         return chain(self._peeked, self._lines)
+
+    def ended_lines(self) -> Iterator[str]:
+        """Yield the lines, each with an LF if it had any end."""
+        for number, line in enumerate(self.lines(), 1):
+            yield line if number == self._unended_line else line + "\n"
+
+    def exact_texts(self) -> Iterator[str]:
+        """Return the text in pieces, with its own line ends. Only `start` and `head` may have been called."""
+        return chain([self._joined_start()], self._texts)
+
+    def _joined_start(self) -> str:
+        return "".join(self._first_texts).lstrip("\ufeff")
 
     def texts(self) -> Iterator[str]:
         """Yield the text in large pieces of whole lines, for a reader that splits it itself. Call nothing else."""
-        return ("\n".join(lines) + "\n" for lines in self._read())
+        self._takes_lines = True
+        return ("\n".join(lines) + "\n" for lines in self._split_lines())
 
     def rewrite(self, change: Callable[[Iterator[str]], Iterator[str]]) -> None:
         """Let all later reading see changed lines. There must be one for each line of the file."""
@@ -96,7 +122,36 @@ class Source:
         if block:
             yield number + 1 - len(block), block
 
-    def _read(self) -> Iterator[list[str]]:
+    def _split_lines(self) -> Iterator[list[str]]:
+        """Split at LF, CRLF or, where the text starts with no LF, CR. U+2028 and its kin can be in a token."""
+        unfinished: list[str] = []
+        line_end, size = "", 0
+        for text in chain(self._first_texts[:], self._remembered_texts()):
+            if not line_end and "\n" in text:
+                line_end = "\n"
+            elif not line_end and "\r" in text[:-1]:  # a last CR may be half of a CRLF
+                line_end = "\r"
+            unfinished.append(text)
+            size += len(text)
+            if line_end and line_end in text:
+                finished, _, rest = "".join(unfinished).rpartition(line_end)
+                unfinished, size, lines = [rest], len(rest), _tidy(finished, line_end)
+                self._lines_read += len(lines)
+                yield lines
+            elif size > LINE_CHARACTERS:
+                raise self.error(self._lines_read + 1, f"a line may have at most {LINE_CHARACTERS:,} characters")
+        if last := "".join(unfinished):
+            lines = _tidy(last, line_end or "\n")
+            self._unended_line = self._lines_read = self._lines_read + len(lines)
+            yield lines
+
+    def _remembered_texts(self) -> Iterator[str]:
+        for text in self._texts:
+            if not self._takes_lines:
+                self._first_texts.append(text)
+            yield text
+
+    def _read(self) -> Iterator[str]:
         try:
             with ExitStack() as files:
                 origin = self._origin
@@ -106,9 +161,8 @@ class Source:
                 for magic, decompress in _COMPRESSIONS.items():
                     if start.startswith(magic):
                         stream = files.enter_context(decompress(stream))
-                for lines in _split_lines(self._decode(self._chunks(raw, stream))):
-                    self._stream, self._lines_read = raw, self._lines_read + len(lines)
-                    yield lines
+                self._stream = raw
+                yield from self._decode(self._chunks(raw, stream))
                 self._stream = None
         except _WritingFailed as failure:
             raise failure.args[0] from None
@@ -120,6 +174,8 @@ class Source:
     def _chunks(self, raw: Any, stream: Any) -> Iterator[bytes]:
         while chunk := stream.read1(_CHUNK_BYTES):
             self.bytes_read = raw.tell() if raw is not self._origin and raw.seekable() else 0
+            if self.count_bytes:
+                self.count_bytes(len(chunk))
             yield chunk
             if self.before_waiting and (sys.platform == "win32" or not _has_data(raw, 0)):
                 try:
@@ -162,24 +218,6 @@ def _has_data(stream: Any, seconds: float) -> bool:
         return bool(select.select([stream], [], [], seconds)[0])
     except (OSError, ValueError, TypeError):  # it is in memory, or this system cannot tell
         return True
-
-
-def _split_lines(texts: Iterable[str]) -> Iterator[list[str]]:
-    """Split at LF, CRLF or, where the text starts with no LF, CR. U+2028 and its kin can be in a token."""
-    unfinished: list[str] = []
-    line_end = ""
-    for text in texts:
-        if not line_end and "\n" in text:
-            line_end = "\n"
-        elif not line_end and "\r" in text[:-1]:  # a last CR may be half of a CRLF
-            line_end = "\r"
-        unfinished.append(text)
-        if line_end and line_end in text:
-            finished, _, rest = "".join(unfinished).rpartition(line_end)
-            unfinished = [rest]
-            yield _tidy(finished, line_end)
-    if last := "".join(unfinished):
-        yield _tidy(last, line_end or "\n")
 
 
 def _tidy(text: str, line_end: str) -> list[str]:

@@ -11,25 +11,15 @@ from tagforest.errors import InputError
 from tagforest.text.formats import conllu, jsonl, vertical
 from tagforest.text.formats.spreadsheet import Header, named_rows, tabulate
 from tagforest.text.line_breaks import LineBreaks
+from tagforest.text.reading_options import InputFormat as InputFormat
+from tagforest.text.reading_options import Splitter
 from tagforest.text.sentence import GoldSentence, Sentence
 from tagforest.text.source import FilePath, Source
-
-Splitter = Callable[..., list[Sentence]]  # takes what `Tokenizer.split` does
 
 _CONLLU_WORD = re.compile(r"[0-9]+([-.][0-9]+)?(\t[^\t]*){7,}")
 _CONLLU_COMMENT = re.compile(r"# ?(sent_id|text|newdoc|newpar)\b")
 _UNSPACED_PROSE = re.compile(r"\w[。，、！？]")
 _PARAGRAPH_LIMIT = 1 << 16
-
-
-class InputFormat(StrEnum):
-    CONLLU = "conllu"
-    VERTICAL = "vertical"
-    HORIZONTAL = "horizontal"
-    TEXT = "text"
-    JSONL = "jsonl"
-    RFTAGGER = "rftagger"
-    TREETAGGER = "treetagger"
 
 
 class OutputFormat(StrEnum):
@@ -94,6 +84,8 @@ def read_as(
     if layout == InputFormat.TEXT:
         return _read_text(source, split_text, shift, by_line=lines == LineBreaks.SENTENCE)
     if isinstance(layout, InputFormat):
+        if layout not in _READERS:
+            raise InputError(f"{source.name}: {layout} holds documents, and only sentences can be read here")
         return _READERS[layout](source)
     if "form" in layout:
         return (Sentence(sentence.forms) for sentence in vertical.read_table(source, layout))
