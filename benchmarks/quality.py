@@ -14,10 +14,8 @@ from benchmarks.measuring import isolated, print_table
 from benchmarks.workbench import BATCH_SENTENCES, Built, Workbench
 from tagforest.evaluation.scores import score
 from tagforest.morphology.casing import without_accents
-from tagforest.pipeline.writing import write_batch
-from tagforest.text.formats.reading import OutputFormat, read_corpus
+from tagforest.text.formats.reading import read_corpus
 from tagforest.text.sentence import GoldSentence
-from tests.support.official import official_scores, plain_text
 from tests.support.shipped import SHIPPED
 
 
@@ -49,20 +47,7 @@ def inspection(bench: Workbench) -> None:
 
 
 def raw_text(bench: Workbench) -> None:
-    """Splitting and tagging raw text, and what capitals, accents and quotes cost."""
-
-    def from_text(corpus: str, paragraphs: bool) -> tuple[object, ...]:
-        gold, model = (
-            data.split(corpus, "test").read_text(encoding="utf-8"),
-            tagforest.load("m", bench.ours(corpus).path),
-        )
-        text = plain_text(gold, paragraphs)
-        tagged = write_batch(model, model.components.tokenizer.split(text), OutputFormat.CONLLU).decode()
-        scores = official_scores(gold, tagged, {name: name for name in ("Words", "Sentences", "AllTags")})
-        return corpus + ("" if paragraphs else ", as one paragraph"), *scores.values()
-
-    rows = [from_text(corpus, paragraphs) for corpus in ("en_ewt", "el_gdt") for paragraphs in (True, False)]
-    print_table("From raw text, F1", ("", "Words", "Sentences", "All tags"), rows)
+    """The speed on raw text, and what capitals, accents and quotes cost."""
     print_table("UPOS", ("", "As written", "Capitals", "Lower case", "Decomposed", "Curly quotes"), _respelled())
 
     built = bench.ours("el_gdt")
