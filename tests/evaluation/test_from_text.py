@@ -5,7 +5,8 @@ import pytest
 
 import tagforest
 from tagforest.evaluation.from_text import f1_scores, rebuild_text
-from tagforest.pipeline.writing import write_batch
+from tagforest.pipeline.writing import Writer
+from tagforest.text.document import Document
 from tagforest.text.formats.reading import OutputFormat, read_corpus
 from tests.support.official import NAMES, official_scores
 
@@ -66,7 +67,7 @@ def test_any_two_splittings_score_as_in_udeval(seed, tmp_path):
 def test_a_model_scores_as_its_output_does_in_udeval(corpus, store):
     model, gold = tagforest.load("tnt", store), corpus / "dev.conllu"
     text, _ = rebuild_text(read_corpus(gold))
-    tagged = write_batch(model, model.components.tokenizer.split(text), OutputFormat.CONLLU).decode()
+    tagged = Writer(model, OutputFormat.CONLLU).documents([Document(None, text)]).decode()
     scores = tagforest.evaluate(gold, model, from_text=True)
     assert scores == official_scores(gold.read_text(encoding="utf-8"), tagged, ALL_NAMES)
 

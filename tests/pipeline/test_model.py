@@ -18,9 +18,8 @@ import tagforest
 from tagforest import InputError
 from tagforest.engines.table import DEFAULT_ENGINE, ENGINES
 from tagforest.morphology.spelling import is_blank, normalise
-from tagforest.output.renderers import JsonRenderer
 from tagforest.pipeline.cache import CacheBudget
-from tagforest.pipeline.writing import write_batch
+from tagforest.pipeline.writing import Writer
 from tagforest.store.store import Store
 from tagforest.text.formats.reading import InputFormat, OutputFormat, read_sentences
 from tagforest.text.sentence import Sentence
@@ -135,17 +134,16 @@ def default_model(store):
 
 
 @given(st.lists(st.lists(TOKENS, max_size=6), max_size=4))
-def test_json_pieces_equal_the_python_results_and_keep_forms(default_model, sentences):
+def test_json_lines_equal_the_python_results_and_keep_forms(default_model, sentences):
     tagged = default_model.tag(sentences)
     assert [[token["form"] for token in tokens] for tokens in tagged] == sentences
-    assert [
-        list(map(json.loads, tokens)) for tokens in default_model.pipeline.render(sentences, JsonRenderer)
-    ] == tagged
+    written = Writer(default_model, OutputFormat.JSONL).sentences(list(map(Sentence, sentences)))
+    assert list(map(json.loads, written.splitlines())) == tagged
 
 
 @given(st.lists(st.lists(TOKENS, min_size=1, max_size=6), max_size=4), st.sampled_from(list(OutputFormat)[:4]))
 def test_what_is_written_can_be_read(default_model, sentences, output):
-    data = write_batch(default_model, list(map(Sentence, sentences)), output)
+    data = Writer(default_model, output).sentences(list(map(Sentence, sentences)))
     read = [sentence.forms for sentence in read_sentences(Source(io.BytesIO(data), "utf-8"), InputFormat(output))]
     if output == OutputFormat.CONLLU:
         sentences = [

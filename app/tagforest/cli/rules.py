@@ -59,7 +59,7 @@ def readings(
     store: StoreOption = DEFAULT_STORE,
 ) -> None:
     """Write a model's candidates as a Constraint Grammar stream, just as its rules would see them."""
-    from tagforest.pipeline.writing import write_readings
+    from tagforest.pipeline.readings import write_readings
     from tagforest.store.store import Store
 
     loaded = Store(store).load(model)

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 from tagforest.evaluation.alignment import PlacedWord, align
 from tagforest.evaluation.scores import all_tags, percent, universal_feats
-from tagforest.output.renderers import WordRenderer
+from tagforest.evaluation.tally import tag_words
 from tagforest.pipeline.model import Model
 from tagforest.schema.state import Values
 from tagforest.text.line_breaks import LineBreaks
@@ -50,7 +50,7 @@ def score_from_text(model: Model, gold: Sequence[GoldSentence], lines: LineBreak
     """Rebuild a corpus's text, let the model split and tag it, and return the F1 scores in percent."""
     text, expected = rebuild_text(gold, "\n" if lines == LineBreaks.SENTENCE else None)
     sentences = model.components.tokenizer.split(text, lines=lines)
-    tagged = model.pipeline.render([sentence.forms for sentence in sentences], WordRenderer)
+    tagged = tag_words(model, [sentence.forms for sentence in sentences], split=True)
     found = Splitting()
     for sentence, tokens in zip(sentences, tagged, strict=True):
         found.add_sentence(list(zip(*sentence.spans or (), strict=True)), tokens)

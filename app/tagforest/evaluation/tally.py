@@ -15,7 +15,7 @@ from tagforest.morphology.spelling import is_blank, normalise
 from tagforest.morphology.tagset import Label, Tagset
 from tagforest.native.kernels import Array
 from tagforest.native.rows import owners_of
-from tagforest.output.renderers import WordRenderer
+from tagforest.output.objects import as_words
 from tagforest.pipeline.model import Model
 from tagforest.text.sentence import GoldSentence, Word
 
@@ -90,10 +90,17 @@ class GoldTags:
         return np.array([self.of(word) for s in gold for word in s.words if not is_blank(word.form)], object)
 
 
+def tag_words(model: Model, sentences: Sequence[Sequence[str]], split: bool) -> list[list[list[Word]]]:
+    """Return the words of each sentence's tokens, spelled as a corpus spells them."""
+    return [
+        tokens for batch in model.pipeline.run(sentences, split) for tokens in as_words(model.pipeline.words(batch))
+    ]
+
+
 def count_outcomes(model: Model, gold: Sequence[GoldSentence], tally: Tally | None = None) -> Tally:
     """Tag a gold corpus, and add each word's outcome to `tally` or to a new one."""
     tally, tags = tally or Tally(), GoldTags(model.tagset, gold)
-    tagged = model.pipeline.render([sentence.forms for sentence in gold], WordRenderer, split=False)
+    tagged = tag_words(model, [sentence.forms for sentence in gold], split=False)
     seen: Counter[tuple[Word, Word, bool]] = Counter()  # the gold word, the guess, and if it starts its sentence
     for sentence, results in zip(gold, tagged, strict=True):
         triples = [

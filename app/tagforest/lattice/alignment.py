@@ -3,13 +3,13 @@
 from typing import NamedTuple
 
 from tagforest.native.kernels import Array
+from tagforest.text.encoded_tokens import EncodedTokens
 
 
 class TokenAlignment(NamedTuple):
     """Tokens as they were sent. A blank one stands for no word of the lattice, a contraction for several."""
 
-    sentences: list[int]  # (sentences + 1,): each sentence's first token
-    types: Array  # int32 (tokens,)
+    encoded: EncodedTokens
     positions: Array  # int64 (tokens + 1,): each token's first position in the lattice
     words: Array  # int32 (positions,): the lattice's word types
     are_words: bool  # each token is one word

@@ -10,7 +10,6 @@ from tagforest.morphology.spelling import BLANK_LETTERS, LOWER, PLAIN, spell
 from tagforest.morphology.title_case import LONGEST_MINOR_WORD, TitleCase
 from tagforest.native.hashing import SEED, find, mix
 from tagforest.native.kernels import Array, helper, kernel
-from tagforest.native.rows import offsets_of
 from tagforest.text.encoded_tokens import EncodedTokens
 
 # A token's casing context. The last two hold for a whole sentence of two or more words that have case.
@@ -36,13 +35,15 @@ def _sentence_context(bits: int, cased_words: int) -> int:
 
 
 @helper
-def _fill_contexts(codes: Array, starts: Array, first: int, end: int, is_blank: Array, contexts: Array) -> None:
+def _fill_contexts(
+    codes: Array, starts: Array, ends: Array, first: int, end: int, is_blank: Array, contexts: Array
+) -> None:
     """For one sentence. Most show both cases in their first word, so little of them is read."""
     bits = cased_words = 0
     first_visible = -1
     for token in range(first, end):
         own = 0
-        for at in range(starts[token], starts[token + 1] - 1):
+        for at in range(starts[token], ends[token]):
             own |= CASE_BITS[min(codes[at], len(CASE_BITS) - 1)]
             if first_visible < 0 and not is_blank[min(codes[at], len(is_blank) - 1)]:
                 first_visible = token
@@ -73,11 +74,11 @@ def _is_minor(codes: Array, start: int, end: int, title_case: TitleCase) -> bool
 
 
 @helper
-def _is_headline(codes: Array, starts: Array, first: int, end: int, title_case: TitleCase) -> bool:
+def _is_headline(codes: Array, starts: Array, ends: Array, first: int, end: int, title_case: TitleCase) -> bool:
     """Most sentences soon show a word in lower case, so little of them is read."""
     cased_words = capitalised = 0
     for token in range(first, end):
-        start, stop = starts[token], starts[token + 1] - 1
+        start, stop = starts[token], ends[token]
         initial = _case_bits(codes, start, min(start + 1, stop))
         if initial == HAS_SMALL and not (cased_words and _is_minor(codes, start, stop, title_case)):
             return False
@@ -88,16 +89,18 @@ def _is_headline(codes: Array, starts: Array, first: int, end: int, title_case: 
 
 
 @kernel
-def casing_contexts(codes: Array, starts: Array, sentences: Array, is_blank: Array, title_case: TitleCase) -> Array:
-    """Return uint8 (tokens,). Token t is `codes[starts[t]:starts[t + 1] - 1]`; `sentences` has their first tokens."""
+def casing_contexts(
+    codes: Array, starts: Array, ends: Array, sentences: Array, is_blank: Array, title_case: TitleCase
+) -> Array:
+    """Return uint8 (tokens,). Token t is `codes[starts[t]:ends[t]]`; `sentences` has their first tokens."""
     contexts = np.empty(sentences[-1], np.uint8)
     for sentence in range(len(sentences) - 1):
         first, end = sentences[sentence], sentences[sentence + 1]
-        _fill_contexts(codes, starts, first, end, is_blank, contexts)
-        if _is_headline(codes, starts, first, end, title_case):
+        _fill_contexts(codes, starts, ends, first, end, is_blank, contexts)
+        if _is_headline(codes, starts, ends, first, end, title_case):
             for token in range(first, end):
                 # A capital after the first letter, as in "US", is the word's own.
-                if not _case_bits(codes, starts[token] + 1, starts[token + 1] - 1) & HAS_CAPITAL:
+                if not _case_bits(codes, starts[token] + 1, ends[token]) & HAS_CAPITAL:
                     contexts[token] = LOWERED
     return contexts
 
@@ -105,8 +108,7 @@ def casing_contexts(codes: Array, starts: Array, sentences: Array, is_blank: Arr
 def find_casing_contexts(sentences: Sequence[Sequence[str]], title_case: TitleCase | None = None) -> Array:
     """Return each token's casing context."""
     encoded = EncodedTokens.of(sentences)
-    starts = offsets_of([len(form) + 1 for form in encoded.forms])
-    return casing_contexts(encoded.codes, starts, encoded.offsets, IS_BLANK, title_case or TitleCase.never())
+    return casing_contexts(*encoded[1:], IS_BLANK, title_case or TitleCase.never())
 
 
 def without_accents(form: str) -> str:

@@ -102,3 +102,15 @@ def prefetch(typing: Any, array: Any, at: Any) -> Any:
         builder.call(function, [address, number(0), number(3), number(1)])  # to read, to keep, as data
 
     return types.void(array, types.intp), build
+
+
+@intrinsic
+def copy_bytes(typing: Any, target: Any, at: Any, source: Any, start: Any, count: Any) -> Any:
+    """`target[at : at + count] = source[start : start + count]`, for arrays of bytes that do not overlap."""
+
+    def build(context: Any, builder: Any, signature: Any, args: Any) -> None:
+        to = builder.gep(context.make_array(target)(context, builder, args[0]).data, [args[1]])
+        from_ = builder.gep(context.make_array(source)(context, builder, args[2]).data, [args[3]])
+        cgutils.raw_memcpy(builder, to, from_, args[4], 1)
+
+    return types.void(target, types.intp, source, types.intp, types.intp), build

@@ -11,7 +11,7 @@ from tagforest.morphology.lexicon import Lexicon
 from tagforest.morphology.user_dictionary import UserDictionary
 from tagforest.native.kernels import Array
 from tagforest.native.rows import owners_of
-from tagforest.output.renderers import label_fields
+from tagforest.output.token import label_fields
 
 _DIGITS = 6
 
@@ -57,7 +57,7 @@ class Details:
         lattice = self.decoded.lattice
         ranked = self._ranked[lattice.offsets[position] : lattice.offsets[position + 1]]
         labels = self.labels[ranked].tolist()
-        fields = dict(self._label_fields(labels[0])) if position in self.decoded.constrained else {}
+        fields: dict[str, Any] = {}
         if alternatives:
             merged = dict.fromkeys(labels, 0.0)  # refined tags share a label
             for label, probability in zip(labels, self.probabilities[ranked].tolist(), strict=True):

@@ -1,13 +1,12 @@
 """The result that Python callers get for a token."""
 
 import gc
-from collections import deque
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from contextlib import contextmanager
-from itertools import chain, repeat
 from typing import Any, NoReturn
 
-from tagforest.text.sentence import Spans
+from tagforest.morphology.tagset import Label
+from tagforest.text.sentence import split_feats
 
 
 class ReadOnlyDict(dict[str, Any]):
@@ -48,13 +47,13 @@ def collector_paused() -> Iterator[None]:
             gc.enable()
 
 
-def with_offsets(tagged: list[list[Token]], spans: Sequence[Spans | None]) -> list[list[Token]]:
-    """Give copies of the tokens their `start` and `end`, if there are spans: by sentence, or all in one."""
-    known = [own for own in spans if own is not None]
-    if not known:
-        return tagged
-    copies = [list(map(Token, tokens)) for tokens in tagged]
-    for key, values in (("start", (own.starts for own in known)), ("end", (own.ends for own in known))):
-        # `token[key] = value` for each token, past its guard. An empty deque drives the loop in C, at twice the speed.
-        deque(map(dict.__setitem__, chain.from_iterable(copies), repeat(key), chain.from_iterable(values)), maxlen=0)
-    return copies
+def label_fields(label: Label) -> dict[str, Any]:
+    """Return the `upos`, `xpos` and `feats` of a result."""
+    feats = None if label.feats is None else ReadOnlyDict(split_feats(label.feats))
+    return {"upos": label.upos, "xpos": label.xpos, "feats": feats}
+
+
+def label_of(token: Token) -> Label:
+    """Undo `label_fields`."""
+    feats = None if token["feats"] is None else "|".join(map("=".join, token["feats"].items())) or "_"
+    return Label(token["upos"], token["xpos"], feats)

@@ -2,12 +2,13 @@
 
 import threading
 import weakref
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 from tagforest.lattice.alignment import TokenAlignment
 from tagforest.lattice.lattice import Lattice
 from tagforest.lattice.stage import WordTypeFeatures
-from tagforest.output.memo import ResultMemo
+from tagforest.morphology.tagset import Label
+from tagforest.output.results import Results
 from tagforest.pipeline.word_table import WordTable
 from tagforest.text.encoded_tokens import EncodedTokens
 
@@ -19,9 +20,9 @@ _CHECKS = 64  # how often on its way to the budget a cache compares itself with 
 class Generation:
     """Nothing is ever removed from a generation. It is replaced whole, while the calls that use it finish."""
 
-    def __init__(self, table: WordTable) -> None:
+    def __init__(self, table: WordTable, results: Results) -> None:
         self.table = table
-        self.memos: dict[type, ResultMemo] = {}
+        self.results = results
         self.lock = threading.Lock()
         self.whole = True
         self.checked_weight = 0
@@ -42,7 +43,7 @@ class CacheBudget:
 
     def enforce(self, grown: Generation) -> None:
         """Clear the heaviest cache if all together are too heavy."""
-        weight = grown.table.weight + sum(map(len, grown.memos.values()))
+        weight = grown.table.weight + len(grown.results)
         if weight - grown.checked_weight > self.limit // _CHECKS:
             grown.checked_weight = weight
             with self._lock:
@@ -54,14 +55,14 @@ class CacheBudget:
 class WordCache:
     """A model's current generation of word types and results."""
 
-    def __init__(self, new_table: Callable[[], WordTable], budget: CacheBudget) -> None:
-        self._new_table, self._budget = new_table, budget
+    def __init__(self, new_table: Callable[[], WordTable], labels: Sequence[Label], budget: CacheBudget) -> None:
+        self._new_table, self._labels, self._budget = new_table, labels, budget
         self.clear()
         budget.add(self)
 
     def clear(self) -> None:
         """Start a new generation."""
-        self.current = Generation(self._new_table())
+        self.current = Generation(self._new_table(), Results(self._labels))
 
     def open(self, encoded: EncodedTokens, split: bool) -> tuple[Generation, TokenAlignment, Lattice, WordTypeFeatures]:
         """Build a batch's lattice in the current generation, and return that with what `WordTable.open` gives."""

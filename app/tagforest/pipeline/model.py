@@ -1,21 +1,31 @@
 """The model as Python callers see it."""
 
-from collections.abc import Iterable
-from itertools import pairwise
+import math
+from collections.abc import Iterable, Iterator
+from itertools import count, zip_longest
+from typing import Any
 
 from tagforest.errors import InputError
 from tagforest.lattice.inspection import ExplainingStage
 from tagforest.morphology.tagset import Tagset
-from tagforest.output.renderers import SpannedTokenRenderer
-from tagforest.output.token import Token, collector_paused, with_offsets
+from tagforest.output.objects import TABLE_COLUMNS, Table
+from tagforest.output.rendering import render
+from tagforest.output.templates import VERTICAL
+from tagforest.output.token import Token, collector_paused
 from tagforest.pipeline.cache import CacheBudget
 from tagforest.pipeline.components import Components
 from tagforest.pipeline.input_batches import InputSentence
 from tagforest.pipeline.pipeline import Pipeline
+from tagforest.pipeline.split_documents import SplitDocuments
 from tagforest.schema.state import Values
+from tagforest.text.document import Document
+from tagforest.text.encoded_tokens import EncodedTokens, encode
 from tagforest.text.line_breaks import LineBreaks
 
 _WARM_UP_PAIRS = 300
+_GROUP_CHARACTERS = 50_000
+_LINE_BREAKS = {str(lines): lines for lines in LineBreaks}
+_MISSING: Any = object()
 
 
 class Model:
@@ -63,11 +73,10 @@ class Model:
         """
         if isinstance(sentences, str | bytes) or not isinstance(sentences, Iterable):
             raise InputError('expected sentences like [["Dogs", "bark"]]; for raw text, call tag_text')
-        if type(alternatives) is not int or alternatives < 0:
-            raise InputError(f"alternatives must be a whole number, 0 or more, not {alternatives!r}")
+        _check_alternatives(alternatives)
         tagged: list[list[Token]] = []
         for batch in self.pipeline.run(list(sentences), split, first_number):
-            tagged += batch.by_sentence(self.pipeline.tokens(batch, alternatives, explain))
+            tagged += self.pipeline.tokens(batch, None, alternatives, explain)
         return tagged
 
     def tag_text(
@@ -80,17 +89,52 @@ class Model:
         """
         if not isinstance(text, str):
             raise InputError(f"the text must be a string, not {type(text).__name__}")
+        _check_alternatives(alternatives)
+        codes = encode(text)
+        encoded = EncodedTokens(text, codes, *self.components.tokenizer.boundaries(codes, line_breaks(lines)))
+        tagged: list[list[Token]] = []
         with collector_paused():
-            forms, spans, firsts = self.components.tokenizer.find(text, lines=line_breaks(lines))
-            sentences = [forms[start:end] for start, end in pairwise(firsts)]
-            if alternatives or explain:
-                return with_offsets(self.tag(sentences, alternatives=alternatives, explain=explain), [spans])
-            return with_offsets(self.pipeline.render(sentences, SpannedTokenRenderer), [spans])
+            for batch in self.pipeline.run_text(encoded):
+                tagged += self.pipeline.tokens(batch, 0, alternatives, explain)
+        return tagged
+
+    def tag_texts(
+        self, texts: Iterable[str], *, lines: str = "auto", alternatives: int = 0, explain: bool = False
+    ) -> Iterator[list[list[Token]]]:
+        """Yield what `tag_text` gives for each of any number of texts. They are read and tagged a batch at a time."""
+        _check_alternatives(alternatives)
+        return self._tag_groups(_groups(_documents(texts, None)), line_breaks(lines), alternatives, explain)
+
+    def _tag_groups(
+        self, groups: Iterable[list[Document]], lines: LineBreaks, alternatives: int, explain: bool
+    ) -> Iterator[list[list[Token]]]:
+        for group in groups:
+            with collector_paused():
+                tagged = SplitDocuments.of(self.components.tokenizer, group, lines).tokens(
+                    self.pipeline, alternatives, explain
+                )
+            yield from tagged
+
+    def tag_table(
+        self, texts: Iterable[str], ids: Iterable[Any] | None = None, *, lines: str = "auto"
+    ) -> dict[str, list[Any]]:
+        """Tag texts into columns that `pandas.DataFrame` takes, with a row for each word.
+
+        The columns are `doc_id`, `sentence`, `position`, `start`, `end`, `form`, `lemma`, `upos`, `xpos` and `feats`.
+        Without `ids`, the texts are numbered from 1.
+        """
+        table: Table = {name: [] for name in TABLE_COLUMNS}
+        meaning = line_breaks(lines)
+        for group in _groups(_documents(texts, ids)):
+            SplitDocuments.of(self.components.tokenizer, group, meaning).add_to(table, self.pipeline)
+        return table
 
     def warm_up(self) -> None:
         """Compile or load every kernel that tagging can need, so that no later call waits for one."""
         self.tag([["Warm", "up"] * _WARM_UP_PAIRS])  # enough to make the word table grow
-        self.tag_text("Warm up.")
+        warm = SplitDocuments.of(self.components.tokenizer, [Document(None, "Warm up.")], LineBreaks.AUTO)
+        for batch, frames in warm.run(self.pipeline):
+            render(self.pipeline.words(batch), self.pipeline.templates(VERTICAL), frames)
         stages = self.components.stages
         if stages and isinstance(stages[-1], ExplainingStage):
             self.tag([["Warm", {"form": "up", "category": self.tagset.category_names}]], alternatives=1, explain=True)
@@ -102,6 +146,49 @@ class Model:
 
 def line_breaks(name: object) -> LineBreaks:
     """Return the meaning of a line break that a caller has named."""
-    if not isinstance(name, str) or name not in list(LineBreaks):
+    if not isinstance(name, str) or name not in _LINE_BREAKS:
         raise InputError(f'lines must be "auto", "sentence" or "space", not {repr(name)[:50]}')
-    return LineBreaks(name)
+    return _LINE_BREAKS[name]
+
+
+def _check_alternatives(alternatives: object) -> None:
+    if type(alternatives) is not int or alternatives < 0:
+        raise InputError(f"alternatives must be a whole number, 0 or more, not {alternatives!r}")
+
+
+def _documents(texts: Iterable[str], ids: Iterable[Any] | None) -> Iterator[Document]:
+    """Check the arguments now, and each text when its turn comes."""
+    if isinstance(texts, str | bytes) or not isinstance(texts, Iterable):
+        raise InputError('expected several texts, like ["Dogs bark.", "Cats purr."]; for one, call tag_text')
+    if ids is not None and (isinstance(ids, str | bytes) or not isinstance(ids, Iterable)):
+        raise InputError("ids must have an id for each text")
+    pairs = zip(texts, count(1)) if ids is None else zip_longest(texts, ids, fillvalue=_MISSING)
+    return (_document(number, text, id_) for number, (text, id_) in enumerate(pairs, 1))
+
+
+def _document(number: int, text: object, id_: Any) -> Document:
+    if text is _MISSING or id_ is _MISSING:
+        raise InputError(
+            f"there are {'more' if text is _MISSING else 'fewer'} ids than texts: number {number} lacks its partner"
+        )
+    if text is None or (isinstance(text, float) and math.isnan(text)):  # as pandas reads an empty cell
+        return Document(id_, "")
+    if not isinstance(text, str):
+        raise InputError(f"text {number} must be a string, not {type(text).__name__}")
+    return Document(id_, text)
+
+
+def _groups(documents: Iterable[Document]) -> Iterator[list[Document]]:
+    group: list[Document] = []
+    size = 0
+    try:
+        for document in documents:
+            group.append(document)
+            size += len(document.text) + 20  # empty ones count too
+            if size >= _GROUP_CHARACTERS:
+                yield group
+                group, size = [], 0
+    except InputError:
+        yield group  # what came before a bad text is not lost
+        raise
+    yield group

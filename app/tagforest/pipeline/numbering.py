@@ -28,19 +28,17 @@ class TokenNumbering:
         self._seed = np.uint64(secrets.randbits(64))  # so that nobody can send tokens that all collide
         self._size = 0
 
-    def number(self, encoded: EncodedTokens, next_number: int) -> tuple[Array, Array, Array]:
-        """Return each token's number, the tokens that got new ones from `next_number` on, and their contexts."""
-        tokens = encoded.forms
-        if 2 * (self._size + len(tokens)) > len(self._slots):
-            self._slots = _enlarged(self._slots, 1 << (2 * (self._size + len(tokens))).bit_length())
-        records = self._records
-        records.reserve(len(encoded.codes) + _HEADER * len(tokens))
+    def number(self, encoded: EncodedTokens, next_number: int) -> tuple[Array, list[str], Array]:
+        """Return each token's number, the forms that got new ones from `next_number` on, and their contexts."""
+        count, records = len(encoded.starts), self._records
+        if 2 * (self._size + count) > len(self._slots):
+            self._slots = _enlarged(self._slots, 1 << (2 * (self._size + count)).bit_length())
+        records.reserve(int(encoded.ends[-1] - encoded.starts[0]) + _HEADER * count if count else 0)
         table = self._seed, self._slots, records.array, records.size
-        numbers, new, contexts, records.size = _number(
-            encoded.codes, encoded.separator, encoded.offsets, IS_BLANK, self._title_case, *table, next_number
-        )
-        self._size += len(new)
-        return numbers, new, contexts
+        numbers, spans, contexts, records.size = _number(*encoded[1:], IS_BLANK, self._title_case, *table, next_number)
+        self._size += len(spans)
+        text = encoded.text
+        return numbers, [text[start:end] for start, end in spans.tolist()], contexts
 
 
 @helper
@@ -56,7 +54,8 @@ def _is_record_of(records: Array, record: Key, place: int, codes: Array, start: 
 @kernel
 def _number(
     codes: Array,
-    separator: int,
+    starts: Array,
+    ends: Array,
     sentences: Array,
     is_blank: Array,
     title_case: tuple[int, Array, Array],
@@ -68,22 +67,19 @@ def _number(
 ) -> tuple[Array, Array, Array, int]:
     """Number a batch's tokens, and add a record for each new one.
 
-    codes: uint32 (letters + tokens - 1,); sentences: int64 (sentences + 1,); slots: uint64 (a power of two,);
-    records: uint32, filled up to `used`. Returns int32 (tokens,) numbers, the new tokens, their casing contexts
-    and the new `used`.
+    The first four are those of `EncodedTokens`. slots: uint64 (a power of two,); records: uint32, filled up to `used`.
+    Returns int32 (tokens,) numbers, the new tokens' spans (new, 2), their casing contexts and the new `used`.
     """
-    # Find and hash all tokens in one loop without branches.
-    count = sentences[-1]
-    starts, keys = np.zeros(count + 2, np.int64), np.full(count + 1, seed)
-    token, key = np.uint64(0), seed
-    for at in range(len(codes)):
-        ends = codes[at] == separator
-        key = seed if ends else mix(key, codes[at])
-        starts[token + np.uint64(1)] = at + 1
-        token += np.uint64(ends)
+    count = len(starts)
+    contexts, keys = (
+        casing_contexts(codes, starts, ends, sentences, is_blank, TitleCase(*title_case)),
+        np.empty(count, np.uint64),
+    )
+    for token in range(count):
+        key = seed
+        for at in range(np.uint64(starts[token]), np.uint64(ends[token])):
+            key = mix(key, codes[at])
         keys[token] = key
-    starts[count] = len(codes) + 1
-    contexts = casing_contexts(codes, starts, sentences, is_blank, TitleCase(*title_case))
 
     # Find each token's record. Asking for the memory first lets the cache misses overlap.
     numbers, new, new_count = np.empty(count, np.int32), np.empty(count, np.int64), 0
@@ -94,7 +90,7 @@ def _number(
     for index in range(count):
         prefetch(records, np.uint32(slots[keys[index] & mask]))
     for index in range(count):
-        start, length = starts[index], starts[index + 1] - 1 - starts[index]
+        start, length = starts[index], ends[index] - starts[index]
         place, check = 4 * length + contexts[index], keys[index]
         slot = check & mask
         while slots[slot] and not (
@@ -111,10 +107,14 @@ def _number(
             new[new_count] = index
             new_count += 1
         numbers[index] = records[np.uint32(slots[slot]) + _NUMBER]
-    new_contexts = np.empty(new_count, np.uint8)
+    spans, new_contexts = np.empty((new_count, 2), np.int64), np.empty(new_count, np.uint8)
     for index in range(new_count):
-        new_contexts[index] = contexts[new[index]]
-    return numbers, new[:new_count], new_contexts, used
+        spans[index, 0], spans[index, 1], new_contexts[index] = (
+            starts[new[index]],
+            ends[new[index]],
+            contexts[new[index]],
+        )
+    return numbers, spans, new_contexts, used
 
 
 @kernel

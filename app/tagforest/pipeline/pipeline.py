@@ -2,7 +2,6 @@
 
 import functools
 from collections.abc import Callable, Iterator, Sequence
-from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -12,16 +11,19 @@ from tagforest.lattice.constraints import Constraints, Permitted, constrain
 from tagforest.lattice.inspection import Decoded, RemovingStage
 from tagforest.lattice.lattice import Lattice
 from tagforest.lattice.stage import WordTypeFeatures
+from tagforest.native.handle import KernelHandle
+from tagforest.native.kernels import Array
 from tagforest.native.rows import owners_of
-from tagforest.output.builder import ResultBuilder, with_details
 from tagforest.output.details import Details
-from tagforest.output.memo import ResultMemo
-from tagforest.output.renderers import Renderer, Result, TokenRenderer
+from tagforest.output.objects import as_tokens
+from tagforest.output.results import TaggedWords
+from tagforest.output.templates import Format, compile_format
 from tagforest.output.token import Token
 from tagforest.pipeline.cache import CacheBudget, Generation, WordCache
 from tagforest.pipeline.components import Components
-from tagforest.pipeline.input_batches import InputSentence, input_batches
+from tagforest.pipeline.input_batches import BATCH_TOKENS, InputSentence, input_batches
 from tagforest.pipeline.word_table import WordTable
+from tagforest.text.encoded_tokens import EncodedTokens
 
 
 class TaggedBatch(NamedTuple):
@@ -32,10 +34,6 @@ class TaggedBatch(NamedTuple):
     type_features: WordTypeFeatures
     constrained: dict[int, Permitted]  # by position
     lattices: list[Lattice]  # the analyser's, and then each stage's
-
-    def by_sentence(self, results: list[Result]) -> list[list[Result]]:
-        """Cut a result for each token into sentences."""
-        return [results[start:end] for start, end in pairwise(self.tokens.sentences)]
 
 
 class Pipeline:
@@ -48,56 +46,75 @@ class Pipeline:
         new_table = functools.partial(
             WordTable, lexicon, components.analyser, components.stages, lemmatiser, dictionary
         )
-        self.cache = WordCache(new_table, budget or CacheBudget())
+        self.cache = WordCache(new_table, tagset.labels, budget or CacheBudget())
         self.count_words: Callable[[int, int], None] | None = None  # told each batch's words, and the unknown ones
-        self._builder = ResultBuilder(tagset, lexicon, lemmatiser, dictionary)
+        self._templates: dict[Format, KernelHandle] = {}
         self._constraints = functools.cache(functools.partial(Constraints, tagset, lexicon))
 
     def run(self, sentences: Sequence[InputSentence], split: bool, first_number: int = 1) -> Iterator[TaggedBatch]:
-        """Open and narrow the lattices, a batch at a time. Errors count the sentences from `first_number`."""
+        """Tag lists of tokens, a batch at a time. Errors count the sentences from `first_number`."""
         for encoded, constraints in input_batches(sentences, self._constraints, first_number):
-            cache, tokens, lattice, type_features = self.cache.open(encoded, split)
-            if self.count_words:
-                self.count_words(len(tokens.words), tokens.unknown)
-            # A contraction's constraint is for its first word. A blank token has none.
-            starts = tokens.positions
-            constrained = {int(starts[t]): allowed for t, allowed in constraints.items() if starts[t] < starts[t + 1]}
-            if constrained:
-                types = lattice.words[list(constrained)]
-                if dictionary := self._components.dictionary:
-                    narrowed = map(dictionary.within, cache.table.entries(types).tolist(), constrained.values())
-                    constrained = dict(zip(constrained, narrowed, strict=True))
-                words = cache.table.look_up(types)
-                lattice = constrain(
-                    lattice, constrained, constrained.values(), self._components.analyser.score_tags(words)
-                )
-            lattices = [lattice]
-            for stage in self._components.stages:
-                lattices.append(stage.narrow(lattices[-1], type_features) if len(lattice.words) else lattice)
-            yield TaggedBatch(cache, tokens, type_features, constrained, lattices)
+            yield self._narrow(encoded, constraints, split)
 
-    def render(
-        self, sentences: Sequence[Sequence[str]], renderer: type[Renderer[Result]], *, split: bool = True
-    ) -> list[list[Result]]:
-        """Tag sentences of plain tokens, and give each token's result as a renderer makes it."""
-        rendered: list[list[Result]] = []
-        for batch in self.run(sentences, split):
-            rendered += batch.by_sentence(self._results(batch, renderer))
-        return rendered
+    def run_text(self, encoded: EncodedTokens) -> Iterator[TaggedBatch]:
+        """Tag the tokens that a tokenizer has found, a batch at a time."""
+        for batch in encoded.batches(BATCH_TOKENS):
+            yield self._narrow(batch, {}, True)
 
-    def tokens(self, batch: TaggedBatch, alternatives: int, explain: bool) -> list[Token]:
-        """Return a batch's results for Python, with the details that were asked for."""
-        tokens = self._results(batch, TokenRenderer)
-        if not (alternatives or explain or batch.constrained):
-            return tokens
+    def _narrow(self, encoded: EncodedTokens, constraints: dict[int, Permitted], split: bool) -> TaggedBatch:
+        cache, tokens, lattice, type_features = self.cache.open(encoded, split)
+        if self.count_words:
+            self.count_words(len(tokens.words), tokens.unknown)
+        # A contraction's constraint is for its first word. A blank token has none.
+        starts = tokens.positions
+        constrained = {int(starts[t]): allowed for t, allowed in constraints.items() if starts[t] < starts[t + 1]}
+        if constrained:
+            types = lattice.words[list(constrained)]
+            if dictionary := self._components.dictionary:
+                narrowed = map(dictionary.within, cache.table.entries(types).tolist(), constrained.values())
+                constrained = dict(zip(constrained, narrowed, strict=True))
+            all_scores = self._components.analyser.score_tags(cache.table.look_up(types))
+            lattice = constrain(lattice, constrained, constrained.values(), all_scores)
+        lattices = [lattice]
+        for stage in self._components.stages:
+            lattices.append(stage.narrow(lattices[-1], type_features) if len(lattice.words) else lattice)
+        return TaggedBatch(cache, tokens, type_features, constrained, lattices)
+
+    def words(self, batch: TaggedBatch) -> TaggedWords:
+        """Give each word its result: the label and the lemma of its tag."""
+        table, results, tags = batch.cache.table, batch.cache.results, batch.lattices[-1].first_tags()
+
+        def annotate(types: Array, tags: Array) -> tuple[list[str], Array, list[str | None]]:
+            forms = list(map(table.forms.__getitem__, types.tolist()))
+            return forms, *table.annotate(types, tags, self._components.tagset.usual_labels)
+
+        numbers = results.number(batch.tokens.words, tags, len(table.forms), annotate)
+        for position, permitted in batch.constrained.items():
+            if results.labels[numbers[position]] not in (labels := permitted[tags[position]]):
+                numbers[position] = results.relabelled(numbers[position], labels[0])
+        return TaggedWords(batch.tokens, numbers, results)
+
+    def tokens(
+        self, batch: TaggedBatch, shifts: Array | int | None, alternatives: int, explain: bool
+    ) -> list[list[Token]]:
+        """Return a batch's sentences as `as_tokens` does, with the details that were asked for."""
+        if not (alternatives or explain):
+            return as_tokens(self.words(batch), shifts)
         blank: dict[str, Any] = {"alternatives": []} if alternatives else {}
         if explain:
             blank["reason"] = {"engine": None, "runner_up": None, "summary": "a blank token is not tagged"}
-        if not len(batch.tokens.words):
-            return [Token(token, **blank) for token in tokens]
-        fields_at = functools.partial(self.details(batch).of, alternatives=alternatives, explain=explain)
-        positions = batch.tokens.positions.tolist()
-        return [with_details(token, at, fields_at, blank) for token, at in zip(tokens, positions, strict=False)]
+        details = self.details(batch) if len(batch.tokens.words) else None
+        return as_tokens(
+            self.words(batch),
+            shifts,
+            lambda at: details.of(at, alternatives, explain) if details and at >= 0 else blank,
+        )
+
+    def templates(self, format: Format) -> KernelHandle:
+        """Return a format as the kernel reads it, with this model's labels."""
+        if format not in self._templates:
+            self._templates[format] = compile_format(format, self._components.tagset.labels)
+        return self._templates[format]
 
     def details(self, batch: TaggedBatch) -> Details:
         """Ask the last stage what it made of a batch that has words."""
@@ -120,11 +137,3 @@ class Pipeline:
                 for position, removal in stage.removals(before, batch.type_features):
                     details.removed.setdefault(position, []).append(removal)
         return details
-
-    def _results(self, batch: TaggedBatch, renderer: type[Renderer[Result]]) -> list[Result]:
-        cache, tags = batch.cache, batch.lattices[-1].first_tags()
-        with cache.lock:
-            memo = cache.memos.pop(renderer, None) or ResultMemo()  # put back only if it is left whole
-            results = self._builder.results(cache.table, memo, renderer, batch.tokens, tags)
-            cache.memos[renderer] = memo
-        return results

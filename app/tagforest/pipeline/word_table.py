@@ -87,20 +87,30 @@ class WordTable:
             self._dictionary.relemmatise(self.entries(types), tags, found)
         return [lemma or self.normal_forms[type_] for lemma, type_ in zip(found, types.tolist(), strict=True)]
 
+    def annotate(self, types: Array, tags: Array, usual_labels: Array) -> tuple[Array, list[str | None]]:
+        """Return the label and the lemma of each type under its tag."""
+        words = self.look_up(types)
+        labels = self._lexicon.labels_of(words, tags, usual_labels)
+        lemmas: list[str | None] = self._lemmatiser.lemmatise(words, tags) if self._lemmatiser else [None] * len(types)
+        if self._dictionary:
+            self._dictionary.relabel(self.entries(types), tags, labels)
+            self._dictionary.relemmatise(self.entries(types), tags, lemmas)
+        return labels, lemmas
+
     def open(self, encoded: EncodedTokens, split: bool) -> tuple[TokenAlignment, Lattice, WordTypeFeatures]:
         """Build the lattice of some sentences. With `split`, contractions become their words."""
         types, new, contexts = self._numbering.number(encoded, self.size)
-        if len(new):
-            self._add([encoded.forms[token] for token in new.tolist()], contexts)
+        if new:
+            self._add(new, contexts)
 
         spans, is_unknown = self._word_spans.array, self._unknown.array
-        chosen = self._splits.choose(types, encoded.offsets) if self._splits else types
+        chosen = self._splits.choose(types, encoded.sentences) if self._splits else types
         positions, word_starts, words, are_words, unknown = _split(
-            types, chosen, encoded.offsets, spans, is_unknown, split
+            types, chosen, encoded.sentences, spans, is_unknown, split
         )
         lattice = Lattice.open(word_starts, words, Rows(self._offsets.array, self._tags.array, self._scores.array))
         return (
-            TokenAlignment(encoded.starts, types, positions, words, are_words, unknown),
+            TokenAlignment(encoded, positions, words, are_words, unknown),
             lattice,
             WordTypeFeatures(
                 {stage: rows.array for stage, rows in self._stage_features.items()}, self.look_up, self.lemmas

@@ -1,91 +1,273 @@
-"""Tagging a batch of sentences from a reader into the bytes of an output format."""
+"""Tagging what a reader gives into the bytes of an output format."""
 
-import functools
-from itertools import pairwise, repeat
+import logging
+import re
+import unicodedata
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import chain, pairwise
 
 import msgspec
 
-from tagforest.native.rows import owners_of
-from tagforest.output import renderers
-from tagforest.output.renderers import Renderer, Result
-from tagforest.output.token import Token, with_offsets
+from tagforest.native.kernels import Array
+from tagforest.output import templates
+from tagforest.output.frames import DOCUMENT, NUMBER_IN_DOCUMENT, STARTS_PARAGRAPH, bare_frames
+from tagforest.output.objects import TABLE_COLUMNS, Table, add_rows
+from tagforest.output.rendering import NO_IDS, DocumentIds, render
+from tagforest.output.templates import Format, conllu_format, json_format, spreadsheet_cell, table_format
+from tagforest.output.token import Token
 from tagforest.pipeline.model import Model
-from tagforest.rules.stage import tags_of
+from tagforest.pipeline.pipeline import TaggedBatch
+from tagforest.pipeline.split_documents import SplitDocuments
+from tagforest.text.document import Document, DocumentId
 from tagforest.text.formats import conllu, vertical
 from tagforest.text.formats.reading import OutputFormat
+from tagforest.text.line_breaks import LineBreaks
 from tagforest.text.sentence import Sentence
 
-_LINE_RENDERERS: dict[OutputFormat, type[Renderer[str]]] = {
-    OutputFormat.VERTICAL: renderers.VerticalRenderer,
-    OutputFormat.RFTAGGER: renderers.RfTaggerRenderer,
-    OutputFormat.TREETAGGER: renderers.TreeTaggerRenderer,
+_DELIMITERS = {OutputFormat.CSV: ",", OutputFormat.TSV: "\t"}
+# For each output, its format for tokens that came as such, and for those from raw text.
+_FORMATS = {
+    OutputFormat.CONLLU: (conllu_format("_"), conllu_format("{misc}")),
+    OutputFormat.JSONL: (json_format(False, "\n"), json_format(True, "\n")),
+    OutputFormat.VERTICAL: (templates.VERTICAL,) * 2,
+    OutputFormat.RFTAGGER: (templates.RFTAGGER,) * 2,
+    OutputFormat.TREETAGGER: (templates.TREETAGGER,) * 2,
+    **{output: (table_format(sign, False), table_format(sign, True)) for output, sign in _DELIMITERS.items()},
 }
+_ENDS_PARAGRAPH = re.compile(r"\n\s*\n\s*$")
+_LINE_BREAK = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028\u2029]")
+
+_encode = msgspec.json.Encoder().encode
+log = logging.getLogger(__name__)
+
+Rendered = tuple[bytes, list[int]]  # some sentences, and where each starts followed by where the last ends
 
 
-def tag_batch(
-    model: Model, batch: list[Sentence], first_number: int = 1, alternatives: int = 0, explain: bool = False
-) -> list[list[Token]]:
-    """Return results for Python, with offsets where the sentences have them."""
-    sent = [sentence.tokens or sentence.forms for sentence in batch]
-    split = _splits(batch)
-    tagged = model.tag(sent, split=split, alternatives=alternatives, explain=explain, first_number=first_number)
-    return with_offsets(tagged, [sentence.spans for sentence in batch])
+def run_sentences(model: Model, batch: Sequence[Sentence], first_number: int) -> Iterator[TaggedBatch]:
+    """Tag sentences that all come from one format. CoNLL-U has split its contractions already."""
+    split = not batch or batch[0].rows is None
+    return model.pipeline.run([sentence.tokens or sentence.forms for sentence in batch], split, first_number)
+
+
+def render_all(
+    model: Model, framed: Iterable[tuple[TaggedBatch, Array]], format: Format, ids: DocumentIds = NO_IDS
+) -> Rendered:
+    """Write batches, each with its frames, in a format."""
+    pieces, offsets, handle = [], [0], model.pipeline.templates(format)
+    for batch, frames in framed:
+        data, own = render(model.pipeline.words(batch), handle, frames, ids)
+        pieces.append(data)
+        offsets += (own[1:] + offsets[-1]).tolist()
+    return b"".join(pieces), offsets
+
+
+def with_bare_frames(batches: Iterable[TaggedBatch], first_number: int = 1) -> Iterator[tuple[TaggedBatch, Array]]:
+    """Number the sentences of batches that came from no text."""
+    for batch in batches:
+        frames = bare_frames(len(batch.tokens.encoded.sentences) - 1, first_number)
+        yield batch, frames
+        first_number += len(frames)
+
+
+def json_documents(split: SplitDocuments, rendered: Rendered) -> Iterator[bytes]:
+    """Yield each document's sentences, joined by commas. In `rendered`, one byte follows each sentence."""
+    data, offsets = rendered
+    return (data[offsets[first] : offsets[end]][:-1] for first, end in pairwise(split.sentence_offsets()))
+
+
+class Writer:
+    """Writes one stream, a batch at a time. The bytes do not depend on where the batches end.
+
+    With `by_document`, JSON Lines has an object for each document, and otherwise a list for each sentence.
+    """
+
+    def __init__(
+        self,
+        model: Model,
+        output: OutputFormat,
+        *,
+        lines: LineBreaks = LineBreaks.AUTO,
+        nfc: bool = False,
+        by_document: bool = True,
+        alternatives: int = 0,
+        explain: bool = False,
+    ) -> None:
+        self._model, self._output, self._lines, self._nfc = model, output, lines, nfc
+        self._by_document, self._details = by_document, (alternatives, explain)
+        self.sentences_written = self.tokens_written = 0
+        self.comments = b""  # CoNLL-U's, which wait for a sentence to stand before
+        # Of the last document, whose next part may still come.
+        self._sentences_in_document, self._ended_paragraph = 0, True
+        self._blank_part: Document | None = None
+        self._is_object_open = False
+
+    def header(self) -> bytes:
+        """Return what comes before all else."""
+        delimiter = _DELIMITERS.get(self._output)
+        return (delimiter.join(TABLE_COLUMNS) + "\n").encode() if delimiter else b""
+
+    def documents(self, documents: Sequence[Document]) -> bytes:
+        """Split, tag and write documents, or parts of them."""
+        continues_sentences = bool(documents and documents[0].offset and self._sentences_in_document)
+        split = self._split(documents)
+        if self._output == OutputFormat.JSONL:
+            return self._final(self._json_lines(split, continues_sentences))
+        ids = [self._id_bytes(document.id) for document in split.documents]
+        rendered = render_all(
+            self._model, split.run(self._model.pipeline), _FORMATS[self._output][1], DocumentIds.of(ids)
+        )
+        if self._output != OutputFormat.CONLLU:
+            return self._final(rendered[0])
+        data, offsets = rendered
+        pieces = []
+        for document, id_line, (first, end) in zip(
+            split.documents, ids, pairwise(split.sentence_offsets()), strict=True
+        ):
+            is_empty = first == end and not document.offset
+            pieces.append(
+                self._after_comments(
+                    id_line.replace(b"newdoc", b"empty_doc", 1) * is_empty, data[offsets[first] : offsets[end]]
+                )
+            )
+        return self._final(b"".join(pieces))
+
+    def sentences(self, batch: Sequence[Sentence]) -> bytes:
+        """Tag and write sentences that all come from one format."""
+        model, output, first_number = (
+            self._model,
+            self._output,
+            self._count(len(batch), sum(len(one.forms) for one in batch)),
+        )
+        batches = run_sentences(model, batch, first_number)
+        if any(self._details):
+            tagged = chain.from_iterable(model.pipeline.tokens(one, None, *self._details) for one in batches)
+            return self._final(self._close_object() + json_lines(list(tagged)))
+        keeps_lines = output == OutputFormat.CONLLU and bool(batch) and batch[0].rows is not None
+        data, offsets = render_all(
+            model,
+            with_bare_frames(batches, first_number),
+            templates.CONLLU_CELLS if keeps_lines else _FORMATS[output][0],
+        )
+        if output in (OutputFormat.JSONL, *_DELIMITERS) or not (
+            keeps_lines or self.comments or any(one.markup for one in batch)
+        ):
+            return self._final(self._close_object() + data)
+        pieces = []
+        for sentence, (start, end) in zip(batch, pairwise(offsets), strict=True):
+            if keeps_lines:
+                pieces.append(self._after_comments(b"", conllu.with_cells(sentence, data[start:end].decode()).encode()))
+            elif output == OutputFormat.CONLLU:
+                pieces.append(self._after_comments(conllu.markup_comments(sentence).encode(), data[start:end]))
+            else:
+                pieces.append(vertical.with_markup(sentence, data[start:end].decode()).encode())
+        return self._final(b"".join(pieces))
+
+    def table(self, batch: Sequence[Document] | Sequence[Sentence]) -> Table:
+        """Tag documents or sentences into columns, with a row for each word."""
+        table: Table = {name: [] for name in TABLE_COLUMNS}
+        pipeline, sentences = self._model.pipeline, [one for one in batch if isinstance(one, Sentence)]
+        if not sentences:
+            self._split([one for one in batch if isinstance(one, Document)]).add_to(table, pipeline)
+            return table
+        first_number = self._count(len(sentences), sum(len(one.forms) for one in sentences))
+        for tagged, frames in with_bare_frames(run_sentences(self._model, sentences, first_number), first_number):
+            add_rows(table, pipeline.words(tagged), [None] * len(frames), frames[:, NUMBER_IN_DOCUMENT], None)
+        return table
+
+    def finish(self) -> bytes:
+        """Return what comes after all else."""
+        if self.comments:
+            lines = self.comments.decode().splitlines()
+            log.warning(
+                "CoNLL-U has no place after its last sentence for %d line(s), such as: %.100s", len(lines), lines[0]
+            )
+        return self._close_object()
+
+    def _count(self, sentences: int, tokens: int) -> int:
+        """Return the number of a batch's first sentence."""
+        self.sentences_written, self.tokens_written = self.sentences_written + sentences, self.tokens_written + tokens
+        return self.sentences_written - sentences + 1
+
+    def _split(self, parts: Sequence[Document]) -> SplitDocuments:
+        documents = self._joined(parts)
+        continues = bool(documents and documents[0].offset)
+        earlier = self._sentences_in_document if continues else 0
+        split = SplitDocuments.of(
+            self._model.components.tokenizer, documents, self._lines, self.sentences_written + 1, earlier
+        )
+        frames = split.frames
+        self._count(len(frames), len(split.encoded.starts))
+        if earlier and len(frames) and frames[0, DOCUMENT] == 0:
+            frames[0, STARTS_PARAGRAPH] = (
+                self._ended_paragraph or documents[0].text[: split.encoded.starts[0]].count("\n") > 0
+            )
+        if documents:
+            has_sentences = len(frames) and frames[-1, DOCUMENT] == len(documents) - 1
+            self._sentences_in_document = (
+                int(frames[-1, NUMBER_IN_DOCUMENT]) if has_sentences else earlier * (len(documents) == 1)
+            )
+            self._ended_paragraph = bool(_ENDS_PARAGRAPH.search(documents[-1].text[-100:]))
+        return split
+
+    def _joined(self, parts: Sequence[Document]) -> list[Document]:
+        """Join the parts of a document. One that is only white space waits for the next, which will write it."""
+        groups: list[list[Document]] = [[self._blank_part]] if self._blank_part and parts and parts[0].offset else []
+        for part in parts:
+            if part.offset and groups:
+                groups[-1].append(part)
+            else:
+                groups.append([part])
+        documents = [group[0]._replace(text="".join(part.text for part in group)) for group in groups]
+        if documents:
+            self._blank_part = documents[-1] if documents[-1].text.isspace() and documents[-1].id is None else None
+        return documents
+
+    def _json_lines(self, split: SplitDocuments, continues_sentences: bool) -> bytes:
+        model, format = self._model, json_format(True, "," if self._by_document else "\n")
+        if any(self._details):
+            tagged = split.tokens(model.pipeline, *self._details)
+            if not self._by_document:
+                return json_lines(list(chain.from_iterable(tagged)))
+            lists: Iterable[bytes] = (_encode(sentences)[1:-1] for sentences in tagged)
+        else:
+            rendered = render_all(model, split.run(model.pipeline), format)
+            if not self._by_document:
+                return rendered[0]
+            lists = json_documents(split, rendered)
+        pieces: list[bytes] = []
+        for number, (document, sentences) in enumerate(zip(split.documents, lists, strict=True)):
+            if not document.offset or not self._is_object_open:
+                pieces += self._close_object(), b'{"id":%b,"sentences":[' % _encode(document.id)
+            pieces += b"," * (number == 0 and continues_sentences and bool(sentences)), sentences
+            self._is_object_open = True
+        return b"".join(pieces)
+
+    def _close_object(self) -> bytes:
+        was_open, self._is_object_open = self._is_object_open, False
+        return b"]}\n" if was_open else b""
+
+    def _id_bytes(self, id_: DocumentId) -> bytes:
+        """An id can break out of neither a comment nor a cell."""
+        if id_ is None:
+            return b""
+        if self._output in _DELIMITERS:
+            cell = spreadsheet_cell(id_, _DELIMITERS[self._output]) if isinstance(id_, str) else str(id_)
+            return cell.encode(errors="replace")
+        shown = _LINE_BREAK.sub(lambda match: match[0].encode("unicode_escape").decode(), str(id_)).strip()
+        return (f"# newdoc id = {shown}\n" if shown else "# newdoc\n").encode(errors="replace")
+
+    def _after_comments(self, comments: bytes, sentences: bytes) -> bytes:
+        """A block of comments alone is not valid CoNLL-U, so they wait for the next sentence."""
+        self.comments += comments
+        if not sentences:
+            return b""
+        waiting, self.comments = self.comments, b""
+        return waiting + sentences
+
+    def _final(self, data: bytes) -> bytes:
+        return unicodedata.normalize("NFC", data.decode()).encode() if self._nfc else data
 
 
 def json_lines(tagged: list[list[Token]]) -> bytes:
     """Encode each sentence as a line of JSON."""
     return msgspec.json.Encoder().encode_lines(tagged)
-
-
-def write_batch(model: Model, batch: list[Sentence], output: OutputFormat, first_number: int = 1) -> bytes:
-    """Tag sentences that all come from one format, and write them in another."""
-    if output == OutputFormat.JSONL:
-        fragments = zip(_render(model, batch, renderers.JsonRenderer, first_number), batch, strict=True)
-        return b"".join([b"[%b]\n" % b",".join(renderers.with_spans(tokens, one.spans)) for tokens, one in fragments])
-    if output in _LINE_RENDERERS:
-        lines, end = (
-            _render(model, batch, _LINE_RENDERERS[output], first_number),
-            "\n" * (output != OutputFormat.TREETAGGER),
-        )
-        return "".join(map(vertical.write, batch, lines, repeat(end))).encode()
-    numbers = range(first_number, first_number + len(batch))
-    return "".join(
-        map(conllu.write, batch, _render(model, batch, renderers.ConlluRenderer, first_number), numbers)
-    ).encode()
-
-
-def write_readings(model: Model, batch: list[Sentence], first_number: int = 1) -> bytes:
-    """Write the analyser's candidates as a Constraint Grammar stream, with a blank line after each sentence."""
-    lines: list[str] = []
-    spelled = functools.cache(lambda tag: " ".join(tags_of(model.tagset, tag)))
-    for run in model.pipeline.run(
-        [sentence.tokens or sentence.forms for sentence in batch], _splits(batch), first_number
-    ):
-        lattice, forms = run.lattices[0], run.cache.table.normal_forms
-        lemmas = run.type_features.lemmas(lattice.words[owners_of(lattice.offsets)], lattice.tags)
-        pairs = zip(lemmas, lattice.tags.tolist(), strict=True)
-        readings = [f"\t{_quoted(lemma)} {spelled(tag)}\n" for lemma, tag in pairs]
-        spans = zip(lattice.words.tolist(), pairwise(lattice.offsets.tolist()), strict=True)
-        words = [f'"<{forms[word]}>"\n' + "".join(readings[start:end]) for word, (start, end) in spans]
-        lines += ["".join(words[start:end]) + "\n" for start, end in pairwise(lattice.sentences.tolist())]
-    return "".join(lines).encode()
-
-
-def _quoted(lemma: str) -> str:
-    """CG-3 takes a quote after an odd number of backslashes for part of the lemma, and then the line for plain text."""
-    return '"' + lemma + "\\" * ((len(lemma) - len(lemma.rstrip("\\"))) % 2) + '"'
-
-
-def _splits(batch: list[Sentence]) -> bool:
-    return not batch or batch[0].rows is None  # CoNLL-U has split its contractions already
-
-
-def _render(
-    model: Model, batch: list[Sentence], renderer: type[Renderer[Result]], first_number: int
-) -> list[list[Result]]:
-    if any(sentence.tokens for sentence in batch):
-        return [
-            [renderers.render_token(token, renderer) for token in tokens]
-            for tokens in tag_batch(model, batch, first_number)
-        ]
-    return model.pipeline.render([sentence.forms for sentence in batch], renderer, split=_splits(batch))

@@ -1,6 +1,6 @@
-"""Tokens as one array of code points, so that a kernel can read a whole batch."""
+"""Tokens as spans of one array of code points, so that kernels can read a whole batch."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from itertools import accumulate, chain
 from typing import NamedTuple
 
@@ -8,26 +8,37 @@ import numpy as np
 
 from tagforest.native.kernels import Array
 
-_LINE_FEED, _NO_LETTER = 10, 0xFFFFFFFF
+
+def encode(text: str) -> Array:
+    """Return a text's code points."""
+    return np.frombuffer(text.encode("utf-32-le", "surrogatepass"), np.uint32)
 
 
 class EncodedTokens(NamedTuple):
-    """The tokens of some sentences in one row."""
+    """Token t is `text[starts[t]:ends[t]]`."""
 
-    forms: list[str]
-    starts: list[int]  # (sentences + 1,): each sentence's first token
-    offsets: Array  # the same as an array
-    codes: Array  # uint32: the tokens' code points, with the separator between tokens
-    separator: int
+    text: str
+    codes: Array  # uint32: the same as code points
+    starts: Array  # int64 (tokens,)
+    ends: Array
+    sentences: Array  # int64 (sentences + 1,): each sentence's first token
 
     @staticmethod
     def of(sentences: Sequence[Sequence[str]]) -> "EncodedTokens":
         """Encode sentences. A token that is not a string raises TypeError."""
-        forms, starts = list(chain.from_iterable(sentences)), [0, *accumulate(map(len, sentences))]
-        joined, separator = "\n".join(forms), _LINE_FEED
-        if joined.count("\n") < max(len(forms), 1):
-            data = joined.encode("utf-32-le", "surrogatepass")
-        else:  # a token holds a line feed
-            separator = _NO_LETTER
-            data = b"\xff\xff\xff\xff".join(form.encode("utf-32-le", "surrogatepass") for form in forms)
-        return EncodedTokens(forms, starts, np.array(starts), np.frombuffer(data, np.uint32), separator)
+        forms = list(chain.from_iterable(sentences))
+        text, offsets = "".join(forms), np.fromiter(accumulate(map(len, forms), initial=0), np.int64, len(forms) + 1)
+        firsts = np.fromiter(accumulate(map(len, sentences), initial=0), np.int64, len(sentences) + 1)
+        return EncodedTokens(text, encode(text), offsets[:-1], offsets[1:], firsts)
+
+    def batches(self, size: int) -> Iterator["EncodedTokens"]:
+        """Cut the sentences into runs of about `size` tokens."""
+        first, count = 0, len(self.sentences) - 1
+        if count and len(self.starts) <= size:
+            yield self
+            return
+        while first < count:
+            end = min(int(np.searchsorted(self.sentences, self.sentences[first] + size)), count)
+            tokens, firsts = slice(self.sentences[first], self.sentences[end]), self.sentences[first : end + 1]
+            yield self._replace(starts=self.starts[tokens], ends=self.ends[tokens], sentences=firsts - firsts[0])
+            first = end

@@ -64,14 +64,15 @@ def _count_in_flight(request: Request, worker: Worker, size: int) -> None:
 def check_text(text: str, limit: int) -> None:
     """Refuse what is clearly too long, before the tokenizer has spent time and memory on it."""
     if len(text) > limit and len(text.split(maxsplit=limit)) > limit:
-        raise _too_many_tokens(limit)
+        raise too_many_tokens(limit)
 
 
 def check_tokens(sentences: Sequence[Sized], limit: int) -> None:
     """Refuse a request with more than `limit` tokens or sentences."""
     if max(sum(map(len, sentences)), len(sentences)) > limit:
-        raise _too_many_tokens(limit)
+        raise too_many_tokens(limit)
 
 
-def _too_many_tokens(limit: int) -> HTTPException:
+def too_many_tokens(limit: int) -> HTTPException:
+    """Return the refusal of a request that is too long."""
     return HTTPException(413, f"the request is over the limit of {limit} tokens; send it in several requests")

@@ -20,16 +20,24 @@ class ConstrainedToken(BaseModel):
     feats: dict[str, str | list[str]] | str | None = Field(None, description="Attributes not named stay free.")
 
 
+class Document(BaseModel):
+    model_config = ConfigDict(extra="forbid")
+
+    id: str | int | float | None = Field(None, description="It comes back as it was sent.")
+    text: str
+
+
 class TagRequest(BaseModel):
-    """Give either `sentences` or `text`."""
+    """Give one of `sentences`, `text` and `documents`."""
 
     model_config = ConfigDict(extra="forbid")
 
     model: str | None = Field(None, description="`NAME` or `NAME@VERSION`. Left out: the server's default.")
     sentences: list[list[str | ConstrainedToken]] | None = Field(None, description="Each sentence is a list of tokens.")
     text: str | None = Field(None, description="Raw text, which the server splits.")
+    documents: list[str | Document] | None = Field(None, description="Several raw texts. A bare string has no id.")
     lines: Literal["auto", "sentence", "space"] | None = Field(
-        None, description="What a line break in `text` means. Left out, or `auto`: the layout decides."
+        None, description="What a line break in raw text means. Left out, or `auto`: the layout decides."
     )
     format: Literal["tokens", "columns"] = Field("tokens", description="`columns` gives parallel lists.")
     alternatives: int | None = Field(None, ge=0, description="Add up to this many tags with their probabilities.")
@@ -67,8 +75,8 @@ class Word(BaseModel):
 
 class Token(Word):
     words: list[Word] = Field([], description="Only for a contraction, which carries its first word's annotation.")
-    start: int = Field(0, description="Only with `text`: the offset in code points.")
-    end: int = Field(0, description="Only with `text`: the offset after the token.")
+    start: int = Field(0, description="Only for raw text: the offset in code points.")
+    end: int = Field(0, description="Only for raw text: the offset after the token.")
 
 
 class Columns(BaseModel):
@@ -82,14 +90,27 @@ class Columns(BaseModel):
     words: list[list[Word] | None] = Field([], description="Only in a sentence with a contraction.")
     alternatives: list[list[Alternative]] = Field([], description="Only if asked for.")
     reason: list[Reason] = Field([], description="Only with `explain`.")
-    start: list[int] = Field([], description="Only with `text`.")
-    end: list[int] = Field([], description="Only with `text`.")
+    start: list[int] = Field([], description="Only for raw text.")
+    end: list[int] = Field([], description="Only for raw text.")
 
 
 class TagReply(BaseModel):
     model: str
     version: int
     sentences: list[list[Token]] | list[Columns]
+
+
+class TaggedDocument(BaseModel):
+    id: str | int | float | None
+    sentences: list[list[Token]] | list[Columns]
+
+
+class DocumentsReply(BaseModel):
+    """The reply to `documents`. Offsets count in each document's own text."""
+
+    model: str
+    version: int
+    documents: list[TaggedDocument]
 
 
 class ModelSummary(BaseModel):
@@ -142,9 +163,12 @@ GATE_PROBLEMS = problems(
 
 
 def _self_contained(schema: dict[str, Any]) -> dict[str, Any]:
-    """Paste the one nested definition in place, as a reference to it would not resolve inside OpenAPI."""
-    definition = json.dumps(schema.pop("$defs")["ConstrainedToken"])
-    return json.loads(json.dumps(schema).replace('{"$ref": "#/$defs/ConstrainedToken"}', definition))
+    """Paste nested definitions in place, as a reference to one would not resolve inside OpenAPI."""
+    definitions = schema.pop("$defs")
+    written = json.dumps(schema)
+    for name, definition in definitions.items():
+        written = written.replace(json.dumps({"$ref": f"#/$defs/{name}"}), json.dumps(definition))
+    return json.loads(written)
 
 
 TAG_BODY = {
@@ -155,6 +179,7 @@ TAG_BODY = {
             "examples": {
                 "tokens": {"value": {"model": "de", "sentences": [["Sie", "wohnt", "im", "Haus"]]}},
                 "text": {"value": {"model": "en", "text": "Dogs bark. Cats don't."}},
+                "documents": {"value": {"documents": [{"id": "review-1", "text": "Works well. Five stars!"}]}},
                 "inspect": {"value": {"model": "en", "text": "Time flies.", "alternatives": 3, "explain": True}},
                 "constraint": {"value": {"model": "en", "sentences": [[{"form": "Time", "upos": "VERB"}, "flies"]]}},
                 "columns": {"value": {"sentences": [["Dogs", "bark"]], "format": "columns"}},

@@ -1,101 +1,115 @@
-"""Writing the reply to `POST /tag` from ready-made pieces."""
+"""Writing the reply to `POST /tag`."""
 
 from typing import Any
 
 import msgspec
 from starlette.exceptions import HTTPException
 
-from tagforest.output.renderers import ColumnRenderer, JsonRenderer, with_spans
-from tagforest.output.token import Token, with_offsets
+from tagforest.output.templates import json_format
+from tagforest.output.token import Token
 from tagforest.pipeline.model import Model
-from tagforest.pipeline.writing import write_batch
-from tagforest.service.routes.limits import check_text, check_tokens
+from tagforest.pipeline.split_documents import SplitDocuments
+from tagforest.pipeline.writing import Writer, json_documents, render_all, with_bare_frames
+from tagforest.service.routes.limits import check_text, check_tokens, too_many_tokens
 from tagforest.service.routes.tag_request import ConstrainedRequest, TagRequest
 from tagforest.service.settings import Settings
 from tagforest.text.formats.reading import OutputFormat
 from tagforest.text.line_breaks import LineBreaks
-from tagforest.text.sentence import Sentence, Spans
+from tagforest.text.sentence import Sentence
 
-CONLLU = "text/x-conllu"
+FILE_TYPES = {
+    "text/x-conllu": OutputFormat.CONLLU,
+    "text/csv": OutputFormat.CSV,
+    "text/tab-separated-values": OutputFormat.TSV,
+}
 _QUICK_TOKENS = 5000
+_TOKENS_JSON, _TEXT_JSON = json_format(False, ","), json_format(True, ",")
+_COLUMNS = ("form", "lemma", "upos", "xpos", "feats")
 
 _encode = msgspec.json.Encoder().encode
 
 
-def is_detailed(request: TagRequest) -> bool:
-    """Tell whether a request needs the slow path, which builds a Python object for each token."""
-    return bool(request.alternatives or request.explain or isinstance(request, ConstrainedRequest))
-
-
 def is_quick(request: TagRequest) -> bool:
     """Tell whether a request is small enough for the event loop, where a thread would make it a fifth slower."""
-    tokens = sum(map(len, request.sentences or ())) + len(request.text or "") // 4
-    return tokens < _QUICK_TOKENS and not is_detailed(request)
-
-
-def json_reply(model: Model, request: TagRequest, settings: Settings) -> bytes:
-    """Tag a request's sentences and return the JSON body."""
-    sentences, forms = _split_within_limits(model, request, settings), request.sentences or []
-    spans: list[Spans | None] = [None] * len(forms)
-    if sentences is not None:
-        forms, spans = [sentence.forms for sentence in sentences], [sentence.spans for sentence in sentences]
-
-    if is_detailed(request):
-        tagged = model.tag(forms, alternatives=request.alternatives or 0, explain=bool(request.explain))
-        tagged = with_offsets(tagged, spans)
-        return _encode_reply(model, list(map(_token_columns, tagged)) if request.format == "columns" else tagged)
-    if request.format == "columns":
-        return _encode_reply(model, list(map(_columns, model.pipeline.render(forms, ColumnRenderer), spans)))
-    head = b'{"model":%b,"version":%d,"sentences":[' % (_encode(model.name), model.version)
-    if not forms:
-        return head + b"]}"
-    rendered = model.pipeline.render(forms, JsonRenderer)
-    joined = list(map(b",".join, map(with_spans, rendered, spans)))  # a sentence each
-    joined[0] = b"%b[%b" % (head, joined[0])  # so that a large reply is copied only once more
-    joined[-1] += b"]]}"
-    return b"],[".join(joined)
-
-
-def conllu_reply(model: Model, request: TagRequest, settings: Settings) -> bytes:
-    """Tag a request's sentences and return them as CoNLL-U."""
-    if request.alternatives or request.explain:
-        raise HTTPException(406, "CoNLL-U has no place for alternatives or reasons; accept application/json")
-    if (sentences := _split_within_limits(model, request, settings)) is not None:
-        return write_batch(model, sentences, OutputFormat.CONLLU)
-    has_objects = isinstance(request, ConstrainedRequest)
-    given: list[Any] = request.sentences or []
-    return write_batch(
-        model, [Sentence(tokens, tokens if has_objects else None) for tokens in given], OutputFormat.CONLLU
+    tokens = sum(map(len, request.sentences or ())) + sum(len(one.text) // 4 + 1 for one in request.texts())
+    return tokens < _QUICK_TOKENS and not (
+        request.alternatives or request.explain or isinstance(request, ConstrainedRequest)
     )
 
 
-def _split_within_limits(model: Model, request: TagRequest, settings: Settings) -> list[Sentence] | None:
-    """Refuse too many tokens. Return the sentences of `text`, which had to be split to count them."""
+def json_reply(model: Model, request: TagRequest, settings: Settings) -> bytes:
+    """Tag a request and return the JSON body."""
+    limit, details = _token_limit(request, settings), (request.alternatives or 0, bool(request.explain))
+    needs_objects, as_columns = any(details) or request.format == "columns", request.format == "columns"
+    head = b'{"model":%b,"version":%d' % (_encode(model.name), model.version)
+    if request.sentences is not None:
+        check_tokens(request.sentences, limit)
+        if needs_objects:
+            sentences = _encode_sentences(
+                model.tag(request.sentences, alternatives=details[0], explain=details[1]), as_columns
+            )
+        else:
+            sentences = render_all(model, with_bare_frames(model.pipeline.run(request.sentences, True)), _TOKENS_JSON)[
+                0
+            ][:-1]
+        return b'%b,"sentences":[%b]}' % (head, sentences)
+
+    split = _split_within_limit(model, request, limit)
+    if needs_objects:
+        lists = [_encode_sentences(tagged, as_columns) for tagged in split.tokens(model.pipeline, *details)]
+    else:
+        rendered = render_all(model, split.run(model.pipeline), _TEXT_JSON)
+        lists = [rendered[0][:-1]] if request.documents is None else list(json_documents(split, rendered))
+    if request.documents is None:
+        return b'%b,"sentences":[%b]}' % (head, lists[0])
+    pairs = zip(split.documents, lists, strict=True)
+    return b'%b,"documents":[%b]}' % (
+        head,
+        b",".join([b'{"id":%b,"sentences":[%b]}' % (_encode(one.id), own) for one, own in pairs]),
+    )
+
+
+def file_reply(model: Model, request: TagRequest, settings: Settings, output: OutputFormat) -> bytes:
+    """Tag a request and return it as CoNLL-U or a table."""
+    if request.alternatives or request.explain:
+        name = "CoNLL-U" if output == OutputFormat.CONLLU else "A table"
+        raise HTTPException(406, f"{name} has no place for alternatives or reasons; accept application/json")
+    writer = Writer(model, output, lines=request.lines or LineBreaks.AUTO)
+    if request.sentences is None:
+        _split_within_limit(model, request, settings.max_tokens)
+        # A document without an id is named by its number, so that its rows can be told apart.
+        is_numbered = request.documents is not None
+        texts = [
+            one._replace(id=number) if is_numbered and one.id is None else one
+            for number, one in enumerate(request.texts(), 1)
+        ]
+        return writer.header() + writer.documents(texts)
+    check_tokens(request.sentences, settings.max_tokens)
+    given: list[Any] = request.sentences
+    return writer.header() + writer.sentences([Sentence(tokens) for tokens in given])
+
+
+def _token_limit(request: TagRequest, settings: Settings) -> int:
     wants_details = request.alternatives or request.explain
-    limit = min(settings.max_tokens, settings.max_detailed_tokens) if wants_details else settings.max_tokens
-    if request.text is None:
-        check_tokens(request.sentences or (), limit)
-        return None
-    check_text(request.text, limit)
-    sentences = model.components.tokenizer.split(request.text, lines=request.lines or LineBreaks.AUTO)
-    check_tokens([sentence.forms for sentence in sentences], limit)
-    return sentences
+    return min(settings.max_tokens, settings.max_detailed_tokens) if wants_details else settings.max_tokens
 
 
-def _encode_reply(model: Model, sentences: list[Any]) -> bytes:
-    return _encode({"model": model.name, "version": model.version, "sentences": sentences})
+def _split_within_limit(model: Model, request: TagRequest, limit: int) -> SplitDocuments:
+    documents = request.texts()
+    if len(documents) > limit:
+        raise too_many_tokens(limit)
+    check_text(" ".join([document.text for document in documents]), limit)
+    split = SplitDocuments.of(model.components.tokenizer, documents, request.lines or LineBreaks.AUTO)
+    if len(split.encoded.starts) > limit:
+        raise too_many_tokens(limit)
+    return split
 
 
-def _token_columns(tokens: list[Token]) -> dict[str, Any]:
-    names = dict.fromkeys([*ColumnRenderer.NAMES[:-1], *(name for token in tokens for name in token)])
+def _encode_sentences(sentences: list[list[Token]], as_columns: bool) -> bytes:
+    """Return the sentences joined by commas."""
+    return _encode(list(map(_columns, sentences)) if as_columns else sentences)[1:-1]
+
+
+def _columns(tokens: list[Token]) -> dict[str, Any]:
+    names = dict.fromkeys([*_COLUMNS, *(name for token in tokens for name in token)])
     return {name: [token.get(name) for token in tokens] for name in names}
-
-
-def _columns(tokens: list[tuple[Any, ...]], spans: Spans | None) -> dict[str, Any]:
-    cells = zip(*tokens, strict=True) if tokens else [()] * len(ColumnRenderer.NAMES)
-    columns: dict[str, Any] = dict(zip(ColumnRenderer.NAMES, cells, strict=True))
-    if not any(columns["words"]):
-        del columns["words"]
-    if spans is not None:
-        columns["start"], columns["end"] = spans
-    return columns

@@ -10,12 +10,18 @@ import numpy as np
 from starlette.exceptions import HTTPException
 
 from tagforest.errors import InputError
+from tagforest.text.document import Document, DocumentId
 from tagforest.text.line_breaks import LineBreaks
 
 _SHAPE = '{"sentences": [["Dogs", "bark"], ["Cats", "purr"]]} or {"text": "Dogs bark. Cats purr."}'
 _SURROGATE = re.compile("[\ud800-\udfff]")
 _NOT_STRUCTURE = bytes(set(range(256)) - set(b'"[]{}'))
 _JSON_TYPES = {dict: "an object", list: "a list", str: "a string", bool: "a boolean", type(None): "null"}
+
+
+class SentDocument(msgspec.Struct, forbid_unknown_fields=True):
+    text: str
+    id: DocumentId = None
 
 
 class TagRequest(msgspec.Struct, forbid_unknown_fields=True):
@@ -26,6 +32,15 @@ class TagRequest(msgspec.Struct, forbid_unknown_fields=True):
     alternatives: Annotated[int, msgspec.Meta(ge=0)] | None = None
     explain: bool | None = None
     lines: LineBreaks | None = None
+    documents: list[str | SentDocument] | None = None
+
+    def texts(self) -> list[Document]:
+        """Return the raw text that was sent, if any."""
+        if self.text is not None:
+            return [Document(None, self.text)]
+        return [
+            Document(None, one) if isinstance(one, str) else Document(one.id, one.text) for one in self.documents or ()
+        ]
 
 
 class ConstrainedRequest(TagRequest):
@@ -62,9 +77,9 @@ def parse(body: bytes, max_depth: int) -> TagRequest:
         request = _decode(body, max_depth)
     except (msgspec.MsgspecError, UnicodeError) as error:
         raise InputError(_find_fault(_read_leniently(body)) or str(error)) from None
-    if (request.sentences is None) == (request.text is None):
-        raise InputError(f"give either sentences or text, like {_SHAPE}")
-    if request.text is None and request.lines not in (None, LineBreaks.AUTO):
+    if [request.sentences, request.text, request.documents].count(None) != 2:
+        raise InputError(f"give either sentences or text or documents, like {_SHAPE}")
+    if request.sentences is not None and request.lines not in (None, LineBreaks.AUTO):
         raise InputError("lines says how to split text, but sentences are split already")
     return request
 
@@ -95,6 +110,8 @@ def _find_fault(body: object) -> str | None:
         return "alternatives must be a whole number, 0 or more"
     if not isinstance(body.get("explain"), bool | None):
         return "explain must be true or false"
+    if fault := _documents_fault(body.get("documents")):
+        return fault
     sentences = body.get("sentences")
     if not isinstance(sentences, list | None):
         return f"sentences is {_kind(sentences)}, but should be a list of lists of tokens: {_SHAPE}"
@@ -104,6 +121,22 @@ def _find_fault(body: object) -> str | None:
         for place, token in enumerate(sentence, 1):
             if fault := _string_fault(token.get("form", "") if isinstance(token, dict) else token):
                 return f"sentence {number}, token {place} {fault}"
+    return None
+
+
+def _documents_fault(documents: object) -> str | None:
+    shape = '[{"id": "a17", "text": "Dogs bark."}, "Cats purr."]'
+    if not isinstance(documents, list | None):
+        return f"documents is {_kind(documents)}, but should be a list like {shape}"
+    for number, document in enumerate(documents or (), 1):
+        fields = document if isinstance(document, dict) else {"text": document}
+        if unknown := fields.keys() - {"id", "text"}:
+            return f"document {number} has the unknown field {min(unknown)[:50]!r}; documents look like {shape}"
+        if fault := _string_fault(fields.get("text")):
+            return f"the text of document {number} {fault}"
+        id_ = fields.get("id")
+        if id_ is not None and type(id_) not in (int, float) and (fault := _string_fault(id_)):
+            return f"the id of document {number} {fault}" + ("" if isinstance(id_, str) else " or a number")
     return None
 
 

@@ -6,6 +6,7 @@ from typing import Any
 from urllib.parse import parse_qsl
 
 import msgspec
+import numpy as np
 from fastapi import APIRouter, Request, Response
 from fastapi.responses import PlainTextResponse
 from python_multipart.exceptions import FormParserError
@@ -13,18 +14,25 @@ from python_multipart.multipart import MultipartParser, parse_options_header
 from starlette.exceptions import HTTPException
 
 from tagforest.errors import InputError, TagforestError
-from tagforest.output.renderers import ConlluRenderer
+from tagforest.output.frames import frame_sentences
+from tagforest.output.templates import Format, conllu_format
 from tagforest.pipeline.model import Model
+from tagforest.pipeline.split_documents import SplitDocuments
+from tagforest.pipeline.writing import Writer, render_all, with_bare_frames
 from tagforest.service.loaded_models import LoadedModels
-from tagforest.service.routes.limits import check_text, check_tokens, read_body
+from tagforest.service.routes.limits import check_text, check_tokens, read_body, too_many_tokens
 from tagforest.service.worker import Worker, worker_of
+from tagforest.text.document import Document
 from tagforest.text.formats import conllu
-from tagforest.text.formats.reading import InputFormat, read_sentences
+from tagforest.text.formats.reading import InputFormat, OutputFormat, read_sentences
+from tagforest.text.line_breaks import LineBreaks
 from tagforest.text.sentence import Sentence
 from tagforest.text.source import Source
 
 _INPUTS = ("conllu", "horizontal", "vertical")
 _OUTPUTS = ("conllu", "horizontal", "vertical", "plaintext")
+_PLAIN_TEXT = Format(sentence_start="{text}\n")
+_WORD_LINES = Format(single_word="{form}\n", inner_word="{form}\n", sentence_end="\n")
 _TOKENIZER_OPTIONS = ("presegmented", "normalized_spaces", "ranges")
 _REFUSAL: dict[int | str, dict[str, Any]] = {
     status: {"description": "The cause", "content": {"text/plain": {}}} for status in (400, 408, 413, 415)
@@ -114,30 +122,35 @@ def _result(model: Model, parameters: Mapping[str, str], max_tokens: int) -> str
         raise InputError(f"unknown output {output[:50]!r}; the outputs are {', '.join(_OUTPUTS)}")
     tokenizing = "tokenizer" in parameters
     options = _tokenizer_options(parameters.get("tokenizer", ""))
+    is_tagged = parameters.get("tagger", "none") != "none"
     if tokenizing:
         check_text(data, max_tokens)
-        sentences = _tokenize(model, data, "presegmented" in options)
+        split = _tokenize(model, data, "presegmented" in options)
+        if len(split.encoded.starts) > max_tokens:
+            raise too_many_tokens(max_tokens)
+        misc, framed = "{space_after}" if "normalized_spaces" in options else "{misc}", split.run(model.pipeline)
+        if output == "plaintext":
+            return render_all(model, framed, _PLAIN_TEXT)[0].decode()
     else:
         sentences = _read(data, parameters.get("input"))
-    check_tokens([sentence.forms for sentence in sentences], max_tokens)
-
-    # Clients match the words of tokenised input by number, so only the tokenizer splits contractions.
-    tagged = model.pipeline.render([sentence.forms for sentence in sentences], ConlluRenderer, split=tokenizing)
-    if output == "plaintext":
-        return "".join(conllu.text_of(sentence) + "\n" for sentence in sentences)
-    if output != "conllu":
-        forms = ([word[0] for _, words in tokens for word in words] for tokens in tagged)
-        if output == "vertical":
-            return "".join("\n".join(words) + "\n\n" for words in forms)
-        return "".join(" ".join(word.replace(" ", "\u00a0") for word in words) + "\n" for words in forms)
-    if parameters.get("tagger", "none") == "none":
-        if not tokenizing and sentences and sentences[0].rows is not None:
+        check_tokens([sentence.forms for sentence in sentences], max_tokens)
+        if output == "plaintext":
+            return "".join(conllu.text_of(sentence) + "\n" for sentence in sentences)
+        if output == "conllu" and sentences and sentences[0].rows is not None:
+            if is_tagged:
+                return Writer(model, OutputFormat.CONLLU).sentences(sentences).decode()
             return "".join(conllu.write_rows(sentence.rows or []) for sentence in sentences)
-        tagged = [
-            [(form, [(word[0], "_", "_", "_", "_") for word in words]) for form, words in tokens] for tokens in tagged
-        ]
-    pairs = enumerate(zip(sentences, tagged, strict=True), 1)
-    return "".join(conllu.write(sentence, tokens, number, "ranges" in options) for number, (sentence, tokens) in pairs)
+        # Clients match the words of tokenised input by number, so only the tokenizer splits contractions.
+        misc, framed = "_", with_bare_frames(model.pipeline.run([sentence.forms for sentence in sentences], False))
+
+    if output == "conllu":
+        ranges = "|TokenRange={start}:{end}" if tokenizing and "ranges" in options else ""
+        written = render_all(model, framed, conllu_format(misc + ranges, is_tagged))[0].decode()
+        return written.replace("\t_|TokenRange=", "\tTokenRange=") if ranges else written
+    lines = render_all(model, framed, _WORD_LINES)[0].decode()
+    if output == "vertical":
+        return lines
+    return "".join(words.replace(" ", "\u00a0").replace("\n", " ") + "\n" for words in lines.split("\n\n")[:-1])
 
 
 def _tokenizer_options(given: str) -> set[str]:
@@ -148,14 +161,17 @@ def _tokenizer_options(given: str) -> set[str]:
     return options
 
 
-def _tokenize(model: Model, text: str, presegmented: bool) -> list[Sentence]:
+def _tokenize(model: Model, text: str, presegmented: bool) -> SplitDocuments:
+    lines = LineBreaks.SENTENCE if presegmented else LineBreaks.AUTO
+    split = SplitDocuments.of(model.components.tokenizer, [Document(None, text)], lines)
     if not presegmented:
-        return model.components.tokenizer.split(text)
-    sentences, shift = [], 0
-    for line in text.split("\n"):
-        sentences += model.components.tokenizer.split(line, shift, one_sentence=True)
-        shift += len(line) + 1
-    return sentences
+        return split
+    # Only a line break ends a sentence.
+    _, codes, starts, ends, firsts = split.encoded
+    line_numbers = np.searchsorted(np.flatnonzero(codes == ord("\n")), starts[firsts[:-1]])
+    firsts = np.append(firsts[:-1][np.diff(line_numbers, prepend=-1) > 0], len(starts))
+    frames = frame_sentences(codes, starts, ends, firsts, np.array([[0, len(text), 0, 0]]), 1)
+    return split._replace(encoded=split.encoded._replace(sentences=firsts), frames=frames)
 
 
 def _read(data: str, format: str | None) -> list[Sentence]:

@@ -1,7 +1,7 @@
 """Reading and writing CoNLL-U."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 
 from tagforest.text.sentence import Contraction, GoldSentence, Sentence, Word
 from tagforest.text.source import Source
@@ -12,10 +12,6 @@ _RANGE = re.compile(r"([0-9]{1,9})-([0-9]{1,9})")
 _EMPTY_NODE = re.compile(r"[0-9]+\.[0-9]+")
 _NEW_PARAGRAPH = re.compile(r"# ?new(par|doc)\b")
 _FEATS = re.compile(r"_|[^|=]+=[^|]+(\|[^|=]+=[^|]+)*")
-_SPACES = re.compile(r"\s{2,}|[\t-\r\x1c-\x1f\x85\u2028\u2029]")
-
-Cells = tuple[str, str, str, str, str]  # FORM, LEMMA, UPOS, XPOS and FEATS, ready to write
-TaggedToken = tuple[str, Sequence[Cells]]  # a token's form and its words
 
 
 def read(source: Source) -> Iterator[Sentence]:
@@ -86,42 +82,13 @@ def parse_word(source: Source, line: int, cells: tuple[str, ...]) -> Word:
     )
 
 
-def cell(text: str | None) -> str:
-    """Make a form or lemma fit into one field of a line."""
-    if not text:
-        return "_"
-    if text.isprintable() and " " not in text:
-        return text
-    return _SPACES.sub(" ", text.lstrip("\ufeff")).strip() or "_"
-
-
-def write(sentence: Sentence, tokens: Sequence[TaggedToken], number: int, ranges: bool = False) -> str:
-    """Write the `number`th sentence. One read from CoNLL-U keeps all but its four tagged fields."""
-    if sentence.rows is not None:
-        tagged = iter(tokens)
-        for row in sentence.rows:
-            if row[0].isdigit():
-                _, words = next(tagged)
-                row[2:6] = words[0][1:]  # LEMMA, UPOS, XPOS and FEATS
-        return write_rows(sentence.rows)
-    if not tokens:
-        return ""  # CoNLL-U cannot hold an empty sentence
-
-    unspaced = _unspaced(sentence)
-    text = "".join([form if i in unspaced else form + " " for i, (form, _) in enumerate(tokens)])
-    lines = [*_markup_comments(sentence), f"# sent_id = {number}\n# text = {text[:-1]}"]
-    word_id = 0
-    for i, (form, words) in enumerate(tokens):
-        misc = "SpaceAfter=No" if i in unspaced else "_"
-        if ranges and sentence.spans:
-            misc = f"{misc}|TokenRange={sentence.spans.starts[i]}:{sentence.spans.ends[i]}".removeprefix("_|")
-        if len(words) > 1:
-            lines.append(f"{word_id + 1}-{word_id + len(words)}\t{form}\t_\t_\t_\t_\t_\t_\t_\t{misc}")
-            misc = "_"
-        for word_form, lemma, upos, xpos, feats in words:
-            word_id += 1
-            lines.append(f"{word_id}\t{word_form}\t{lemma}\t{upos}\t{xpos}\t{feats}\t_\t_\t_\t{misc}")
-    return "\n".join(lines) + "\n\n"
+def with_cells(sentence: Sentence, cells: str) -> str:
+    """Write a sentence that was read from CoNLL-U. `cells` has a line for each word, from LEMMA to FEATS."""
+    lines, rows = iter(cells.split("\n")), sentence.rows or []
+    for row in rows:
+        if row[0].isdigit():
+            row[2:6] = next(lines).split("\t")
+    return write_rows(rows)
 
 
 def write_rows(rows: list[list[str]]) -> str:
@@ -148,5 +115,6 @@ def _unspaced(sentence: Sentence) -> set[int]:
     return {i for i in range(len(starts) - 1) if ends[i] == starts[i + 1]}
 
 
-def _markup_comments(sentence: Sentence) -> list[str]:
-    return [f"# markup = {line}" for lines in sentence.markup.values() for line in lines] if sentence.markup else []
+def markup_comments(sentence: Sentence) -> str:
+    """Return the markup lines of a vertical file as comments."""
+    return "".join(f"# markup = {line}\n" for lines in (sentence.markup or {}).values() for line in lines)

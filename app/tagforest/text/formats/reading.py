@@ -28,6 +28,9 @@ class OutputFormat(StrEnum):
     JSONL = "jsonl"
     RFTAGGER = "rftagger"
     TREETAGGER = "treetagger"
+    CSV = "csv"
+    TSV = "tsv"
+    PARQUET = "parquet"
 
 
 def detect(source: Source) -> InputFormat:

@@ -2,7 +2,7 @@
 
 import logging
 import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 from tagforest.text.formats import conllu
@@ -131,11 +131,9 @@ def _word(source: Source, number: int, line: str) -> Word:
     return Word(form, None if no_lemma else lemma, xpos=tag)
 
 
-def write(sentence: Sentence, lines: Sequence[str], end: str = "\n") -> str:
+def with_markup(sentence: Sentence, written: str) -> str:
     """Put the markup back among a sentence's lines."""
-    if sentence.markup:
-        merged = []
-        for at in range(len(lines) + 1):
-            merged += [*sentence.markup.get(at, ()), *lines[at : at + 1]]
-        return "\n".join(merged) + "\n" + (end if lines else "")
-    return "\n".join(lines) + "\n" + end if lines else ""
+    lines = written.split("\n")
+    for at in sorted(sentence.markup or (), reverse=True):
+        lines[at:at] = (sentence.markup or {})[at]
+    return "\n".join(lines)

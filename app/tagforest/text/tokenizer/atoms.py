@@ -6,6 +6,7 @@ import numpy as np
 
 from tagforest.native.hashing import SEED, mix
 from tagforest.native.kernels import Array, helper, kernel
+from tagforest.text.encoded_tokens import encode
 from tagforest.text.tokenizer.letters import (
     ACCENT,
     BREAK,
@@ -22,7 +23,6 @@ from tagforest.text.tokenizer.letters import (
     SMALL,
     SPACE,
     classify,
-    encode,
     learn_letters,
 )
 

@@ -21,11 +21,6 @@ _UNSPACED_SCRIPTS = ("CJK", "HIRAGANA", "KATAKANA", "THAI", "LAO", "KHMER", "MYA
 _NUMERAL = len(_UNSPACED_SCRIPTS) + 1
 
 
-def encode(text: str) -> Array:
-    """Return a text's code points."""
-    return np.frombuffer(text.encode("utf-32-le", "surrogatepass"), np.uint32)
-
-
 def learn_letters(codes: Array) -> None:
     """Fill the rows of `LETTERS` that some code points lack. Threads that race write the same values."""
     for code in np.unique(codes[LETTERS[codes, CLASS] == 0]).tolist():

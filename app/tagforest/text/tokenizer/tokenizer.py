@@ -12,16 +12,13 @@ import numpy as np
 from tagforest.native.handle import KernelHandle
 from tagforest.native.kernels import Array
 from tagforest.schema.state import StateReader, Values, pack_strings
+from tagforest.text.encoded_tokens import encode
 from tagforest.text.line_breaks import LineBreaks
 from tagforest.text.sentence import Sentence, Spans
 from tagforest.text.tokenizer.boundaries import (
     SLOTS,
 )
-from tagforest.text.tokenizer.letters import (
-    LETTERS,
-    encode,
-    learn_letters,
-)
+from tagforest.text.tokenizer.letters import LETTERS, learn_letters
 from tagforest.text.tokenizer.patterns import (
     EXTENSIONS,
 )

@@ -11,7 +11,7 @@ from tagforest.engines.common.training_data import Progress
 from tagforest.errors import SettingsError
 from tagforest.morphology.tagset import Label
 from tagforest.native.kernel_cache import cache_folder, is_writable
-from tagforest.output.renderers import label_of
+from tagforest.output.token import label_of
 from tagforest.pipeline.model import Model
 from tagforest.store.store import Store
 from tagforest.training.preparing import Prepared

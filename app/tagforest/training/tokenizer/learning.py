@@ -8,6 +8,7 @@ import numpy as np
 from tagforest.evaluation.from_text import rebuild_text
 from tagforest.morphology.word_list import WordList
 from tagforest.native.kernels import Array, kernel
+from tagforest.text.encoded_tokens import encode
 from tagforest.text.sentence import GoldSentence
 from tagforest.text.tokenizer.boundaries import (
     SENTENCE,
@@ -20,7 +21,7 @@ from tagforest.text.tokenizer.boundaries import (
     new_scratch,
 )
 from tagforest.text.tokenizer.layout import BY_LAYOUT
-from tagforest.text.tokenizer.letters import LETTERS, classify, encode, learn_letters
+from tagforest.text.tokenizer.letters import LETTERS, classify, learn_letters
 from tagforest.text.tokenizer.splitting import SplittingTables, analyse_text
 from tagforest.text.tokenizer.tokenizer import DEFAULT_ABBREVIATIONS, Tokenizer
 from tagforest.training.tokenizer.punkt import WordUse

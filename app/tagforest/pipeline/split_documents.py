@@ -1,0 +1,73 @@
+"""Many documents split in one call, so that short ones cost no more than a long text."""
+
+from collections.abc import Iterator, Sequence
+from itertools import accumulate
+from typing import NamedTuple
+
+import numpy as np
+
+from tagforest.native.kernels import Array
+from tagforest.output.frames import DOCUMENT, NUMBER_IN_DOCUMENT, SHIFT, frame_sentences
+from tagforest.output.objects import Table, add_rows
+from tagforest.output.token import Token
+from tagforest.pipeline.pipeline import Pipeline, TaggedBatch
+from tagforest.text.document import Document
+from tagforest.text.encoded_tokens import EncodedTokens, encode
+from tagforest.text.line_breaks import LineBreaks
+from tagforest.text.tokenizer.tokenizer import TextSplitter
+
+_BETWEEN = "\n\n"  # a blank line ends any sentence, and the tokenizer looks no further
+
+
+class SplitDocuments(NamedTuple):
+    documents: Sequence[Document]
+    encoded: EncodedTokens
+    frames: Array  # a row for each sentence
+
+    @staticmethod
+    def of(
+        tokenizer: TextSplitter,
+        documents: Sequence[Document],
+        lines: LineBreaks,
+        first_number: int = 1,
+        earlier: int = 0,
+    ) -> "SplitDocuments":
+        """Split documents. If the first is a later part of one, `earlier` says how many sentences that has had."""
+        text = _BETWEEN.join([document.text for document in documents])
+        codes = encode(text)
+        encoded = EncodedTokens(text, codes, *tokenizer.boundaries(codes, lines))
+        starts = accumulate([len(document.text) + len(_BETWEEN) for document in documents], initial=0)
+        spans = [
+            (start, start + len(one.text), one.offset, 0 if start else earlier)
+            for start, one in zip(starts, documents, strict=False)
+        ]
+        return SplitDocuments(
+            documents, encoded, frame_sentences(*encoded[1:], np.array(spans, np.int64).reshape(-1, 4), first_number)
+        )
+
+    def run(self, pipeline: Pipeline) -> Iterator[tuple[TaggedBatch, Array]]:
+        """Tag the sentences, and yield each batch with its frames."""
+        done = 0
+        for batch in pipeline.run_text(self.encoded):
+            count = len(batch.tokens.encoded.sentences) - 1
+            yield batch, self.frames[done : done + count]
+            done += count
+
+    def sentence_offsets(self) -> list[int]:
+        """Return each document's first sentence, followed by the number of sentences."""
+        return np.searchsorted(self.frames[:, DOCUMENT], np.arange(len(self.documents) + 1)).tolist()
+
+    def tokens(self, pipeline: Pipeline, alternatives: int = 0, explain: bool = False) -> list[list[list[Token]]]:
+        """Return each document's sentences for Python."""
+        sentences = []
+        for batch, frames in self.run(pipeline):
+            shifts = np.repeat(frames[:, SHIFT], np.diff(batch.tokens.encoded.sentences))
+            sentences += pipeline.tokens(batch, shifts, alternatives, explain)
+        offsets = self.sentence_offsets()
+        return [sentences[offsets[number] : offsets[number + 1]] for number in range(len(self.documents))]
+
+    def add_to(self, table: Table, pipeline: Pipeline) -> None:
+        """Add a row for each word."""
+        for batch, frames in self.run(pipeline):
+            ids = [self.documents[number].id for number in frames[:, DOCUMENT].tolist()]
+            add_rows(table, pipeline.words(batch), ids, frames[:, NUMBER_IN_DOCUMENT], frames[:, SHIFT])
