@@ -138,7 +138,7 @@ def test_cors_is_off_unless_origins_are_named(app):
 
 def test_an_unexpected_error_is_a_problem_with_the_request_id(app, monkeypatch):
     made = app()
-    monkeypatch.setattr(made.state.worker.models.get(None).pipeline, "render", lambda *args: 1 / 0)
+    monkeypatch.setattr(made.state.worker.models.get(None).pipeline, "words", lambda *args: 1 / 0)
     reply = TestClient(made).post("/tag", json={"text": "a"}, headers={"x-request-id": "abc-1"})
     assert (reply.status_code, reply.headers["x-request-id"]) == (500, "abc-1")
     assert "abc-1" in reply.json()["detail"]

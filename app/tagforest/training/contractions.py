@@ -37,7 +37,7 @@ def learn_contractions(
     sentences: Sequence[GoldSentence], recipe: Recipe, lexicon: Lexicon, tagset: Tagset, pairs: Array
 ) -> Contractions:
     """Learn the rules. `pairs`, (words, 2), has each word's number in the lexicon and its tag."""
-    given_affixes = [
+    given_affixes: list[list[Pieces]] = [
         [(affix,) for affix in lower(normalise(own)) if 0 < len(affix) <= LONGEST_AFFIX]
         for own in (recipe.beginnings, recipe.endings)
     ]
