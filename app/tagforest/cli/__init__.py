@@ -56,6 +56,7 @@ def _top(version: Annotated[bool, typer.Option("--version", help="Show the versi
 def main() -> None:
     """Run the command. An error becomes one line and the exit status 1, or 2 if it lies in the settings."""
     logging.getLogger("tagforest").handlers = [WarningHandler()]
+    logging.getLogger("tagforest.text").setLevel(logging.INFO)  # what was detected
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(encoding="utf-8", errors="replace")  # results are UTF-8 in any locale
     try:

@@ -27,7 +27,8 @@ _LOG_SECONDS = 10
 
 class WarningHandler(logging.Handler):
     def emit(self, record: logging.LogRecord) -> None:
-        print(f"{record.levelname.lower()}: {record.getMessage()}", file=sys.stderr)
+        label = f"{record.levelname.lower()}: " if record.levelno > logging.INFO else ""
+        print(label + record.getMessage(), file=sys.stderr)
 
 
 def print_json(value: object) -> None:

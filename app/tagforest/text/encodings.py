@@ -15,6 +15,7 @@ _MARKS = {
 }
 _CODE_PAGES = ("cp1252", "cp1250", "iso-8859-2", "cp1253", "iso-8859-7", "cp1251", "koi8-r", "cp1254", "cp1257")
 _HIGH_WORD = re.compile(rb"[A-Za-z\x80-\xff]+")
+_META_CHARSET = re.compile(rb"<meta[^<>]*charset=[\"']?([\w-]+)", re.IGNORECASE)
 _LEAST_KNOWN_SHARE = 0.2
 
 
@@ -41,6 +42,19 @@ def unmarked_encoding(start: bytes) -> str:
         if paired >= 2 and paired > 0.8 * len(separators):
             return encoding
     return "utf-8"
+
+
+def stated_in_page(start: bytes, sample: bytes) -> str | None:
+    """Return the encoding that an HTML page names for itself, if the sample can be read in it."""
+    if not (found := _META_CHARSET.search(start[:4096])):
+        return None
+    try:
+        encoding = checked_name(found[1].decode())
+        encoding = "cp1252" if encoding in ("iso8859-1", "ascii") else encoding  # as browsers read it
+        codecs.getincrementaldecoder(encoding)().decode(sample)
+    except (SettingsError, UnicodeError):
+        return None
+    return None if encoding.startswith("utf") else encoding
 
 
 def code_page(sample: bytes, known_words: Iterable[str]) -> str | None:

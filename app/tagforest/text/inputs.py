@@ -1,18 +1,33 @@
 """The way in for all that is to be tagged: files, streams, folders and archives."""
 
 import io
+import logging
+import os
+import re
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from itertools import chain, islice
 from typing import NamedTuple
 
+from tagforest.errors import InputError
+from tagforest.text import detection
 from tagforest.text.document import Document
-from tagforest.text.formats import plain_text
-from tagforest.text.formats.reading import find_layout, read_as
-from tagforest.text.formats.spreadsheet import named_rows
+from tagforest.text.formats import pages, plain_text, vertical
+from tagforest.text.formats.reading import find_layout, read_tokenised
+from tagforest.text.formats.spreadsheet import ENGLISH_NAMES, header_of
+from tagforest.text.members import Origin as Origin
+from tagforest.text.members import members, printable, seekable
 from tagforest.text.reading_options import InputFormat, ReadingOptions
+from tagforest.text.records import columns, csv_table, json_records, parquet
+from tagforest.text.records.columns import Columns
 from tagforest.text.sentence import Sentence
-from tagforest.text.source import FilePath, Source
+from tagforest.text.source import Source
 
-Origin = FilePath | io.BufferedIOBase
+_PAGES = {InputFormat.HTML: pages.read_html, InputFormat.MARKDOWN: pages.read_markdown}
+_JSON = (InputFormat.JSON, InputFormat.JSONL)
+_TABLES = (InputFormat.CSV, InputFormat.TSV)
+
+log = logging.getLogger(__name__)
 
 
 class Input(NamedTuple):
@@ -22,8 +37,12 @@ class Input(NamedTuple):
     id: str | None  # its relative name, unless it came alone
     format: InputFormat
     items: Iterator[Document | Sentence]
-    holds_records: bool = False  # each document is a row, with an id of its own
+    columns: Columns | None = None  # if each document is a row, with an id of its own
     is_headed_text: bool = False  # a table whose JSON Lines output has always been a line for each sentence
+
+    @property
+    def holds_records(self) -> bool:
+        return self.columns is not None
 
 
 def read_inputs(
@@ -35,23 +54,123 @@ def read_inputs(
 
 
 def open_inputs(origins: Origin | Sequence[Origin], options: ReadingOptions | None = None) -> Iterator[Input]:
-    """Yield each file in turn, for a caller that needs to know what it reads."""
+    """Yield each file in turn, for a caller that needs to know what it reads. Each kind of decision is logged once."""
     options = options or ReadingOptions()
     several = list(origins) if isinstance(origins, Sequence) and not isinstance(origins, str) else [origins]
-    for origin in several:
-        source = Source(origin, options.encoding)
-        yield open_source(source, source.name if len(several) > 1 else None, options)
+    decisions: set[str] = set()
+    for origin, name in zip(several, _names(several), strict=True):
+        is_empty = True
+        for one in _open_members(origin, name, options):
+            is_empty = False
+            decision = f"{one.format}, {one.columns}" if one.columns else one.format
+            if decision not in decisions and (one.columns or not options.format):
+                decisions.add(decision)
+                log.info("reading %s%s as %s", one.source.name, " and files like it" if one.id else "", decision)
+            yield one
+        if is_empty:
+            raise InputError(f"{_name(origin)} holds no file that can be tagged")
+
+
+def _name(origin: Origin) -> str:
+    return "standard input" if isinstance(origin, io.BufferedIOBase) else printable(os.path.normpath(origin))
+
+
+def _names(origins: list[Origin]) -> Sequence[str | None]:
+    """Several files are named as they were given, but absolute paths lose the folder that they share."""
+    names = list(map(_name, origins))
+    if len(names) < 2:
+        return [None] * len(names)
+    if all(map(os.path.isabs, names)) and len({os.path.splitdrive(name)[0] for name in names}) == 1:
+        shared = os.path.commonpath(list(map(os.path.dirname, names)))
+        return [os.path.relpath(name, shared) for name in names]
+    return names
+
+
+def _open_members(origin: Origin, name: str | None, options: ReadingOptions) -> Iterator[Input]:
+    for member in members(origin):
+        id = "/".join(filter(None, (name, member.relative))) or None
+        source = member.source(options.encoding)
+        if member.kind == "parquet" or options.format == InputFormat.PARQUET:
+            with seekable(member) as file:
+                chosen, records = parquet.read(file, member.name, options)
+                yield Input(
+                    source, id, InputFormat.PARQUET, columns.documents(member.name, id, records, chosen), chosen
+                )
+        elif member.relative is None:
+            yield open_source(source, id, options)
+        else:
+            # The columns are meant for the tables among a folder's files.
+            is_table = options.format or detection.named_format(member.name) in (*_TABLES, *_JSON)
+            own = options if is_table else replace(options, text_column=None, id_column=None)
+            yield open_source(source, id, own)._replace(is_headed_text=False)
 
 
 def open_source(source: Source, id: str | None, options: ReadingOptions) -> Input:
     """Choose the reader for a file of text."""
     source.known_words, source.before_waiting = options.known_words, options.before_waiting
-    layout = find_layout(source, options.format, options.lines)
+    named, format = detection.named_format(source.name), options.format
+    if format is None and named in _PAGES:
+        format = named
+    elif format is None and detection.is_html(source):
+        format = InputFormat.HTML
+    elif format in (None, InputFormat.JSONL) and (found := detection.json_documents(source, options, named)):
+        return _open_json(source, id, found, options)
+
+    if format == InputFormat.JSON:
+        return _open_json(source, id, format, options)
+    may_be_table = format in _TABLES or (format is None and named != InputFormat.CONLLU)
+    if may_be_table and (table := csv_table.find_table(source, options, named)):
+        return _open_table(source, id, table, options, named)
+    if (options.text_column or options.id_column) and (format is None or format in (*_PAGES, InputFormat.TEXT)):
+        raise InputError(f"{source.name} is not a table of documents, so --text-column and --id-column do not apply")
+    if format is not None and format in _PAGES:
+        return Input(source, id, format, iter([Document(id, _PAGES[format](source))]))
+    return _open_lines(source, id, options, named)
+
+
+def _open_json(source: Source, id: str | None, format: InputFormat, options: ReadingOptions) -> Input:
+    is_lines = format == InputFormat.JSONL
+    records = json_records.read_lines(source) if is_lines else json_records.read_values(source, options)
+    # Of a pipe, only the lines that have come are looked at.
+    rows = sum(bool(line.strip()) for line in source.head(columns.SAMPLE_ROWS)) if is_lines else columns.SAMPLE_ROWS
+    sample = list(islice(records, max(rows, 1)))
+    names = list({name: None for record in sample for name in record})
+    chosen = columns.choose(source.name, names, sample, options) if sample else Columns("text", None)
+    return Input(source, id, format, columns.documents(source.name, id, chain(sample, records), chosen), chosen)
+
+
+def _open_table(
+    source: Source, id: str | None, table: csv_table.Table, options: ReadingOptions, named: InputFormat | None
+) -> Input:
+    chosen = csv_table.choose_columns(source, table, options)
+    documents = columns.documents(source.name, id, csv_table.read_records(source, table, chosen), chosen)
+    delimiter = table.dialect.delimiter
+    is_sure = len(header_of(table.names, ENGLISH_NAMES)) > 1 or (named == InputFormat.CSV and delimiter == ",")
+    is_as_ever = table.is_headed_text and is_sure and not (options.format or options.text_column or options.id_column)
+    return Input(source, id, InputFormat.TSV if delimiter == "\t" else InputFormat.CSV, documents, chosen, is_as_ever)
+
+
+def _open_lines(source: Source, id: str | None, options: ReadingOptions, named: InputFormat | None) -> Input:
+    """Open plain text, or a format that is tokenised already."""
+    layout = find_layout(source, None if options.format in _TABLES else options.format, options.lines)
+    if isinstance(layout, dict):
+        if "form" in layout:
+            return Input(source, id, InputFormat.VERTICAL, read_tokenised(source, layout))
+        as_table = replace(options, format=InputFormat.CSV)
+        if table := csv_table.find_table(source.afresh(), as_table, named):
+            return _open_table(source, id, table, replace(options, format=None), named)
+    assert isinstance(layout, InputFormat)  # a declared table is always found
     if layout == InputFormat.TEXT:
-        return Input(source, id, InputFormat.TEXT, plain_text.read(source, id, options))
-    if isinstance(layout, dict) and "form" not in layout:
-        rows = (row for _, row in named_rows(source, layout) if row)
-        documents = (Document(row.get("id", number), row.get("text", "")) for number, row in enumerate(rows, 1))
-        return Input(source, id, InputFormat.CSV, documents, holds_records=True, is_headed_text=True)
-    format = layout if isinstance(layout, InputFormat) else InputFormat.VERTICAL
-    return Input(source, id, format, read_as(source, layout, list))
+        return Input(source, id, layout, plain_text.read(source.afresh(), id, options))
+    if layout == InputFormat.VERTICAL and not options.format:
+        vertical.check_first_column(source)
+    return Input(source, id, layout, _with_tokens(source, layout, read_tokenised(source, layout)))
+
+
+def _with_tokens(source: Source, format: InputFormat, sentences: Iterator[Sentence]) -> Iterator[Sentence]:
+    has_tokens = False
+    for sentence in sentences:
+        has_tokens = has_tokens or bool(sentence.forms)
+        yield sentence
+    if not has_tokens and format != InputFormat.JSONL and re.search(r"\w", vertical.TAG.sub("", source.start())):
+        raise InputError(f"{source.name} has text, but read as {format} it has no tokens; name its format with --input")

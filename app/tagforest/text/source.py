@@ -107,7 +107,13 @@ class Source:
 
     def rewrite(self, change: Callable[[Iterator[str]], Iterator[str]]) -> None:
         """Let all later reading see changed lines. There must be one for each line of the file."""
-        self._lines, self._peeked = change(self.lines()), []
+        self._lines, self._peeked = change(chain(self._peeked, self._lines)), []
+
+    def afresh(self) -> "Source":
+        """Undo `rewrite`. No reader may have taken lines yet."""
+        self._lines, self._peeked, self._lines_read = chain.from_iterable(self._split_lines()), [], 0
+        self._unended_line = 0
+        return self
 
     def blocks(self) -> Iterator[tuple[int, list[str]]]:
         """Yield each run of lines between blank ones, with the number of its first line."""
@@ -156,11 +162,7 @@ class Source:
             with ExitStack() as files:
                 origin = self._origin
                 raw: Any = origin if isinstance(origin, io.BufferedIOBase) else files.enter_context(open(origin, "rb"))
-                stream = raw if hasattr(raw, "peek") else io.BufferedReader(raw)
-                start = stream.peek(16)
-                for magic, decompress in _COMPRESSIONS.items():
-                    if start.startswith(magic):
-                        stream = files.enter_context(decompress(stream))
+                stream = decompressed(raw if hasattr(raw, "peek") else io.BufferedReader(raw), files)
                 self._stream = raw
                 yield from self._decode(self._chunks(raw, stream))
                 self._stream = None
@@ -193,20 +195,31 @@ class Source:
             try:
                 text = decoder.decode(chunk, final=not chunk)
             except UnicodeDecodeError as error:
-                guess = encodings.code_page(error.object, self.known_words) if may_guess else None
+                stated = encodings.stated_in_page(first, error.object) if may_guess else None
+                guess = stated or (encodings.code_page(error.object, self.known_words) if may_guess else None)
                 if guess is None:
                     valid = error.object[: error.start].decode(encoding, "replace")
                     yield valid
                     line += valid.count("\n")
                     complaint = f"byte 0x{error.object[error.start]:02x} is not valid {encoding.upper()}"
                     raise self.error(line, f"{complaint}; name the file's encoding with --encoding") from None
-                log.warning("%s is not UTF-8; its words show it to be %s (see --encoding)", self.name, guess)
+                if not stated:
+                    log.warning("%s is not UTF-8; its words show it to be %s (see --encoding)", self.name, guess)
                 encoding, decoder = guess, codecs.getincrementaldecoder(guess)()
                 text = decoder.decode(error.object)
             except UnicodeError as error:
                 raise self.error(line, str(error)) from None
             line, may_guess = line + text.count("\n"), may_guess and text.isascii()
             yield text
+
+
+def decompressed(stream: Any, files: ExitStack) -> Any:
+    """Return what a stream holds, whether it is compressed or not."""
+    start = stream.peek(16)
+    for magic, decompress in _COMPRESSIONS.items():
+        if start.startswith(magic):
+            return files.enter_context(decompress(stream))
+    return stream
 
 
 class _WritingFailed(Exception):

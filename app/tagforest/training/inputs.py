@@ -15,6 +15,8 @@ from tagforest.rules.syntax import Grammar
 from tagforest.text.formats.abbreviation_file import read_abbreviations
 from tagforest.text.formats.lexicon_file import read_lexicon
 from tagforest.text.formats.reading import read_corpus
+from tagforest.text.formats.treebank import read_parts
+from tagforest.text.members import holds_files
 from tagforest.text.sentence import GoldSentence, Word
 from tagforest.text.source import Source
 from tagforest.training.external_lexicon import pack_lexicon
@@ -56,13 +58,16 @@ def read_inputs(recipe: Recipe, settings: JobSettings, progress: Progress) -> Tr
     )
 
     progress("Reading the corpus", 0, 1)
-    corpora = [(path, read_corpus(path, recipe.encoding, settings.sentence_tag)) for path in recipe.train]
+    parts = [
+        (path, _read(path, ("train",) if recipe.dev else ("train", "dev"), recipe, settings)) for path in recipe.train
+    ]
+    corpora = [(path, part["train"]) for path, part in parts]
     words = (word for _, corpus in corpora for sentence in corpus for word in sentence.words)
     columns = choose_columns(words, settings.tags)
     sentences = [sentence for path, corpus in corpora for sentence in _usable(path, corpus, columns)]
-    dev = []
     if recipe.dev:
-        dev = _usable(recipe.dev, read_corpus(recipe.dev, recipe.encoding, settings.sentence_tag), columns)
+        parts = [(recipe.dev, _read(recipe.dev, ("dev",), recipe, settings))]
+    dev = [sentence for path, part in parts if part.get("dev") for sentence in _usable(path, part["dev"], columns)]
     progress("Reading the corpus", 1, 1)
 
     lines = Source(recipe.open_classes, recipe.encoding).lines() if recipe.open_classes else ()
@@ -91,6 +96,13 @@ def read_inputs(recipe: Recipe, settings: JobSettings, progress: Progress) -> Tr
         counts,
         abbreviations,
     )
+
+
+def _read(path: Path, parts: tuple[str, ...], recipe: Recipe, settings: JobSettings) -> dict[str, list[GoldSentence]]:
+    """Read the parts of a treebank's folder or archive. A single file is the first part."""
+    if holds_files(path):
+        return read_parts(path, parts, recipe.encoding, settings.sentence_tag)
+    return {parts[0]: read_corpus(path, recipe.encoding, settings.sentence_tag)}
 
 
 def _usable(path: Path, corpus: list[GoldSentence], columns: str) -> list[GoldSentence]:

@@ -1,12 +1,13 @@
 """What a manifest says about how its model was made."""
 
 import hashlib
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 from tagforest.engines.common.training_data import EngineSettings
 from tagforest.pipeline.model import Model
 from tagforest.schema.state import Values
+from tagforest.text.formats.treebank import find_parts
 from tagforest.text.sentence import GoldSentence
 from tagforest.training.grammar import describe_grammar
 from tagforest.training.inputs import TrainingInputs
@@ -36,10 +37,22 @@ def describe_training(
         "sentences": len(train),
         "words": sum(len(sentence.words) for sentence in train),
         "data": [
-            *({"role": role, **fingerprint(path)} for role, paths in files.items() for path in paths if path),
+            *({"role": role, **fingerprint(path)} for role, path in _files(files)),
             *({"role": "words", **word_list} for word_list in describe_word_lists(inputs)),
         ],
     }
+
+
+def _files(given: dict[str, Sequence[Path | None]]) -> Iterator[tuple[str, Path]]:
+    """Yield each file with its role. Of a treebank's folder, these are the files that were taken."""
+    for role, paths in given.items():
+        for path in filter(None, paths):
+            if role in ("train", "dev") and path.is_dir():
+                parts = find_parts(path)
+                roles = [role] if any(given["dev"]) else ["train", "dev"]
+                yield from ((part, path / name) for part in roles for name in parts[part])
+            else:
+                yield role, path
 
 
 def describe_word_lists(inputs: TrainingInputs) -> list[Values]:

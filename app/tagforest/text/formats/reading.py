@@ -11,6 +11,8 @@ from tagforest.errors import InputError
 from tagforest.text.formats import conllu, jsonl, vertical
 from tagforest.text.formats.spreadsheet import Header, named_rows, tabulate
 from tagforest.text.line_breaks import LineBreaks
+from tagforest.text.members import holds_files
+from tagforest.text.prose import unspaced_words_in
 from tagforest.text.reading_options import InputFormat as InputFormat
 from tagforest.text.reading_options import Splitter
 from tagforest.text.sentence import GoldSentence, Sentence
@@ -42,9 +44,12 @@ def detect(source: Source) -> InputFormat:
         return InputFormat.CONLLU
     if ".jsonl" in source.name.lower()[-10:] or (lines and _is_jsonl(lines[0])):
         return InputFormat.JSONL
-    first_cells = (line.partition("\t")[0].strip() for line in lines)
+    first_cells = (line.lstrip().partition("\t")[0].strip() for line in lines)
     with_many_words = sum(" " in cell or bool(_UNSPACED_PROSE.search(cell)) for cell in first_cells)
-    if (len(lines) > 1 or "\t" in "".join(lines)) and 10 * with_many_words <= len(lines):
+    has_tabs = any("\t" in line.lstrip() for line in lines)
+    if not has_tabs and sum(map(unspaced_words_in, lines)) > 2 * len(lines):
+        return InputFormat.TEXT
+    if (len(lines) > 1 or has_tabs) and 10 * with_many_words <= len(lines):
         return InputFormat.VERTICAL
     return InputFormat.TEXT
 
@@ -71,7 +76,7 @@ def find_layout(
     layout = header or format or detect(source)
     if layout == InputFormat.VERTICAL and not format and lines != LineBreaks.AUTO:
         # Whoever says what a line break means has raw text, however few words its lines hold.
-        return layout if any("\t" in line for line in source.head()) else InputFormat.TEXT
+        return layout if any("\t" in line.lstrip() for line in source.head()) else InputFormat.TEXT
     return layout
 
 
@@ -86,21 +91,33 @@ def read_as(
     split_text = functools.partial(split_text, lines=lines)
     if layout == InputFormat.TEXT:
         return _read_text(source, split_text, shift, by_line=lines == LineBreaks.SENTENCE)
+    if isinstance(layout, InputFormat) or "form" in layout:
+        return read_tokenised(source, layout)
+    return (sentence for _, row in named_rows(source, layout) for sentence in split_text(row.get("text", ""), 0))
+
+
+def read_tokenised(source: Source, layout: InputFormat | Header) -> Iterator[Sentence]:
+    """Stream the sentences of a format that has its own tokens."""
     if isinstance(layout, InputFormat):
         if layout not in _READERS:
             raise InputError(f"{source.name}: {layout} holds documents, and only sentences can be read here")
         return _READERS[layout](source)
-    if "form" in layout:
-        return (Sentence(sentence.forms) for sentence in vertical.read_table(source, layout))
-    return (sentence for _, row in named_rows(source, layout) for sentence in split_text(row.get("text", ""), 0))
+    return (Sentence(sentence.forms) for sentence in vertical.read_table(source, layout))
 
 
 def read_corpus(
     path: FilePath, encoding: str | None = None, sentence_tag: str = "SENT", known_words: Collection[str] = ()
 ) -> list[GoldSentence]:
     """Read a whole corpus: CoNLL-U, vertical, or a table with a header."""
+    if holds_files(path):
+        raise InputError(f"{path} is a folder or an archive; name the file in it that is meant")
     source = Source(path, encoding)
     source.known_words = known_words
+    return read_gold(source, sentence_tag)
+
+
+def read_gold(source: Source, sentence_tag: str) -> list[GoldSentence]:
+    """Read a corpus that is open already."""
     if header := tabulate(source, is_table=True):
         sentences = vertical.read_table(source, header, sentence_tag)
     elif detect(source) == InputFormat.CONLLU:

@@ -4,13 +4,14 @@ Every line keeps its number: one that is not data becomes blank.
 """
 
 import csv
+import logging
 import re
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
 
 from tagforest.text.source import Source
 
-_NAMES = {
+ENGLISH_NAMES = {
     **dict.fromkeys(("form", "word", "token", "wordform", "words", "tokens"), "form"),
     **dict.fromkeys(("tag", "tags", "pos", "postag", "xpos", "xpostag", "msd", "partofspeech"), "xpos"),
     **dict.fromkeys(("upos", "upostag"), "upos"),
@@ -19,9 +20,20 @@ _NAMES = {
     **dict.fromkeys(("sentence", "sent", "sentid", "sentenceid"), "sentence"),
     **{name: name for name in ("id", "head", "deprel", "deps", "misc", "text")},
 }
+_OTHER_NAMES = {
+    "form": "wort wortform mot forme palabra palavra parola forma woord ord slovo tvar słowo λέξη слово словоформа",
+    "xpos": "wortart stts catégorie étiquette categoría categoria etiqueta woordsoort ordklass značka slovnídruh "
+    "częśćmowy μέροςτουλόγου ετικέτα частьречи тег",
+    "feats": "merkmale morphologie traits rasgos",
+    "lemma": "grundform lemme lema lemat λήμμα лемма",
+    "sentence": "satz satznr satzid phrase frase oración věta zdanie πρόταση предложение",
+    "paragraph": "paragraphid parid",
+    "document": "docid documentid doc document dokument",
+}
+NAMES = {**{name: column for column, names in _OTHER_NAMES.items() for name in names.split()}, **ENGLISH_NAMES}
 # A table of words, unlike a text or a corpus, cannot start with these by chance.
 WORD_TABLE_NAMES = {
-    **{name: column for name, column in _NAMES.items() if column in ("form", "xpos", "upos", "feats", "lemma")},
+    **{name: column for name, column in NAMES.items() if column in ("form", "xpos", "upos", "feats", "lemma")},
     **dict.fromkeys(("forms", "term", "text", "surface", "surfaceform", "inflectedform", "fullform"), "form"),
     **dict.fromkeys(("base", "headword", "dictionaryform", "lexeme"), "lemma"),
     **dict.fromkeys(("category", "wordclass", "class"), "upos"),
@@ -29,13 +41,16 @@ WORD_TABLE_NAMES = {
 }
 _CONLLU = ["id", "form", "lemma", "upos", "xpos", "feats", "head", "deprel", "deps", "misc"]
 _SPACES = " "
-_TITLE_ROWS = 10
+TITLE_ROWS = 10
+_OPEN_QUOTE = re.compile(r'"[^"]+')
 _NOT_DATA = re.compile(r"```\w*|sep=.|# .*|<[/!?]?[A-Za-z].*>")
+
+log = logging.getLogger(__name__)
 
 Header = dict[str, int]  # the columns that have a known name
 
 
-def tabulate(source: Source, is_table: bool, names: Mapping[str, str] = _NAMES) -> Header | None:
+def tabulate(source: Source, is_table: bool, names: Mapping[str, str] = NAMES) -> Header | None:
     """Rewrite a source's lines to have tabs, no quoting and no title. Return the header, if there is one.
 
     A source that need not be a table is left alone unless it has a header or is named as one. `names` says
@@ -48,6 +63,8 @@ def tabulate(source: Source, is_table: bool, names: Mapping[str, str] = _NAMES) 
         if not (is_table or is_named or _is_conllu_with_spaces(head)):
             return None
         delimiter, start = _find_delimiter(head, is_named)
+    elif titles := [line for line in head[: start - 1] if re.search(r"\w", line) and not _NOT_DATA.fullmatch(line)]:
+        log.warning("%s: what stands above the header is left out: %r", source.name, " ".join(titles)[:200])
     quoted = delimiter in ",;" or (delimiter == "\t" and _is_quoted(head[start:]))
     if header or start or quoted or delimiter != "\t":
         source.rewrite(lambda lines: _rewritten(source, lines, delimiter, quoted, start))
@@ -64,8 +81,8 @@ def _cells(line: str, delimiter: str, quoted: bool) -> list[str]:
     if quoted and '"' in line:
         try:
             return next(csv.reader([line], delimiter=delimiter, strict=True))
-        except csv.Error:
-            pass  # a bare quotation mark as a word
+        except csv.Error:  # a bare quotation mark as a word; splitting loses nothing
+            pass
     return line.split(delimiter)
 
 
@@ -86,17 +103,27 @@ def header_of(cells: list[str], names: Mapping[str, str]) -> Header:
 
 
 def _find_header(head: list[str], is_named: bool, names: Mapping[str, str]) -> tuple[str, Header | None, int]:
-    for number, line in enumerate(head[:_TITLE_ROWS], 1):
+    for number, line in enumerate(head[:TITLE_ROWS], 1):
         for delimiter in "\t;,":
             header = header_of(_cells(line, delimiter, True), names)
             # A text may well start with the word "text", or a corpus with "words" and its tag.
-            is_sure = len(header) > 1 or (is_named and delimiter == "," and names is _NAMES)
-            if header.keys() & {"form", "text"} and is_sure:
+            is_sure = len(header) > 1 or (is_named and delimiter == "," and names is NAMES)
+            if header.keys() & {"form", "text"} and is_sure and not _is_prose(line, head[number:], delimiter):
                 return delimiter, header, number
         header = header_of(line.split(), names)
-        if names is not _NAMES and "form" in header and 1 < len(header) == len(line.split()):
+        if names is not NAMES and "form" in header and 1 < len(header) == len(line.split()):
             return _SPACES, header, number
     return "\t", None, 0
+
+
+def _is_prose(line: str, below: list[str], delimiter: str) -> bool:
+    """A sentence may list the words that a header has, but no rows of its width follow it."""
+    cells = _cells(line, delimiter, True)
+    if delimiter == "\t" or delimiter + " " not in line:
+        return False
+    widths = [len(_cells(row, delimiter, True)) for row in below if row.strip()]
+    ends_sentence = line.rstrip().endswith((".", "!", "?"))
+    return ends_sentence or widths.count(len(cells)) <= 0.8 * len(widths)
 
 
 def _find_delimiter(head: list[str], is_named: bool) -> tuple[str, int]:
@@ -120,7 +147,7 @@ def _is_narrow(widths: Counter[int]) -> bool:
 def _title_lines(head: list[str], delimiter: str, has_comments: bool) -> int:
     """A title is a first row with one cell of several words, or a spreadsheet's own `sep=` line."""
     count, marks = 0, "<#" if has_comments else "<"
-    for number, line in enumerate(head[:_TITLE_ROWS], 1):
+    for number, line in enumerate(head[:TITLE_ROWS], 1):
         cells = [cell for cell in _cells(line, delimiter, True) if cell.strip()]
         if line.startswith(("sep=", "```")) or (len(cells) == 1 and " " in cells[0].strip() and line[0] not in marks):
             count = number
@@ -146,13 +173,7 @@ def _is_quoted(lines: list[str]) -> bool:
 def _rewritten(source: Source, lines: Iterable[str], delimiter: str, quoted: bool, start: int) -> Iterator[str]:
     for number, line in enumerate(lines, 1):
         cells = _cells(line, delimiter, quoted) if number > start and line != "```" else []
-        if (
-            quoted
-            and delimiter != "\t"
-            and line.count('"') % 2
-            and len(line.partition(delimiter)[0]) > 1
-            and line[0] == '"'
-        ):
+        if quoted and delimiter != "\t" and line.count('"') % 2 and any(map(_OPEN_QUOTE.fullmatch, cells or [line])):
             raise source.error(number, "a quoted cell does not end on its line; take the line break out of it")
         yield "\t".join(cell.replace("\t", " ") for cell in cells).rstrip("\t")
 

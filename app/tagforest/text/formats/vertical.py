@@ -5,18 +5,60 @@ import re
 from collections.abc import Iterable, Iterator
 from typing import Any
 
+from tagforest.errors import InputError
 from tagforest.text.formats import conllu
-from tagforest.text.formats.spreadsheet import Header, named_rows
+from tagforest.text.formats.spreadsheet import NAMES, Header, header_of, named_rows
+from tagforest.text.prose import words_in
 from tagforest.text.sentence import GoldSentence, Sentence, Word
 from tagforest.text.source import Source
 
 MARKUP = re.compile(r"<[/!?]?[A-Za-z-][^\t]*>")
+TAG = re.compile(r"""<!--.*?(?:-->|$)|<[/!?]?[A-Za-z-](?:[^<>"]|"[^"<]*")*+>""")
 SENTENCE_END = re.compile(r"</(s|p|seg|sentence|text|doc)>", re.IGNORECASE)
 STOPS = frozenset((".", "!", "?"))
 _LONGEST_SENTENCE = 1000  # past this, a file is taken to have no sentence marks
 _FEW_TAGS = 20
+_WARNINGS = 5
+_SENTENCE_LABELS = ("document", "paragraph", "sentence")
 
 log = logging.getLogger(__name__)
+
+
+def text_in_markup(line: str) -> str:
+    """Return what stands between the tags of a line like `<p>Some words.</p>`."""
+    return TAG.sub("", line).strip() if line.count("<") > 1 else ""
+
+
+def _reported_lines(source: Source) -> Iterator[str]:
+    """Yield the lines, and warn of text that will be taken for markup."""
+    count = 0
+    for number, line in enumerate(source.lines(), 1):
+        if "<" in line and MARKUP.fullmatch(line.strip()) and (text := text_in_markup(line)):
+            count += 1
+            if count <= _WARNINGS:
+                complaint = f"{text[:60]!r} is not tagged, since its line is markup; for a page, use --input html"
+                log.warning("%s", source.error(number, complaint))
+        yield line
+    if count > _WARNINGS:
+        log.warning("%s: %d lines of markup in all hold text that is not tagged", source.name, count)
+
+
+def check_first_column(source: Source) -> None:
+    """Refuse a file that only looks vertical, since its text stands in a later column."""
+    rows = [line.strip().split("\t") for line in source.head() if line.strip() and not MARKUP.fullmatch(line.strip())]
+    wide = [row for row in rows if len(row) > 1]
+    is_numbered = len(wide) > 1 and all(row[0].isdigit() for row in rows) and not all(row[1].isupper() for row in wide)
+    sentences = sum(any(_is_sentence(cell) for cell in row[1:]) for row in wide)
+    if is_numbered or 2 * sentences > len(wide) or (sentences and 2 * len(wide) < len(rows)):
+        raise InputError(
+            f"{source.name} could have a word in the first column of each line, or its text in a later one; "
+            "choose with --input vertical, --text-column NUMBER or --input text, or add a header"
+        )
+
+
+def _is_sentence(cell: str) -> bool:
+    """Tags and features may have spaces too, but few of them are plain words in lower case."""
+    return words_in(cell) >= 3 and 2 * sum(word.isupper() or "=" in word for word in cell.split()) < len(cell.split())
 
 
 def read(source: Source, treetagger: bool = False) -> Iterator[Sentence]:
@@ -27,13 +69,13 @@ def read(source: Source, treetagger: bool = False) -> Iterator[Sentence]:
     forms: list[str] = []
     markup: dict[int, list[str]] = {}
     permitted: dict[int, list[str]] = {}
-    for line in source.lines():
-        form = line.partition("\t")[0].strip()
+    for line in _reported_lines(source):
+        form = line.lstrip().partition("\t")[0].strip()
         if form[:1] == "<" and MARKUP.fullmatch(line.strip()):
             markup.setdefault(len(forms), []).append(line)
             ends = bool(SENTENCE_END.fullmatch(form))
         elif form:
-            if treetagger and (tags := [cell.split()[0] for cell in line.split("\t")[1:] if cell.strip()]):
+            if treetagger and (tags := [cell.split()[0] for cell in line.strip().split("\t")[1:] if cell.strip()]):
                 permitted[len(forms)] = tags
             forms.append(form)
             ends = form in STOPS and (treetagger or len(forms) > _LONGEST_SENTENCE)
@@ -54,10 +96,11 @@ def _sentence(forms: list[str], permitted: dict[int, list[str]], markup: dict[in
 
 
 def read_gold(source: Source, sentence_tag: str) -> list[GoldSentence]:
-    """Read `word TAB tag`. The third column is kept as the lemma if it looks like one."""
+    """Read `word TAB tag`. A third column is kept as the lemma if it looks like one, and may also come second."""
+    _order_columns(source)
     words: dict[str, Word] = {}
     blocks: list[list[str]] = [[]]
-    for number, line in enumerate(source.lines(), 1):
+    for number, line in enumerate(_reported_lines(source), 1):
         if not line.strip() or SENTENCE_END.fullmatch(line):
             blocks.append([])
         elif line in words or not MARKUP.fullmatch(line.strip()):
@@ -74,8 +117,31 @@ def read_gold(source: Source, sentence_tag: str) -> list[GoldSentence]:
     return _sentences(source, ([words[line] for line in lines] for lines in blocks), sentence_tag)
 
 
+def _order_columns(source: Source) -> None:
+    """Put the tag before the lemma, and drop a header that is only partly understood."""
+    head = source.head(_LONGEST_SENTENCE)
+    first = head[0].split("\t") if head else []
+    has_header = "lemma" in header_of(first[1:], NAMES) and not any(resembles(first[0], cell) for cell in first[1:])
+    if has_header:
+        log.warning("%s: its first line is taken for a header, and its first column for the words", source.name)
+    rows = [row for line in set(head[has_header:]) if len(row := line.split("\t")) > 2 and row[0][:1].isalpha()]
+    second, third = (sum(resembles(row[0], row[at]) for row in rows) for at in (1, 2))
+    is_swapped = 2 * second > len(rows) and second > third
+    if is_swapped:
+        log.info("reading %s as form, lemma and tag", source.name)
+
+    def ordered(lines: Iterator[str]) -> Iterator[str]:
+        for number, line in enumerate(lines):
+            cells = [] if has_header and not number else line.split("\t")
+            yield "\t".join([cells[0], cells[2], cells[1]] if is_swapped and len(cells) > 2 else cells)
+
+    if has_header or is_swapped:
+        source.rewrite(ordered)
+
+
 def stream_gold(source: Source, sentence_tag: str) -> Iterator[list[Word]]:
     """Read `word TAB tag` a sentence at a time, without the checks that need the whole corpus."""
+    _order_columns(source)
     words: list[Word] = []
     for number, line in enumerate(source.lines(), 1):
         ends = not line.strip() or bool(SENTENCE_END.fullmatch(line))
@@ -90,14 +156,15 @@ def stream_gold(source: Source, sentence_tag: str) -> Iterator[list[Word]]:
 
 
 def read_table(source: Source, header: Header, sentence_tag: str = "SENT") -> list[GoldSentence]:
-    """Read a table by its header. A sentence ends at an empty row, or where its number changes."""
+    """Read a table by its header. A sentence ends at an empty row, or where its or its document's id changes."""
     blocks: list[list[Word]] = [[]]
-    label = None
+    labels: dict[str, str] = {}
     for number, row in named_rows(source, header):
-        if not row or row.get("sentence", label) != label or row.get("id") == "1":
+        own = {name: row.pop(name) for name in _SENTENCE_LABELS if name in row}
+        if not (row or own) or not own.items() <= labels.items() or row.get("id") == "1":
             blocks.append([])
-        label = row.get("sentence", label)
-        if row.keys() - {"sentence"}:
+        labels |= own
+        if row:
             if "form" not in row:
                 raise source.error(number, "the word is missing")
             cells = tuple(row.get(name, "_") for name in Word._fields)

@@ -1,0 +1,1 @@
+"""Documents that come as the rows of a table."""
