@@ -10,6 +10,7 @@ for _threads in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "BLIS_NUM_THREADS"):
 def main() -> None:
     from benchmarks import (
         batch,
+        documents,
         durability,
         hybrid,
         library,
@@ -44,6 +45,7 @@ def main() -> None:
         "http": service.over_http,
         "shipped": service.shipped,
         "streaming": service.streaming,
+        "documents": documents.memory,
         "swaps": operations.swaps,
         "overload": operations.overload,
         "unknown": operations.unknown_words,

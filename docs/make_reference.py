@@ -22,7 +22,7 @@ from tagforest.service.settings import Settings
 from tagforest.training.recipe import JobSettings, Recipe
 
 PAGE = Path(__file__).with_name("reference.md")
-MODEL_METHODS = ("tag", "tag_text", "warm_up")
+MODEL_METHODS = ("tag", "tag_text", "tag_texts", "tag_table", "warm_up")
 BOUNDS = {"minimum": "≥", "exclusiveMinimum": ">", "maximum": "≤", "exclusiveMaximum": "<"}
 
 Schema = dict[str, Any]  # JSON Schema

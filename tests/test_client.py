@@ -21,6 +21,25 @@ def test_our_client_batches_and_gives_what_the_library_does(server):
             client.tag([*sentences, [7]])
 
 
+def test_documents_go_in_batches_and_keep_their_ids(server):
+    requests, model = [], tagforest.load("de", "no-such-store")
+    ids = ["a17", 4, "4", 2.5, None, "a17", 2**62]
+    documents = [*({"id": id, "text": TEXT * (n % 3)} for n, id in enumerate(ids)), TEXT]
+    with Client(server, "de", batch_tokens=25, trust_env=False, event_hooks={"request": [requests.append]}) as client:
+        stream = client.stream_documents(iter(documents))
+        tagged = [next(stream)]
+        assert len(requests) == 1
+        tagged += stream
+        assert len(requests) > 2 and b'"de@1"' in requests[-1].content
+        assert [repr(one["id"]) for one in tagged] == list(map(repr, [*ids, None]))
+        assert [one["sentences"] for one in tagged] == [model.tag_text(TEXT * (n % 3)) for n in range(8)]
+        assert len(client.tag_documents(["Sie geht\nzum Arzt"], lines="sentence")[0]["sentences"]) == 2
+        with pytest.raises(ServiceError, match="422: in the batch after document"):
+            client.tag_documents([*documents, {"text": 7}])
+        with pytest.raises(tagforest.InputError, match="tag_text"):
+            client.tag_documents(TEXT)
+
+
 @pytest.mark.parametrize(("retries", "waits"), [(5, [2, 2]), (1, [2])])
 def test_our_client_retries_a_503(monkeypatch, retries, waits):
     slept, replies = (

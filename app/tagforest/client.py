@@ -1,10 +1,10 @@
 """A client for the service. It needs the extra `client`, and does not load the tagger."""
 
 import time
-from collections.abc import Iterable, Iterator, Mapping, Sequence
-from typing import Any, NotRequired, Self, TypedDict
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from typing import Any, NotRequired, Self, TypedDict, TypeVar
 
-from tagforest.errors import ServiceError
+from tagforest.errors import InputError, ServiceError
 
 try:
     import httpx
@@ -12,6 +12,7 @@ except ImportError:
     raise ImportError("tagforest.client needs httpx: install tagforest with its extra, as in '.[client]'") from None
 
 _LONGEST_WAIT = 30.0
+_CHARACTERS_A_TOKEN = 4  # a guess, since only the server can count them
 
 
 class Alternative(TypedDict):
@@ -34,7 +35,14 @@ class Token(TypedDict):
     reason: NotRequired[dict[str, Any]]
 
 
+class TaggedDocument(TypedDict):
+    id: str | int | float | None
+    sentences: list[list[Token]]
+
+
 Sentence = Sequence[str | Mapping[str, Any]]
+Document = str | Mapping[str, Any]
+_Item = TypeVar("_Item")
 
 
 class Client:
@@ -69,17 +77,8 @@ class Client:
         self, sentences: Iterable[Sentence], *, alternatives: int = 0, explain: bool = False
     ) -> Iterator[list[Token]]:
         """Like `tag`, but read and yield the sentences lazily. All batches get the version that answered the first."""
-        model, done = self.model, 0
-        for batch in self._batches(sentences):
-            body = {"model": model, "sentences": batch, "alternatives": alternatives, "explain": explain}
-            try:
-                reply = self._request("POST", "tag", body)
-            except ServiceError as error:
-                if done:
-                    raise ServiceError(error.status, f"in the batch after sentence {done}: {error.detail}") from None
-                raise
-            model, done = f"{reply['model']}@{reply['version']}", done + len(batch)
-            yield from reply["sentences"]
+        batches = self._batches(sentences, len)
+        return self._stream("sentence", batches, {"alternatives": alternatives, "explain": explain})
 
     def tag_text(
         self, text: str, *, lines: str = "auto", alternatives: int = 0, explain: bool = False
@@ -88,10 +87,23 @@ class Client:
 
         `lines` says what a line break means, as in `Model.tag_text`.
         """
-        body = {"model": self.model, "text": text, "alternatives": alternatives, "explain": explain}
-        if lines != "auto":  # an older server refuses the field
-            body["lines"] = lines
+        body = {"model": self.model, "text": text, **_text_fields(lines, alternatives, explain)}
         return self._request("POST", "tag", body)["sentences"]
+
+    def tag_documents(
+        self, documents: Iterable[Document], *, lines: str = "auto", alternatives: int = 0, explain: bool = False
+    ) -> list[TaggedDocument]:
+        """Tag raw texts, each a string or a dict with `text` and `id`. Return each one's `id` and `sentences`."""
+        return list(self.stream_documents(documents, lines=lines, alternatives=alternatives, explain=explain))
+
+    def stream_documents(
+        self, documents: Iterable[Document], *, lines: str = "auto", alternatives: int = 0, explain: bool = False
+    ) -> Iterator[TaggedDocument]:
+        """Like `tag_documents`, but read and yield the documents lazily, as `stream` does."""
+        if isinstance(documents, str | Mapping):
+            raise InputError("documents must be a list or another iterable of them; for one text, use tag_text")
+        batches = self._batches(documents, _likely_tokens)
+        return self._stream("document", batches, _text_fields(lines, alternatives, explain))
 
     def models(self) -> list[dict[str, Any]]:
         """List the models that the server has, as `GET /models` does."""
@@ -107,15 +119,28 @@ class Client:
     def __exit__(self, *exception: object) -> None:
         self.close()
 
-    def _batches(self, sentences: Iterable[Sentence]) -> Iterator[list[Sentence]]:
-        batch: list[Sentence] = []
+    def _stream(self, unit: str, batches: Iterator[list[Any]], fields: dict[str, Any]) -> Iterator[Any]:
+        model, done = self.model, 0
+        for batch in batches:
+            try:
+                reply = self._request("POST", "tag", {"model": model, f"{unit}s": batch, **fields})
+            except ServiceError as error:
+                if done:
+                    raise ServiceError(error.status, f"in the batch after {unit} {done}: {error.detail}") from None
+                raise
+            model, done = f"{reply['model']}@{reply['version']}", done + len(batch)
+            yield from reply[f"{unit}s"]
+
+    def _batches(self, items: Iterable[_Item], count_tokens: Callable[[_Item], int]) -> Iterator[list[_Item]]:
+        batch: list[_Item] = []
         size = 0
-        for sentence in sentences:
-            if batch and size + len(sentence) > self.batch_tokens:
+        for item in items:
+            tokens = count_tokens(item)
+            if batch and size + tokens > self.batch_tokens:
                 yield batch
                 batch, size = [], 0
-            batch.append(sentence)
-            size += max(len(sentence), 1)
+            batch.append(item)
+            size += max(tokens, 1)
         if batch:
             yield batch
 
@@ -139,3 +164,14 @@ class Client:
                 raise error
             time.sleep(min(wait, _LONGEST_WAIT))
             attempt += 1
+
+
+def _text_fields(lines: str, alternatives: int, explain: bool) -> dict[str, Any]:
+    fields = {"alternatives": alternatives, "explain": explain}
+    return fields if lines == "auto" else {**fields, "lines": lines}  # an older server refuses the field
+
+
+def _likely_tokens(document: Document) -> int:
+    """Ids count too, as they add to the body. A document of the wrong shape is left for the server to explain."""
+    values = document.values() if isinstance(document, Mapping) else [document]
+    return sum(len(value) for value in values if isinstance(value, str)) // _CHARACTERS_A_TOKEN + 1

@@ -1,7 +1,10 @@
 import gzip
+import io
 import json
+import re
 import subprocess
 import sys
+import zipfile
 from concurrent.futures import Future
 from contextlib import contextmanager
 
@@ -9,13 +12,15 @@ import pytest
 
 import tagforest
 from tagforest import InputError, SettingsError
-from tagforest.batch import files, journal, pieces, pools, work
+from tagforest.batch import files, journal, pieces, pools, streams, work
 from tagforest.batch.job import CorpusJob
-from tagforest.pipeline.writing import write_batch
+from tagforest.batch.results import results_to
+from tagforest.cli.tag import read_in_batches
+from tagforest.pipeline.writing import Writer
 from tagforest.store.store import Store
-from tagforest.text.formats.reading import InputFormat, OutputFormat, read_sentences
+from tagforest.text.formats.reading import InputFormat, OutputFormat
 from tagforest.text.line_breaks import LineBreaks
-from tagforest.text.source import Source
+from tagforest.text.reading_options import ReadingOptions
 from tests.support import toy
 from tests.support.operations import add_version
 from tests.support.servers import dask_cluster, free_port, wait_until
@@ -30,6 +35,10 @@ INPUTS = {
     "text": "".join(" ".join(forms) + "\n" * (1 + n % 2) for n, forms in enumerate(FORMS)),
     "jsonl": "".join(json.dumps(forms) + "\n" for forms in FORMS),
 }
+REVIEWS = "id,review\n" + "".join(
+    f'"r,{n}\n,1,",{" ".join(word for word in forms if word != ",") * (n % 40 < 9)}\n'
+    for n, forms in enumerate(FORMS * 2)
+)
 
 
 class Interrupted(Exception):
@@ -41,6 +50,8 @@ def batch(store, tmp_path, monkeypatch):
     """Run a job in this process, on tiny pieces. It returns the pieces that were tagged."""
     add_version(store / "perceptron/1", tmp_path / "store/m/1")
     monkeypatch.setattr(pieces, "PIECE_CHARACTERS", 300)
+    monkeypatch.setattr(pieces, "PIECE_BATCHES", 2)
+    monkeypatch.setattr(streams, "BATCH_CHARACTERS", 150)
     monkeypatch.setattr(pieces, "_LINES_AT_ONCE", 3)
     monkeypatch.setattr(files, "_CHECKPOINT_SECONDS", 0)
 
@@ -70,18 +81,63 @@ def batch(store, tmp_path, monkeypatch):
     return run
 
 
-def in_one_go(store, path, input=None, output=OutputFormat.CONLLU):
-    model = tagforest.load("perceptron", store)
-    return write_batch(model, list(read_sentences(Source(path), input, model.components.tokenizer.split)), output)
+def in_one_go(store, path, input=None, output=OutputFormat.CONLLU, **options):
+    """What `tagforest tag` writes."""
+    model, file = tagforest.load("perceptron", store), io.BytesIO()
+    with results_to(file, Writer(model, output)) as write:
+        read_in_batches(model, [path], ReadingOptions(input, **options), write)
+    return file.getvalue()
 
 
-@pytest.mark.parametrize("output", [OutputFormat.CONLLU, OutputFormat.JSONL, OutputFormat.TREETAGGER])
+@pytest.mark.parametrize("output", [OutputFormat(name) for name in ("conllu", "jsonl", "treetagger", "csv")])
 @pytest.mark.parametrize("input", [InputFormat(name) for name in INPUTS])
 def test_pieces_give_the_bytes_of_the_whole(batch, store, write, tmp_path, input, output):
     source = write(INPUTS[input])
     _, tagged = batch(source, tmp_path / "out", input=input, output=output)
     assert len(tagged) > 10
     assert (tmp_path / "out").read_bytes() == in_one_go(store, source, input, output)
+
+
+@pytest.mark.parametrize("output", [OutputFormat(name) for name in ("conllu", "jsonl", "tsv", "parquet")])
+@pytest.mark.parametrize("name", ["reviews.csv", "long.txt", "texts.zip"])
+def test_documents_give_the_bytes_of_tag_even_after_a_stop(batch, store, write, tmp_path, name, output):
+    if output == OutputFormat.PARQUET:
+        pytest.importorskip("pyarrow")
+    source = write(REVIEWS if name == "reviews.csv" else "\n \n" + INPUTS["text"].replace("\n\n", "\n\n\n "), name)
+    if name == "texts.zip":
+        with zipfile.ZipFile(source, "w") as archive:
+            for member, text in {
+                "a.txt": INPUTS["text"],
+                "b.txt": "",
+                "c.jsonl": INPUTS["jsonl"],
+                "d.csv": REVIEWS,
+            }.items():
+                archive.writestr(member, text)
+    with pytest.raises(Interrupted):
+        batch(source, tmp_path / "out", stop_at=12, output=output)
+    _, rest = batch(source, tmp_path / "out", output=output)
+    _, whole = batch(source, tmp_path / "again", output=output)
+    assert len(rest) < len(whole) or output == OutputFormat.PARQUET
+    expected = in_one_go(store, source, output=output)
+    assert (tmp_path / "out").read_bytes() == expected
+    assert (tmp_path / "again").read_bytes() == expected
+
+
+def test_a_file_begun_by_an_earlier_release_is_begun_afresh(batch, store, write, tmp_path, monkeypatch):
+    source, target = write(INPUTS["conllu"]), tmp_path / "out"
+    with monkeypatch.context() as earlier, pytest.raises(Interrupted):
+        earlier.setattr(pieces, "_FIRST_CHECKSUM", 0)
+        batch(source, target, stop_at=15)
+    path = tmp_path / ".out.journal"
+    entries, removed = re.subn(r',"sentences_in_document":\d+,"comments":""', "", path.read_text())
+    assert removed and path.write_text(entries)
+    _, tagged = batch(source, target)
+    assert (tagged[0].content.first_line, target.read_bytes()) == (1, in_one_go(store, source))
+
+
+def test_text_that_yields_no_tokens_fails_its_file(batch, write, tmp_path, caplog):
+    summary, _ = batch(write("# Dogs bark.\n"), tmp_path / "out", input=InputFormat.CONLLU)
+    assert summary.failed == 1 and "no tokens" in caplog.text and not (tmp_path / "out").exists()
 
 
 def test_a_folder_is_mirrored_and_a_bad_file_stops_no_other(batch, store, write, tmp_path, caplog):
@@ -117,7 +173,7 @@ def test_it_resumes_with_the_version_that_it_began_with(batch, store, write, tmp
         batch(source, target, output=OutputFormat.JSONL)
     summary, tagged = batch(source, target)
     assert (summary.model, target.read_bytes()) == ("m@1", in_one_go(store, source))
-    assert tagged[0].first_line > 50
+    assert tagged[0].content.batches[0].documents[0].offset > 1000
     assert not list(tmp_path.glob(".out*"))
 
 

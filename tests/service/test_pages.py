@@ -1,5 +1,7 @@
 """The pages in headless Chromium. Set SCREENSHOTS to a folder to keep pictures of them."""
 
+import csv
+import io
 import json
 import os
 import shutil
@@ -90,7 +92,7 @@ def test_words_show_what_the_api_says_and_doubtful_ones_stand_out(visit, server)
 def test_the_keyboard_reaches_everything(visit, server):
     page = visit(server)
     tag(page, "Dogs bark. Cats sleep.")
-    for key in ["Tab"] * 6 + ["ArrowDown", "ArrowRight", "Enter"]:
+    for key in ["Tab"] * 7 + ["ArrowDown", "ArrowRight", "Enter"]:
         page.keyboard.press(key)
     expect(page.locator("#details h2")).to_have_text("sleep")
     page.keyboard.press("ArrowLeft")
@@ -121,6 +123,69 @@ def test_text_stays_text_and_the_exports_repeat_the_request(visit, server):
     command = page.evaluate("navigator.clipboard.readText()")
     shell = subprocess.run(command, shell=True, capture_output=True, check=True, env=os.environ | {"no_proxy": "*"})
     assert json.loads(shell.stdout) == json.loads(downloaded("#json"))
+
+
+def choose(page, name, content):
+    expect(page.locator("#status")).not_to_have_text("Tagging…")
+    with page.expect_file_chooser() as chooser:
+        page.click("#choose")
+    chooser.value.set_files({"name": name, "mimeType": "text/plain", "buffer": content})
+
+
+def downloaded_table(page):
+    with page.expect_download() as download:
+        page.click("#csv")
+    return list(csv.DictReader(io.StringIO(download.value.path().read_bytes().decode(), newline="")))
+
+
+def test_a_dropped_table_is_tagged_in_batches_and_downloaded(visit, server):
+    reviews = {"a,17": 'Great "value".\nWorks, too!', "empty": "", "<b>x</b>": "Dogs bark."}
+    reviews |= {f"r{number}": "The battery died after two days. " * 20 for number in range(200)}
+    table = io.StringIO()
+    csv.writer(table).writerows([("id", "stars", "review"), *((id, 5, text) for id, text in reviews.items())])
+    page, requests = visit(server), []
+    expect(page.locator("#status")).to_contain_text("Select a word")
+    page.on("request", lambda request: request.url.endswith("/tag") and requests.append(request))
+    dropped = page.evaluate_handle(
+        "text => { const data = new DataTransfer(); data.items.add(new File([text], 'reviews.csv')); return data; }",
+        table.getvalue(),
+    )
+    page.dispatch_event("main", "drop", {"dataTransfer": dropped})
+    expect(page.locator("#status")).to_contain_text("203 documents")
+    assert len(requests) > 2 and page.locator("main b").count() == 0
+    keep(page, "file")
+    found = dict.fromkeys(reviews, "")
+    for row in downloaded_table(page):
+        assert reviews[row["doc_id"]][int(row["start"]) : int(row["end"])] == row["form"]
+        found[row["doc_id"]] += row["form"]
+    assert found == {id: "".join(text.split()) for id, text in reviews.items()}
+
+
+def test_a_chosen_file_is_read_by_its_kind_or_refused(visit, server):
+    page = visit(server)
+    expect(page.locator("#status")).to_contain_text("Select a word")
+    for name, content, words in [
+        ("a.txt", "Café, open".encode("utf-16"), [("a.txt", "Café"), ("a.txt", ","), ("a.txt", "open")]),
+        ("b.tsv", b'text\tstars\n"Good\t5\nBad\t1\n', [("1", '"'), ("1", "Good"), ("2", "Bad")]),
+        ("c.csv", b"text;stars\r\nYes, sir;5\r\n", [("1", "Yes"), ("1", ","), ("1", "sir")]),
+        ("d.csv", b"text\nYes, sir\n", [("1", "Yes"), ("1", ","), ("1", "sir")]),
+        ("e.jsonl", b'{"id": 1234567890123456789, "body": "Hi"}\n', [("1234567890123456789", "Hi")]),
+    ]:
+        choose(page, name, content)
+        expect(page.locator("#status")).to_contain_text(f"of {name}")
+        assert [(row["doc_id"], row["form"]) for row in downloaded_table(page)] == words
+    for name, content, complaint in [
+        ("f.csv", b'id,text\n1,"Open\n', "f.csv, row 2: a quoted cell"),
+        ("g.csv", b"id,text\n1,Yes, sir\n", "g.csv, row 2: it has 3 cells"),
+        ("h.txt", b"Caf\xe9", "not UTF-8"),
+        ("i.jsonl", b'{"text": "a"}\n{', "i.jsonl, line 2"),
+        ("j.csv", b"pros,cons\nVery cheap,Too loud\n", "Choose the column"),
+    ]:
+        choose(page, name, content)
+        expect(page.locator("#status")).to_contain_text(complaint)
+        expect(page.locator("#csv")).to_be_hidden()
+    page.select_option("#text-column", label="cons")
+    assert [row["form"] for row in downloaded_table(page)] == ["Too", "loud"]
 
 
 def test_a_long_text_is_drawn_in_parts_and_fits_a_dark_phone(visit, server):

@@ -9,12 +9,16 @@ from typing import NamedTuple
 from msgspec.structs import replace
 
 from tagforest.batch.journal import Checkpoint, Journal
+from tagforest.batch.parquet import ParquetFile
 from tagforest.batch.pieces import Piece
 from tagforest.batch.work import TaggedPiece
 from tagforest.errors import InputError, SettingsError
+from tagforest.pipeline.writing import table_header, warn_of_unwritten
 from tagforest.text.formats.reading import OutputFormat
 
-_SUFFIXES = re.compile(r"(\.(txt|conllu|vert|vrt|vertical|jsonl|tsv|csv))?(\.(gz|bz2|xz))?$", re.IGNORECASE)
+_SUFFIXES = re.compile(
+    r"(\.(txt|conllu|vert|vrt|vertical|jsonl|tsv|csv|parquet|zip|tar|tgz))?(\.(gz|bz2|xz))?$", re.IGNORECASE
+)
 _CHECKPOINT_SECONDS = 1.0
 
 
@@ -71,24 +75,34 @@ def _renamed(name: str, output: OutputFormat) -> str:
 class OutputFile:
     """A file's results. They grow in a hidden file, which gets its name when it is whole."""
 
-    def __init__(self, file: CorpusFile, checkpoint: Checkpoint, journal: Journal) -> None:
+    def __init__(self, file: CorpusFile, checkpoint: Checkpoint, journal: Journal, output: OutputFormat) -> None:
         self._file, self._checkpoint, self._journal = file, checkpoint, journal
         file.target.parent.mkdir(parents=True, exist_ok=True)
         journal.add(checkpoint)  # before the output is cut back to it
         self._stream = open(file.partial, "ab")  # noqa: SIM115
         self._stream.truncate(checkpoint.bytes)
         self._last_checkpoint_time = time.monotonic()
+        self._parquet = ParquetFile(self._stream) if output == OutputFormat.PARQUET else None
+        if not checkpoint.pieces:
+            self._checkpoint = replace(checkpoint, bytes=self._stream.write(table_header(output)))
 
     def add(self, piece: Piece, tagged: TaggedPiece) -> None:
         """Append a piece's results, and now and then a checkpoint to the journal."""
-        checkpoint = self._checkpoint
-        size = self._stream.write(tagged.content(checkpoint.sentences))
-        self._checkpoint = Checkpoint(
-            checkpoint.file,
-            checkpoint.pieces + 1,
-            piece.checksum,
-            checkpoint.bytes + size,
-            checkpoint.sentences + tagged.sentences,
+        done, data, comments = self._checkpoint, b"", self._checkpoint.comments.encode()
+        in_document = done.sentences_in_document if tagged.counts_from == "document" else 0
+        before = done.sentences if tagged.counts_from == "file" else in_document
+        if self._parquet:
+            self._parquet.add(tagged.columns(before))
+        elif data := tagged.content(before):
+            data, comments = comments + data, b""
+        self._checkpoint = replace(
+            done,
+            pieces=done.pieces + 1,
+            checksum=piece.checksum,
+            bytes=done.bytes + self._stream.write(data),
+            sentences=done.sentences + tagged.sentences,
+            sentences_in_document=in_document + tagged.sentences,
+            comments=(comments + tagged.comments).decode(),
         )
         if time.monotonic() - self._last_checkpoint_time > _CHECKPOINT_SECONDS:
             self._sync()
@@ -97,9 +111,12 @@ class OutputFile:
 
     def close(self, stamp: list[int] | None) -> None:
         """With the input's stamp the file is finished. Without, what there is stays for a later run."""
+        if self._parquet:
+            self._parquet.close()
         self._sync()
         self._stream.close()
         if stamp:
+            warn_of_unwritten(self._checkpoint.comments.encode())
             self._file.partial.replace(self._file.target)
         self._journal.add(replace(self._checkpoint, finished=stamp))
 

@@ -4,6 +4,7 @@ import logging
 from collections import deque
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import chain, islice
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -11,16 +12,21 @@ from typing import Any, NamedTuple
 from tagforest.batch import pools
 from tagforest.batch.files import CorpusFile, OutputFile, list_files
 from tagforest.batch.journal import Checkpoint, Journal, Plan
+from tagforest.batch.parquet import require_pyarrow
 from tagforest.batch.pieces import Piece, cut
 from tagforest.batch.work import Task
 from tagforest.errors import InputError, SettingsError
+from tagforest.pipeline.components import Components
 from tagforest.store.store import Store
 from tagforest.store.version import Version
-from tagforest.text.formats.reading import InputFormat, OutputFormat, find_layout
+from tagforest.text.formats.reading import InputFormat, OutputFormat
+from tagforest.text.inputs import open_inputs
 from tagforest.text.line_breaks import LineBreaks
-from tagforest.text.source import Source
+from tagforest.text.reading_options import ReadingOptions
+from tagforest.text.sentence import Sentence
 
 _AHEAD = 3  # pieces handed out per worker: enough to keep all busy, and a bound on memory
+_FLAG = "given"  # the value of an option that takes none
 _RECOUNT_EVERY = 16  # pieces; a cluster may grow or shrink
 
 Progress = Callable[[float, int], None]  # the share of the input that has been read, and more tokens
@@ -67,11 +73,16 @@ class CorpusJob:
     workers: int | None = None
     scheduler: str | None = None
     lines: LineBreaks = LineBreaks.AUTO
+    text_column: str | None = None
+    id_column: str | None = None
+    nfc: bool = False
 
     def run(self, source: Path, target: Path, restart: bool, progress: Progress) -> Summary:
         """Tag `source` into `target`. A file that cannot be read is reported, and the others are still tagged."""
         files, journal_path = list_files(source, target, self.output)
         self.store.find(self.model)  # fail before anything is written
+        if self.output == OutputFormat.PARQUET:
+            require_pyarrow()
         journal_path.parent.mkdir(parents=True, exist_ok=True)
         journal, is_done = Journal(journal_path), False
         try:
@@ -82,8 +93,8 @@ class CorpusJob:
                 if self.scheduler
                 else pools.local_pool(artifact, self.workers or pools.cores())
             ) as pool:
-                events = self._submit_pieces(files, journal, pool, _KnownWords(version))
-                _write(_submitting_ahead(events, pool), journal, summary, progress)
+                events = self._submit_pieces(files, journal, pool, self._reading_options(version))
+                _write(_submitting_ahead(events, pool), journal, self.output, summary, progress)
             is_done = not summary.failed
         finally:
             journal.close(remove=is_done or journal.plan is None)
@@ -95,20 +106,28 @@ class CorpusJob:
         version = self.store.find(begun.model if begun and begun.model.startswith(f"{self.model}@") else self.model)
         manifest, artifact = version.read()
         options = {"input": self.input, "output": self.output, "encoding": self.encoding}
-        if self.lines != LineBreaks.AUTO:  # a journal from before this option does not name it
-            options["lines"] = self.lines
+        # A journal from before these options does not name them.
+        lines = None if self.lines == LineBreaks.AUTO else self.lines
+        later = {"lines": lines, "text-column": self.text_column, "id-column": self.id_column}
+        options |= {name: value for name, value in later.items() if value} | ({"nfc": _FLAG} if self.nfc else {})
         plan = Plan(str(version), manifest["artifact"]["sha256"], options)
         if begun is None:
             journal.start(plan)
         elif begun != plan:
-            was = "".join(f" --{key} {value}" for key, value in begun.options.items() if value)
+            given = {key: value for key, value in begun.options.items() if value}
+            was = "".join(f" --{key}" if value == _FLAG else f" --{key} {value}" for key, value in given.items())
             raise SettingsError(f"an unfinished job there began with --model {begun.model}{was}; or give --restart")
         else:
             log.warning("resuming an unfinished job with %s", version)
         return version, artifact
 
+    def _reading_options(self, version: Version) -> ReadingOptions:
+        model = _ModelOnDemand(version)
+        given = (self.input, self.encoding, self.text_column, self.id_column, self.lines)
+        return ReadingOptions(*given, known_words=model, split_text=model.split)
+
     def _submit_pieces(
-        self, files: list[CorpusFile], journal: Journal, pool: pools.Pool, known_words: "_KnownWords"
+        self, files: list[CorpusFile], journal: Journal, pool: pools.Pool, options: ReadingOptions
     ) -> Iterator[_Started | _Submitted | _Ended]:
         stamps = [file.stamp() for file in files]
         total, done = max(sum(size for size, _ in stamps), 1), 0
@@ -117,12 +136,13 @@ class CorpusJob:
             if checkpoint.finished != stamp or not file.target.exists():
                 errors: list[InputError] = []
                 try:
-                    source, checkpoint, tasks = self._open(file, checkpoint, known_words)
+                    checkpoint, pieces = self._open(file, checkpoint, options)
                     yield _Started(file, checkpoint, errors)
-                    for task in tasks:
+                    for piece, bytes_read in pieces:
                         if errors:
                             break
-                        yield _Submitted(task.piece, pool.submit(task), (done + source.bytes_read) / total)
+                        future = pool.submit(Task(piece, self.output, self.lines, self.nfc))
+                        yield _Submitted(piece, future, (done + min(bytes_read, stamp[0])) / total)
                 except InputError as error:
                     yield _Ended(stamp, error)
                 else:
@@ -130,33 +150,37 @@ class CorpusJob:
             done += stamp[0]
 
     def _open(
-        self, file: CorpusFile, checkpoint: Checkpoint, known_words: "_KnownWords"
-    ) -> tuple[Source, Checkpoint, Iterator[Task]]:
+        self, file: CorpusFile, checkpoint: Checkpoint, options: ReadingOptions
+    ) -> tuple[Checkpoint, Iterator[tuple[Piece, int]]]:
         """Go on after the checkpoint if its pieces still read the same, so a late bad line can be mended."""
-        source = Source(file.source, self.encoding)
-        source.known_words = known_words
-        layout = find_layout(source, self.input, self.lines)
-        pieces = cut(source, layout if isinstance(layout, InputFormat) else None)
-        if checkpoint.pieces:
-            is_kept = (
-                not checkpoint.finished and file.partial.exists() and file.partial.stat().st_size >= checkpoint.bytes
-            )
-            last = next(islice(pieces, checkpoint.pieces - 1, None), None) if is_kept else None
-            if last is None or last.checksum != checkpoint.checksum:
-                return self._open(file, Checkpoint(file.key), known_words)
-        return source, checkpoint, (Task(piece, source.name, layout, self.output, self.lines) for piece in pieces)
+        pieces = cut(open_inputs(file.source, options))
+        is_kept = not checkpoint.finished and file.partial.exists() and file.partial.stat().st_size >= checkpoint.bytes
+        if not checkpoint.pieces or not is_kept or self.output == OutputFormat.PARQUET:  # which cannot be appended to
+            return Checkpoint(file.key), pieces
+        last = next(islice(pieces, checkpoint.pieces - 1, None), None)
+        if last is None or last[0].checksum != checkpoint.checksum:
+            return self._open(file, Checkpoint(file.key), options)
+        return checkpoint, pieces
 
 
-class _KnownWords:
-    """The model's words tell a legacy code page. Few files need them, so it is loaded here only then."""
+class _ModelOnDemand:
+    """The model's words tell a legacy code page, and its tokenizer where to cut a huge paragraph.
+
+    Few files need either, so it is loaded here only then.
+    """
 
     def __init__(self, version: Version) -> None:
         self._version = version
-        self._forms: list[str] = []
+
+    @cached_property
+    def _components(self) -> Components:
+        return self._version.load().components
 
     def __iter__(self) -> Iterator[str]:
-        self._forms = self._forms or self._version.load().components.lexicon.forms
-        return iter(self._forms)
+        return iter(self._components.lexicon.forms)
+
+    def split(self, text: str, shift: int, lines: LineBreaks) -> list[Sentence]:
+        return self._components.tokenizer.split(text, shift, lines=lines)
 
 
 def _submitting_ahead(events: Iterator[Any], pool: pools.Pool) -> Iterator[Any]:
@@ -175,12 +199,12 @@ def _submitting_ahead(events: Iterator[Any], pool: pools.Pool) -> Iterator[Any]:
             yield waiting.popleft()
 
 
-def _write(events: Iterator[Any], journal: Journal, summary: Summary, progress: Progress) -> None:
+def _write(events: Iterator[Any], journal: Journal, format: OutputFormat, summary: Summary, progress: Progress) -> None:
     output: OutputFile | None = None
     errors: list[InputError] = []
     for event in events:
         if isinstance(event, _Started):
-            output, errors = OutputFile(event.file, event.checkpoint, journal), event.errors
+            output, errors = OutputFile(event.file, event.checkpoint, journal, format), event.errors
         elif isinstance(event, _Submitted) and output and not errors:
             try:
                 tagged = event.future.result()

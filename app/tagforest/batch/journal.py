@@ -26,6 +26,8 @@ class Checkpoint(msgspec.Struct):
     bytes: int = 0  # of their output
     sentences: int = 0
     finished: list[int] | None = None  # the input's size and time
+    sentences_in_document: int = 0  # if the last piece ended inside one
+    comments: str = ""  # CoNLL-U's, which wait for a sentence to stand before
 
 
 class Journal:

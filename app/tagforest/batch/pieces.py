@@ -1,61 +1,78 @@
 """Cutting a file into pieces that can be tagged apart. The cuts depend on the file alone."""
 
 import zlib
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from itertools import islice
 from typing import NamedTuple
 
-from tagforest.text.formats import vertical
-from tagforest.text.formats.reading import InputFormat
-from tagforest.text.source import Source
+from tagforest.batch.streams import Batch, Batcher
+from tagforest.text.inputs import Input
+from tagforest.text.reading_options import InputFormat
 
 PIECE_CHARACTERS = 1 << 20
+PIECE_BATCHES = 20  # about as many characters
 _LINES_AT_ONCE = 64
-_PATIENCE = 4  # a piece may grow so many times as large in search of a sure cut
+_CONTEXT_CHARACTERS = 100
+# All else is read before it is handed out, since its reader keeps a state or has warnings for the user.
+_CUT_BY_LINES = (InputFormat.CONLLU, InputFormat.HORIZONTAL, InputFormat.JSONL)
+# Raise this when the output changes. No older checkpoint then matches, so its file is begun afresh.
+_FIRST_CHECKSUM = 1
 
 
-class Piece(NamedTuple):
-    """A stretch of a file's lines that one worker tags."""
+class Lines(NamedTuple):
+    """A stretch of a tokenised file. The worker reads it, since that is much of the work."""
 
     text: str
     first_line: int
-    shift: int  # the offset of its first character
+    format: InputFormat
+    is_whole_file: bool
+
+
+class Batches(NamedTuple):
+    """Some of the batches that `tagforest tag` would make."""
+
+    batches: list[Batch]
+    text_before: str  # if they start inside a document
+
+
+class Piece(NamedTuple):
+    """What one worker tags."""
+
+    name: str
+    content: Lines | Batches
     checksum: int  # of the file up to its end
 
 
-def cut(source: Source, format: InputFormat | None) -> Iterator[Piece]:
-    """Yield at least one piece. A file of no format, which is a table, stays whole."""
-    lines, first_line, shift, checksum = source.lines(), 1, 0, 0
+def cut(files: Iterable[Input]) -> Iterator[tuple[Piece, int]]:
+    """Cut a file, or an archive's files. Yield each piece with the number of bytes that have been read."""
+    checksum = _FIRST_CHECKSUM
+    for file in files:
+        by_lines = file.format in _CUT_BY_LINES and not file.holds_records
+        contents: Iterator[Lines | Batches] = _cut_lines(file) if by_lines else _cut_batches(file)
+        for content in contents:
+            spelled = content.text if isinstance(content, Lines) else repr(content)
+            checksum = zlib.crc32(spelled.encode(errors="surrogatepass"), checksum)
+            yield Piece(file.source.name, content, checksum), file.source.bytes_read
+
+
+def _cut_batches(file: Input) -> Iterator[Batches]:
+    batches, text_before = Batcher().batches(file), ""
+    while taken := list(islice(batches, PIECE_BATCHES)):
+        yield Batches(taken, text_before)
+        text_before = taken[-1].documents[-1].text[-_CONTEXT_CHARACTERS:] if taken[-1].goes_on else ""
+
+
+def _cut_lines(file: Input) -> Iterator[Lines]:
+    lines, first_line, ends_at_blank = file.source.lines(), 1, file.format == InputFormat.CONLLU
     while True:
         taken: list[str] = []
         size = 0
-        while (size < PIECE_CHARACTERS or not format) and (more := list(islice(lines, _LINES_AT_ONCE))):
+        while size < PIECE_CHARACTERS and (more := list(islice(lines, _LINES_AT_ONCE))):
             taken += more
             size += sum(map(len, more)) + len(more)
-        while format and taken and not _ends_piece(taken, format, size) and (line := next(lines, None)) is not None:
+        while ends_at_blank and taken and taken[-1].strip() and (line := next(lines, None)) is not None:
             taken.append(line)
-            size += len(line) + 1
-        if not taken and first_line > 1:
-            return
-        text = "\n".join(taken)
-        checksum = zlib.crc32(text.encode(errors="surrogatepass"), checksum)
-        yield Piece(text, first_line, shift, checksum)
         if not taken:
             return
-        first_line, shift = first_line + len(taken), shift + size
-
-
-def _ends_piece(lines: list[str], format: InputFormat, size: int) -> bool:
-    """Cut where the reader starts afresh anyway. Where a file has no such place, cut after a stop."""
-    last, overdue = lines[-1].strip(), size / (_PATIENCE * PIECE_CHARACTERS)
-    if format in (InputFormat.HORIZONTAL, InputFormat.JSONL):
-        return True
-    if format == InputFormat.CONLLU:
-        return not last
-    if format == InputFormat.TEXT:
-        return not last or (overdue > 1 and last[-1] in vertical.STOPS) or overdue > 2
-    if not last:
-        before = lines[-2].strip()  # after markup, a blank line ends nothing
-        return bool(before) and not vertical.MARKUP.fullmatch(before)
-    is_stop = last.partition("\t")[0].strip() in vertical.STOPS and (format == InputFormat.TREETAGGER or overdue > 1)
-    return is_stop or bool(vertical.SENTENCE_END.fullmatch(last)) or overdue > 2
+        yield Lines("\n".join(taken), first_line, file.format, first_line == 1 and size < PIECE_CHARACTERS)
+        first_line += len(taken)

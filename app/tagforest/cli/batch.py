@@ -5,7 +5,17 @@ from typing import Annotated
 
 import typer
 
-from tagforest.cli.options import DEFAULT_STORE, EncodingOption, InputOption, LinesOption, ModelOption, StoreOption
+from tagforest.cli.options import (
+    DEFAULT_STORE,
+    EncodingOption,
+    IdColumnOption,
+    InputOption,
+    LinesOption,
+    ModelOption,
+    NfcOption,
+    StoreOption,
+    TextColumnOption,
+)
 from tagforest.cli.terminal import share_counter
 from tagforest.errors import InputError, SettingsError
 from tagforest.text.formats.reading import OutputFormat
@@ -17,8 +27,11 @@ def batch(
     target: Annotated[Path, typer.Argument(metavar="OUT", help="A file, or a folder.")],
     model: ModelOption = "en",
     input_: InputOption = None,
+    text_column: TextColumnOption = None,
+    id_column: IdColumnOption = None,
     lines: LinesOption = LineBreaks.AUTO,
     output: Annotated[OutputFormat, typer.Option(help="The format to write.")] = OutputFormat.CONLLU,
+    nfc: NfcOption = False,
     workers: Annotated[int | None, typer.Option(min=1, help="Processes. Default: one per core.")] = None,
     scheduler: Annotated[str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask cluster instead.")] = None,
     restart: Annotated[bool, typer.Option("--restart", help="Do not resume an unfinished job.")] = False,
@@ -31,7 +44,9 @@ def batch(
 
     if workers and scheduler:
         raise SettingsError("--workers is for this machine; with --scheduler, the cluster's workers are used")
-    job = CorpusJob(Store(store), model, input_, output, encoding, workers, scheduler, lines)
+    job = CorpusJob(
+        Store(store), model, input_, output, encoding, workers, scheduler, lines, text_column, id_column, nfc
+    )
     with share_counter() as progress:
         summary = job.run(source, target, restart, progress)
     if summary.failed:

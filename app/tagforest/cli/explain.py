@@ -1,26 +1,30 @@
 """`tagforest explain`: say why each tag won."""
 
 import io
+import json
 import os
+from itertools import groupby
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
+from tagforest.batch.streams import Batch
 from tagforest.cli.options import (
     DEFAULT_STORE,
     EncodingOption,
+    IdColumnOption,
     InputOption,
     JsonOption,
     LinesOption,
     ModelOption,
     StoreOption,
+    TextColumnOption,
 )
-from tagforest.cli.tag import open_source, read_in_batches
-from tagforest.text.formats.reading import InputFormat
+from tagforest.cli.tag import origins_of, read_in_batches
+from tagforest.text.formats.reading import OutputFormat
 from tagforest.text.line_breaks import LineBreaks
-from tagforest.text.sentence import Sentence
-from tagforest.text.source import Source
+from tagforest.text.reading_options import InputFormat, ReadingOptions
 
 
 def explain(
@@ -29,6 +33,8 @@ def explain(
     ] = None,
     model: ModelOption = "en",
     input_: InputOption = None,
+    text_column: TextColumnOption = None,
+    id_column: IdColumnOption = None,
     lines: LinesOption = LineBreaks.AUTO,
     alternatives: Annotated[int, typer.Option(min=1, metavar="N", help="How many tags to show for each word.")] = 3,
     as_json: JsonOption = False,
@@ -36,26 +42,30 @@ def explain(
     store: StoreOption = DEFAULT_STORE,
 ) -> None:
     """Say why each tag won, what else it could be, and how sure the model is."""
-    from tagforest.pipeline.writing import json_lines, tag_batch
+    from tagforest.batch.results import written
+    from tagforest.pipeline.writing import Writer
     from tagforest.store.store import Store
 
     loaded = Store(store).load(model)
+    writer = Writer(loaded, OutputFormat.JSONL, lines=lines, alternatives=alternatives, explain=True)
 
-    def show(batch: list[Sentence], number: int) -> None:
-        tagged = tag_batch(loaded, batch, number, alternatives, explain=True)
-        words = [word for tokens in tagged for token in tokens for word in token.get("words", [token])]
-        print(
-            json_lines(tagged).decode() if as_json else "".join(f"{line}\n" for w in words for line in _lines(w)),
-            end="",
-            flush=True,
-        )
+    def show(batch: Batch) -> None:
+        if as_json:
+            print(written(writer, batch).decode(), end="", flush=True)
+            return
+        sentences = map(json.loads, written(writer, batch._replace(by_document=False)).splitlines())
+        words = [word for tokens in sentences for token in tokens for word in token.get("words", [token])]
+        print("".join(f"{line}\n" for word in words for line in _lines(word)), end="", flush=True)
 
-    def source_of(given: str) -> tuple[Source, InputFormat | None]:
-        if " " in given and not os.path.exists(given):
-            return Source(io.BytesIO(os.fsencode(given)), name="the sentence"), input_ or InputFormat.TEXT
-        return open_source(Path(given), encoding), input_
-
-    read_in_batches(loaded, [source_of(given) for given in inputs or ["-"]], lines, show)
+    options = ReadingOptions(input_, encoding, text_column, id_column, lines)
+    for is_sentence, given in groupby(inputs or ["-"], lambda one: " " in one and not os.path.exists(one)):
+        if is_sentence:
+            for sentence in given:
+                as_text = ReadingOptions(input_ or InputFormat.TEXT, lines=lines)
+                read_in_batches(loaded, [io.BytesIO(os.fsencode(sentence))], as_text, show)
+        else:
+            read_in_batches(loaded, origins_of(list(map(Path, given))), options, show)
+    print(writer.finish().decode(), end="")
 
 
 def _lines(word: dict[str, Any]) -> list[str]:

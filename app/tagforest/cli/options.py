@@ -23,6 +23,13 @@ InputOption = Annotated[InputFormat | None, typer.Option("--input", help="Defaul
 LinesOption = Annotated[
     LineBreaks, typer.Option("--lines", help="What a line break in raw text means. auto: the layout decides.")
 ]
+TextColumnOption = Annotated[
+    str | None, typer.Option("--text-column", metavar="COLUMN", help="The column or key that holds each text.")
+]
+IdColumnOption = Annotated[
+    str | None, typer.Option("--id-column", metavar="COLUMN", help="The column or key that holds each text's id.")
+]
+NfcOption = Annotated[bool, typer.Option("--nfc", help="Compose accents, as the validator of CoNLL-U demands.")]
 SetOption = Annotated[list[str] | None, typer.Option("--set", metavar="KEY=VALUE", help="A setting; may be repeated.")]
 JsonOption = Annotated[bool, typer.Option("--json", help="Print JSON instead of a table.")]
 

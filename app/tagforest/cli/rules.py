@@ -6,6 +6,7 @@ from typing import Annotated
 
 import typer
 
+from tagforest.batch.streams import Batch
 from tagforest.cli.evaluate import print_scores
 from tagforest.cli.options import (
     DEFAULT_STORE,
@@ -15,11 +16,13 @@ from tagforest.cli.options import (
     LinesOption,
     ModelOption,
     StoreOption,
+    TextColumnOption,
 )
-from tagforest.cli.tag import open_source, read_in_batches
+from tagforest.cli.tag import origins_of, read_in_batches
 from tagforest.cli.terminal import print_json, print_table
 from tagforest.text.line_breaks import LineBreaks
-from tagforest.text.sentence import Sentence
+from tagforest.text.reading_options import ReadingOptions
+from tagforest.text.source import Source
 
 GrammarArgument = Annotated[str, typer.Argument(metavar="GRAMMAR", help="A file, or a shipped grammar: cs, de or el.")]
 FilesArgument = Annotated[list[Path] | None, typer.Argument(help="Default, or -: standard input.")]
@@ -46,14 +49,15 @@ def rules(
         sys.stdout.buffer.flush()
 
     stream = Filter(Rules(read_grammar(grammar, encoding).up_to(sections)), trace, write)
-    for path in files or [Path("-")]:
-        stream.run(open_source(path, encoding))
+    for origin in origins_of(files):
+        stream.run(Source(origin, encoding))
 
 
 def readings(
     files: FilesArgument = None,
     model: ModelOption = "en",
     input_: InputOption = None,
+    text_column: TextColumnOption = None,
     lines: LinesOption = LineBreaks.AUTO,
     encoding: EncodingOption = None,
     store: StoreOption = DEFAULT_STORE,
@@ -62,13 +66,17 @@ def readings(
     from tagforest.pipeline.readings import write_readings
     from tagforest.store.store import Store
 
-    loaded = Store(store).load(model)
+    loaded, done = Store(store).load(model), 0
 
-    def write(batch: list[Sentence], number: int) -> None:
-        sys.stdout.buffer.write(write_readings(loaded, batch, number))
+    def write(batch: Batch) -> None:
+        nonlocal done
+        split = loaded.components.tokenizer.split
+        sentences = batch.sentences or [one for part in batch.documents for one in split(part.text, lines=lines)]
+        sys.stdout.buffer.write(write_readings(loaded, sentences, done + 1))
         sys.stdout.buffer.flush()
+        done += len(sentences)
 
-    read_in_batches(loaded, [(open_source(path, encoding), input_) for path in files or [Path("-")]], lines, write)
+    read_in_batches(loaded, origins_of(files), ReadingOptions(input_, encoding, text_column, lines=lines), write)
 
 
 def check_rules(

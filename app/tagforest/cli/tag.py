@@ -2,19 +2,31 @@
 
 import io
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, cast
 
 import typer
 
-from tagforest.cli.options import DEFAULT_STORE, EncodingOption, InputOption, LinesOption, ModelOption, StoreOption
+from tagforest.batch.streams import Batch, Batcher
+from tagforest.cli.options import (
+    DEFAULT_STORE,
+    EncodingOption,
+    IdColumnOption,
+    InputOption,
+    LinesOption,
+    ModelOption,
+    NfcOption,
+    StoreOption,
+    TextColumnOption,
+)
 from tagforest.cli.terminal import token_counter
 from tagforest.errors import SettingsError
-from tagforest.text.formats.reading import InputFormat, OutputFormat, read_sentences
+from tagforest.text.formats.reading import OutputFormat
+from tagforest.text.inputs import Origin, open_inputs
 from tagforest.text.line_breaks import LineBreaks
-from tagforest.text.sentence import Sentence
-from tagforest.text.source import Source
+from tagforest.text.reading_options import ReadingOptions
 from tagforest.text.whole_file import whole_file
 
 if TYPE_CHECKING:
@@ -22,13 +34,18 @@ if TYPE_CHECKING:
 
 
 def tag(
-    files: Annotated[list[Path] | None, typer.Argument(help="Default, or -: standard input.")] = None,
+    files: Annotated[
+        list[Path] | None, typer.Argument(help="Files, folders or archives. Default, or -: standard input.")
+    ] = None,
     model: ModelOption = "en",
     input_: InputOption = None,
+    text_column: TextColumnOption = None,
+    id_column: IdColumnOption = None,
     lines: LinesOption = LineBreaks.AUTO,
     output: Annotated[OutputFormat | None, typer.Option(help="Default: conllu, or jsonl with the next two.")] = None,
     alternatives: Annotated[int, typer.Option(min=0, metavar="N", help="Add up to N tags with probabilities.")] = 0,
     explain: Annotated[bool, typer.Option("--explain", help="Add the reason for each tag.")] = False,
+    nfc: NfcOption = False,
     output_file: Annotated[
         Path | None, typer.Option("--output-file", "-o", metavar="FILE", help="It appears whole or not at all.")
     ] = None,
@@ -36,41 +53,43 @@ def tag(
     store: StoreOption = DEFAULT_STORE,
 ) -> None:
     """Tag files of any size, or answer each sentence of a pipe as it arrives."""
+    from tagforest.batch.results import results_to
     from tagforest.pipeline.cache import STREAMING_BUDGET, CacheBudget
-    from tagforest.pipeline.writing import json_lines, tag_batch, write_batch
+    from tagforest.pipeline.writing import Writer
     from tagforest.store.store import Store
 
     if (alternatives or explain) and output not in (None, OutputFormat.JSONL):
         raise SettingsError(f"{output} has no place for alternatives or reasons; use --output jsonl")
+    if output == OutputFormat.PARQUET and output_file is None and sys.stdout.isatty():
+        raise SettingsError("Parquet is not text; name a file for it with --output-file")
+    output = output or (OutputFormat.JSONL if alternatives or explain else OutputFormat.CONLLU)
     loaded = Store(store).load(model, CacheBudget(STREAMING_BUDGET))
-    with whole_file(output_file) as file, token_counter(output_file is not None) as count:
-
-        def write(batch: list[Sentence], number: int) -> None:
-            if alternatives or explain:
-                file.write(json_lines(tag_batch(loaded, batch, number, alternatives, explain)))
-            else:
-                file.write(write_batch(loaded, batch, output or OutputFormat.CONLLU, number))
-            file.flush()
-            count(sum(len(sentence.forms) for sentence in batch))
-
-        read_in_batches(loaded, [(open_source(path, encoding), input_) for path in files or [Path("-")]], lines, write)
+    writer = Writer(loaded, output, lines=lines, nfc=nfc, alternatives=alternatives, explain=explain)
+    options = ReadingOptions(input_, encoding, text_column, id_column, lines)
+    with (
+        whole_file(output_file) as file,
+        token_counter(output_file is not None) as count,
+        results_to(file, writer, count) as write,
+    ):
+        read_in_batches(loaded, origins_of(files), options, write)
 
 
-def open_source(path: Path, encoding: str | None) -> Source:
-    """Open a file, or standard input for `-`."""
-    return Source(cast(io.BufferedIOBase, sys.stdin.buffer) if str(path) == "-" else path, encoding)
+def origins_of(paths: Sequence[Path] | None) -> list[Origin]:
+    """Put standard input for `-`, and for no paths at all."""
+    return [cast(io.BufferedIOBase, sys.stdin.buffer) if str(path) == "-" else path for path in paths or [Path("-")]]
 
 
 def read_in_batches(
-    model: "Model",
-    sources: list[tuple[Source, InputFormat | None]],
-    lines: LineBreaks,
-    handle: Callable[[list[Sentence], int], None],
+    model: "Model", origins: Sequence[Origin], options: ReadingOptions, handle: Callable[[Batch], None]
 ) -> None:
-    """Read the sources, and hand each batch of sentences to `handle` with its first sentence's number."""
-    from tagforest.batch.streams import Batcher
-
-    batcher = Batcher(handle)
-    for source, format in sources:
-        source.known_words, source.before_waiting = model.components.lexicon.forms, batcher.flush
-        batcher.feed(read_sentences(source, format, model.components.tokenizer.split, lines))
+    """Hand each batch to `handle`, when it is full or when a pipe has run dry."""
+    batcher, components = Batcher(origins), model.components
+    options = replace(
+        options,
+        known_words=components.lexicon.forms,
+        before_waiting=lambda: batcher.flush(handle),
+        split_text=components.tokenizer.split,
+    )
+    for file in open_inputs(origins, options):
+        for batch in batcher.batches(file):
+            handle(batch)

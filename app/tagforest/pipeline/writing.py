@@ -24,7 +24,7 @@ from tagforest.text.formats.reading import OutputFormat
 from tagforest.text.line_breaks import LineBreaks
 from tagforest.text.sentence import Sentence
 
-_DELIMITERS = {OutputFormat.CSV: ",", OutputFormat.TSV: "\t"}
+DELIMITERS = {OutputFormat.CSV: ",", OutputFormat.TSV: "\t"}
 # For each output, its format for tokens that came as such, and for those from raw text.
 _FORMATS = {
     OutputFormat.CONLLU: (conllu_format("_"), conllu_format("{misc}")),
@@ -32,7 +32,7 @@ _FORMATS = {
     OutputFormat.VERTICAL: (templates.VERTICAL,) * 2,
     OutputFormat.RFTAGGER: (templates.RFTAGGER,) * 2,
     OutputFormat.TREETAGGER: (templates.TREETAGGER,) * 2,
-    **{output: (table_format(sign, False), table_format(sign, True)) for output, sign in _DELIMITERS.items()},
+    **{output: (table_format(sign, False), table_format(sign, True)) for output, sign in DELIMITERS.items()},
 }
 _ENDS_PARAGRAPH = re.compile(r"\n\s*\n\s*$")
 _LINE_BREAK = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028\u2029]")
@@ -92,8 +92,8 @@ class Writer:
         alternatives: int = 0,
         explain: bool = False,
     ) -> None:
-        self._model, self._output, self._lines, self._nfc = model, output, lines, nfc
-        self._by_document, self._details = by_document, (alternatives, explain)
+        self._model, self.output, self._lines, self._nfc = model, output, lines, nfc
+        self.by_document, self._details = by_document, (alternatives, explain)
         self.sentences_written = self.tokens_written = 0
         self.comments = b""  # CoNLL-U's, which wait for a sentence to stand before
         # Of the last document, whose next part may still come.
@@ -103,20 +103,19 @@ class Writer:
 
     def header(self) -> bytes:
         """Return what comes before all else."""
-        delimiter = _DELIMITERS.get(self._output)
-        return (delimiter.join(TABLE_COLUMNS) + "\n").encode() if delimiter else b""
+        return table_header(self.output)
 
     def documents(self, documents: Sequence[Document]) -> bytes:
         """Split, tag and write documents, or parts of them."""
         continues_sentences = bool(documents and documents[0].offset and self._sentences_in_document)
         split = self._split(documents)
-        if self._output == OutputFormat.JSONL:
+        if self.output == OutputFormat.JSONL:
             return self._final(self._json_lines(split, continues_sentences))
         ids = [self._id_bytes(document.id) for document in split.documents]
         rendered = render_all(
-            self._model, split.run(self._model.pipeline), _FORMATS[self._output][1], DocumentIds.of(ids)
+            self._model, split.run(self._model.pipeline), _FORMATS[self.output][1], DocumentIds.of(ids)
         )
-        if self._output != OutputFormat.CONLLU:
+        if self.output != OutputFormat.CONLLU:
             return self._final(rendered[0])
         data, offsets = rendered
         pieces = []
@@ -135,23 +134,23 @@ class Writer:
         """Tag and write sentences that all come from one format."""
         model, output, first_number = (
             self._model,
-            self._output,
+            self.output,
             self._count(len(batch), sum(len(one.forms) for one in batch)),
         )
         batches = run_sentences(model, batch, first_number)
         if any(self._details):
             tagged = chain.from_iterable(model.pipeline.tokens(one, None, *self._details) for one in batches)
-            return self._final(self._close_object() + json_lines(list(tagged)))
+            return self._final(self.close_object() + json_lines(list(tagged)))
         keeps_lines = output == OutputFormat.CONLLU and bool(batch) and batch[0].rows is not None
         data, offsets = render_all(
             model,
             with_bare_frames(batches, first_number),
             templates.CONLLU_CELLS if keeps_lines else _FORMATS[output][0],
         )
-        if output in (OutputFormat.JSONL, *_DELIMITERS) or not (
+        if output in (OutputFormat.JSONL, *DELIMITERS) or not (
             keeps_lines or self.comments or any(one.markup for one in batch)
         ):
-            return self._final(self._close_object() + data)
+            return self._final(self.close_object() + data)
         pieces = []
         for sentence, (start, end) in zip(batch, pairwise(offsets), strict=True):
             if keeps_lines:
@@ -176,12 +175,18 @@ class Writer:
 
     def finish(self) -> bytes:
         """Return what comes after all else."""
-        if self.comments:
-            lines = self.comments.decode().splitlines()
-            log.warning(
-                "CoNLL-U has no place after its last sentence for %d line(s), such as: %.100s", len(lines), lines[0]
-            )
-        return self._close_object()
+        warn_of_unwritten(self.comments)
+        return self.close_object()
+
+    def close_object(self) -> bytes:
+        """End the last document's line of JSON, if that is still open."""
+        was_open, self._is_object_open = self._is_object_open, False
+        return b"]}\n" if was_open else b""
+
+    def take_over(self, text_before: str) -> None:
+        """Go on inside a document that another writer began. The sentences that it has had count as one."""
+        self._sentences_in_document, self._ended_paragraph = 1, bool(_ENDS_PARAGRAPH.search(text_before))
+        self._is_object_open = self.by_document and self.output == OutputFormat.JSONL
 
     def _count(self, sentences: int, tokens: int) -> int:
         """Return the number of a batch's first sentence."""
@@ -223,35 +228,31 @@ class Writer:
         return documents
 
     def _json_lines(self, split: SplitDocuments, continues_sentences: bool) -> bytes:
-        model, format = self._model, json_format(True, "," if self._by_document else "\n")
+        model, format = self._model, json_format(True, "," if self.by_document else "\n")
         if any(self._details):
             tagged = split.tokens(model.pipeline, *self._details)
-            if not self._by_document:
+            if not self.by_document:
                 return json_lines(list(chain.from_iterable(tagged)))
             lists: Iterable[bytes] = (_encode(sentences)[1:-1] for sentences in tagged)
         else:
             rendered = render_all(model, split.run(model.pipeline), format)
-            if not self._by_document:
+            if not self.by_document:
                 return rendered[0]
             lists = json_documents(split, rendered)
         pieces: list[bytes] = []
         for number, (document, sentences) in enumerate(zip(split.documents, lists, strict=True)):
             if not document.offset or not self._is_object_open:
-                pieces += self._close_object(), b'{"id":%b,"sentences":[' % _encode(document.id)
+                pieces += self.close_object(), b'{"id":%b,"sentences":[' % _encode(document.id)
             pieces += b"," * (number == 0 and continues_sentences and bool(sentences)), sentences
             self._is_object_open = True
         return b"".join(pieces)
-
-    def _close_object(self) -> bytes:
-        was_open, self._is_object_open = self._is_object_open, False
-        return b"]}\n" if was_open else b""
 
     def _id_bytes(self, id_: DocumentId) -> bytes:
         """An id can break out of neither a comment nor a cell."""
         if id_ is None:
             return b""
-        if self._output in _DELIMITERS:
-            cell = spreadsheet_cell(id_, _DELIMITERS[self._output]) if isinstance(id_, str) else str(id_)
+        if self.output in DELIMITERS:
+            cell = spreadsheet_cell(id_, DELIMITERS[self.output]) if isinstance(id_, str) else str(id_)
             return cell.encode(errors="replace")
         shown = _LINE_BREAK.sub(lambda match: match[0].encode("unicode_escape").decode(), str(id_)).strip()
         return (f"# newdoc id = {shown}\n" if shown else "# newdoc\n").encode(errors="replace")
@@ -266,6 +267,20 @@ class Writer:
 
     def _final(self, data: bytes) -> bytes:
         return unicodedata.normalize("NFC", data.decode()).encode() if self._nfc else data
+
+
+def table_header(output: OutputFormat) -> bytes:
+    """Return the first row of CSV or TSV. Other formats have none."""
+    delimiter = DELIMITERS.get(output)
+    return (delimiter.join(TABLE_COLUMNS) + "\n").encode() if delimiter else b""
+
+
+def warn_of_unwritten(comments: bytes) -> None:
+    """Report the comments that no sentence came after."""
+    if lines := comments.decode().splitlines():
+        log.warning(
+            "CoNLL-U has no place after its last sentence for %d line(s), such as: %.100s", len(lines), lines[0]
+        )
 
 
 def json_lines(tagged: list[list[Token]]) -> bytes:

@@ -7,7 +7,7 @@ from fastapi.responses import HTMLResponse
 
 from tagforest.output import html
 
-PAGES = {"/": ("tagforest", "try", "words.js"), "/docs": ("tagforest API", "reference")}
+PAGES = {"/": ("tagforest", "try", "words.js", "records.js", "files.js"), "/docs": ("tagforest API", "reference")}
 
 router = APIRouter(include_in_schema=False)
 

@@ -29,6 +29,7 @@ async function loadModels() {
 }
 
 async function changeModel() {
+  if (!byId("table").hidden) return tagFile();
   const text = byId("text");
   if (!text.value || Object.values(SAMPLES).includes(text.value)) {
     const language = languages.get(byId("model").value);
@@ -37,11 +38,16 @@ async function changeModel() {
   await tag();
 }
 
+// Returns the new turn.
+function clearResults() {
+  for (const id of ["sentences", "preview"]) byId(id).replaceChildren();
+  for (const id of ["details", "command", "exports", "more", "table", "csv"]) byId(id).hidden = true;
+  return ++turn;
+}
+
 async function tag() {
   const request = { model: byId("model").value, text: byId("text").value.toWellFormed(), alternatives: ALTERNATIVES };
-  const own = ++turn;
-  byId("sentences").replaceChildren();
-  for (const id of ["details", "command", "exports", "more"]) byId(id).hidden = true;
+  const own = clearResults();
   if (!request.text.trim()) return say("Paste some text, then press Tag.");
   say("Tagging…");
   const reply = await (await ask("tag", request)).json();
