@@ -114,6 +114,8 @@ def test_only_the_text_of_a_page_is_read(read):
 def test_tokenised_files_stay_sentences(read):
     assert read("<p>\n<s>\nDogs\nbark\n</s>\n") == read('["Dogs", "bark"]\n') == [["Dogs", "bark"]]
     assert read("text\tNN\nreview\tNN\n") == [["text", "review"]]
+    assert read("No\tDT\n\nReviews\tNNS\n\nText\tNN\ndogs\tNNS\n", "a.tsv") == [["No"], ["Reviews"], ["Text", "dogs"]]
+    assert read("Reviews,NNS,review\nbark,V,bark\n", "a.csv") == [["Reviews", "bark"]]
     assert read("Dogs,N\nbark,V\n", "a.csv") == read("word\nDogs\nbark\n", "a.csv") == [["Dogs", "bark"]]
     assert read(f"word,text\nDogs,{B}\nbark,{B}\n") == [["Dogs", "bark"]]
 
@@ -145,6 +147,7 @@ def test_what_is_decided_or_left_out_is_reported(read, caplog, content, name, me
         ('id,text\n1,a\n2,"b\n3,c\n', "a.csv", "line 3: a quoted cell is not closed"),
         ("id,text\n1,a\n2,b, c\n", "a.csv", "line 3: this row has 3 cells"),
         ('[{"text": "a"},\n{"text": }]', "a.json", "line 2: this is not JSON"),
+        ('// saved today\n[{"text": "a"}]', "a.json", "line 1: this is not JSON"),
         ('[{"text": "a"}', "a.json", "found the end"),
         ('{"text": "a"}\n{"text": ["b"]}', "a.jsonl", "row 2: 'text' must hold text"),
         ("# text analysis\n", "a.txt", "has text, but read as conllu it has no tokens"),
@@ -152,7 +155,7 @@ def test_what_is_decided_or_left_out_is_reported(read, caplog, content, name, me
         (">" * 200 + " a", "a.md", "nested at most"),
         ("[a " * 200, "a.md", "nested at most"),
     ],
-    ids=range(13),
+    ids=range(14),
 )
 def test_doubt_and_damage_are_refused(read, content, name, message):
     with pytest.raises(InputError, match=message):
@@ -163,6 +166,7 @@ def test_options_settle_a_doubt(read):
     assert read(f"title,body\nGood,{B}\n", text_column="body", id_column="title") == [("Good", B)]
     assert read(f"good\t{A}\nbad\t{B}\n", text_column="2") == BY_ROW
     assert read(json.dumps([A, B]), format=InputFormat.JSON) == BY_ROW
+    assert read(f"id,text\n8,{B}\n", format=InputFormat.VERTICAL) == [("8", B)]
     with pytest.raises(InputError, match="no column 'txt'; its columns are 'id', 'text'"):
         read("id,text\n1,a\n", text_column="txt")
 

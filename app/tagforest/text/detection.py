@@ -50,7 +50,8 @@ def is_html(source: Source) -> bool:
 def json_documents(source: Source, options: ReadingOptions, named: InputFormat | None) -> InputFormat | None:
     """Return JSON or JSONL if the file holds documents in it, and None for tokens or anything else."""
     start, stated = source.start().lstrip(), options.format or named
-    if not _JSON_START.match(start) and not (stated in (InputFormat.JSON, InputFormat.JSONL) and start[:1] in '"{'):
+    is_stated = stated == InputFormat.JSON or (stated == InputFormat.JSONL and start[:1] in ('"', "{"))
+    if not (is_stated or _JSON_START.match(start)):
         return None
     line, line_end, _ = start.partition("\n")
     value = None
@@ -62,7 +63,7 @@ def json_documents(source: Source, options: ReadingOptions, named: InputFormat |
             return None
         if stated == InputFormat.JSONL and len(line.strip()) > 1 and (line_end or line[0] != "["):
             return None if line[0] == "[" else InputFormat.JSONL
-        return InputFormat.JSON if start else None
+        return InputFormat.JSON
     if not isinstance(value, list):
         if isinstance(value, dict) and isinstance(value.get("tokens"), list) and not options.text_column:
             return None

@@ -159,7 +159,7 @@ def _open_lines(source: Source, id: str | None, options: ReadingOptions, named: 
         as_table = replace(options, format=InputFormat.CSV)
         if table := csv_table.find_table(source.afresh(), as_table, named):
             return _open_table(source, id, table, replace(options, format=None), named)
-    assert isinstance(layout, InputFormat)  # a declared table is always found
+        raise InputError(f"{source.name}: its header is unclear; name the text's column with --text-column")
     if layout == InputFormat.TEXT:
         return Input(source, id, layout, plain_text.read(source.afresh(), id, options))
     if layout == InputFormat.VERTICAL and not options.format:

@@ -119,15 +119,23 @@ def _has_known_header(table: Table, is_expected: bool, options: ReadingOptions) 
         return True
     names, is_first = list(filter(_is_name, table.names)), table.header_line == 1
     known = [name for name in names if is_text_name(name) or is_id_name(name) or header_of([name], NAMES)]
-    if not known or (len(known) == 1 and any(map(_NUMBER.fullmatch, table.names[:2]))):
+    # A word like "Reviews" and its lemma count once.
+    is_sure = len({(is_id_name(name), columns.plain(name)[:4]) for name in known}) > 1
+    if not known or (not is_sure and any(map(_NUMBER.fullmatch, table.names[:2]))):
         return False
-    if table.dialect.is_spaced or (not is_first and len(known) == 1):  # a line of prose may list such words
+    cells = table.columns()
+    has_sentences = any(map(holds_sentences, cells))
+    if table.dialect.is_spaced:  # a line of prose may list such words
         has_rows = _is_regular(table, 1) or (is_first and known == table.names and not table.sample)
-        return names == table.names and has_rows and (is_expected or len(known) > 1)
-    if table.dialect.delimiter == "\t" and len(header_of(known, NAMES)) < 2:  # a vertical file may start so
-        has_values = any(holds_sentences(cells) or _is_numeric(cells) for cells in table.columns())
-        return has_values or len(set(map(columns.plain, known))) > 1
-    return is_expected or len(known) > 1 or _is_regular(table, 0)
+        return names == table.names and has_rows and (is_sure or (is_expected and has_sentences))
+    if is_sure or (has_sentences and is_first and (is_expected or _is_regular(table, 1))):
+        return True
+    if not is_first:
+        return names == table.names and has_sentences and is_expected and _is_regular(table, 1)
+    # A vertical file may start with such a word, and its tag.
+    if all(map(is_id_name, known)) or table.names[1].isupper() != table.names[0].isupper():
+        return False
+    return (table.dialect.delimiter != "\t" or any(map(_is_numeric, cells))) and (is_expected or _is_regular(table, 0))
 
 
 def _is_regular_row(source: Source, line: str, table: Table) -> bool:
