@@ -47,6 +47,7 @@ BY_ID, BY_ROW = [("7", A), ("8", B)], [(1, A), (2, B)]
         (saved([["Reviews of May"], [], ["Review ID", "Review"], *BY_ID]), BY_ID),
         (saved([["stars", "user_id", "text"], [5, "u", A], [4, "u", B]]), BY_ROW),
         (f"7\t{A}\n8\t{B}\n", BY_ID),
+        (saved(BY_ID, delimiter="\t", quoting=csv.QUOTE_ALL), BY_ID),
         (f"text;stars\n{A};5\n{B};4\n", BY_ROW),
         ('id,text\n7,"One\r\n\r\ntwo"\n8,\n', [("7", "One\r\n\r\ntwo"), ("8", "")]),
         ('id\ttext\n7\t"Hi," he said\n8\t"Open\n9\t"Hi"\n', [("7", '"Hi," he said'), ("8", '"Open'), ("9", '"Hi"')]),
@@ -56,7 +57,7 @@ BY_ID, BY_ROW = [("7", A), ("8", B)], [(1, A), (2, B)]
         (json.dumps({"documents": [{"id": "7", "text": A}, {"id": "8", "text": B}]}), BY_ID),
         (json.dumps([{"text": A}] * 20_000), [(number + 1, A) for number in range(20_000)]),
     ],
-    ids=range(15),
+    ids=range(16),
 )
 def test_the_columns_are_found(read, name, content, expected):
     assert read(content, name) == expected

@@ -13,6 +13,9 @@ from tagforest.text.formats.reading import read_corpus
 from tagforest.text.formats.treebank import read_parts
 from tagforest.text.inputs import read_inputs
 from tagforest.text.sentence import Word
+from tagforest.training import inputs as training_inputs
+from tagforest.training import manifest
+from tagforest.training.recipe import JobSettings, Recipe
 from tests.support import toy
 
 KINDS = ["folder", "zip", "tar", "tar.gz", "tar.bz2", "tar.xz"]
@@ -109,3 +112,14 @@ def test_a_test_file_is_never_taken_for_training(tmp_path):
 def test_a_corpus_may_have_other_columns(write, text):
     expected = [[Word("Hunde", "Hund", xpos="NN")], [Word("bellen", "bellen", xpos="VV")]]
     assert [sentence.words for sentence in read_corpus(write(text))] == expected
+
+
+def test_training_takes_a_folders_dev_file_and_names_what_it_took(tmp_path):
+    sizes = {"train": 5, "dev": 2, "test": 1}
+    files = {f"{part}.conllu": toy.conllu(toy.sentences(size)).encode() for part, size in sizes.items()}
+    path = pack(tmp_path, "folder", files)
+    for dev, size in ((None, 2), (path / "test.conllu", 1)):
+        inputs = training_inputs.read_inputs(Recipe(train=[path], dev=dev), JobSettings(), lambda *step: None)
+        assert (len(inputs.sentences), len(inputs.dev)) == (5, size)
+    taken = manifest._files({"train": [path], "dev": [None]})
+    assert list(taken) == [("train", path / "train.conllu"), ("dev", path / "dev.conllu")]

@@ -167,11 +167,12 @@ def _without_header(
     source: Source, head: list[str], delimiter: str, is_expected: bool, options: ReadingOptions
 ) -> Table | None:
     """Find rows of equal width. If nothing says that it is a table, only an id and a tab show it."""
-    rows = _sample(source, head, Dialect(delimiter))
+    quotes_all = all(line.startswith('"') and line.endswith('"\n') and f'"{delimiter}"' in line for line in head[:1])
+    rows = _sample(source, head, Dialect(delimiter, quotes_all=quotes_all))
     if not rows or len(rows[0]) < 2 or not (is_expected or delimiter == "\t"):
         return None
     width = len(rows[0])
-    table = Table(Dialect(delimiter, width), [str(at + 1) for at in range(width)], rows)
+    table = Table(Dialect(delimiter, width, quotes_all), [str(at + 1) for at in range(width)], rows)
     has_ids = _has_ids(table)
     is_prose = delimiter != "\t" and all(cell[:1] == " " for row in rows for cell in row[1:]) and not has_ids
     if is_prose or not _is_regular(table, 1):
@@ -183,7 +184,8 @@ def _without_header(
 
 
 def _has_ids(table: Table) -> bool:
-    return all(_ID.fullmatch(row[0].strip()) for row in table.sample)
+    ids = table.column(0)
+    return 2 * len(ids) > len(table.sample) and all(map(_ID.fullmatch, ids))
 
 
 def _with_one_column(source: Source, head: list[str], delimiter: str, options: ReadingOptions) -> Table:
