@@ -144,6 +144,7 @@ def test_what_is_decided_or_left_out_is_reported(read, caplog, content, name, me
         (f"title,body\nGood,{B}\n", "a.csv", "'title' or 'body'; choose with --text-column"),
         (f"good\t{A}\nbad\t{B}\n", "a.txt", "--input vertical, --text-column"),
         ("1\tDogs\n2\tbark\n", "a.txt", "--input vertical, --text-column"),
+        (f"My report\t\n1\t{A}\n2\t{B}\n", "a.tsv", "has no header"),
         (json.dumps([A, B]), "a.txt", "--input json or --input jsonl"),
         ('id,text\n1,a\n2,"b\n3,c\n', "a.csv", "line 3: a quoted cell is not closed"),
         ("id,text\n1,a\n2,b, c\n", "a.csv", "line 3: this row has 3 cells"),
@@ -156,7 +157,7 @@ def test_what_is_decided_or_left_out_is_reported(read, caplog, content, name, me
         (">" * 200 + " a", "a.md", "nested at most"),
         ("[a " * 200, "a.md", "nested at most"),
     ],
-    ids=range(14),
+    ids=range(15),
 )
 def test_doubt_and_damage_are_refused(read, content, name, message):
     with pytest.raises(InputError, match=message):

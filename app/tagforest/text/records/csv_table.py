@@ -152,6 +152,8 @@ def _with_any_header(
     table = _headed(source, head, line, delimiter) if line else None
     if not table or not all(map(_is_name, table.names)) or not _is_regular(table, 1 if is_expected else 2):
         return None
+    if all(name.startswith("#") for name in table.names[1:]):  # a title, padded with empty cells
+        return None
     pairs = list(zip(table.names, table.columns(), strict=True))
     heads_numbers = any(_is_numeric(cells) for _, cells in pairs)
     heads_text = any(holds_sentences(cells) and " " not in name for name, cells in pairs)
