@@ -28,21 +28,21 @@ def memory(bench: Workbench) -> None:
                 csv.writer(file).writerows([("id", "text"), *enumerate(islice(cycle(texts), count))])
         for output in _OUTPUTS:
             for count in _COUNTS:
-                seconds, megabytes = _run(folder, f"{count}.csv", "--output", output, "--output-file", "out")
-                yield output, count, (folder / "out").stat().st_size / 1e6, seconds, megabytes
+                megabytes = _peak_of_tagging(folder, f"{count}.csv", "--output", output, "--output-file", "out")
+                yield output, count, round((folder / "out").stat().st_size / 1e6), megabytes
 
     with tempfile.TemporaryDirectory() as folder:
-        headings = ("Output", "Documents", "Written, MB", "Seconds", "Memory, MB")
+        headings = ("Output", "Documents", "Written, MB", "Memory, MB")
         print_table(f"Documents from {len(set(texts)):,} different texts", headings, rows(Path(folder)))
 
 
-def _run(folder: Path, *arguments: str) -> tuple[float, int]:
+def _peak_of_tagging(folder: Path, *arguments: str) -> int:
     """A child's own count of its peak would include this process, from which it was forked."""
-    start, peak = time.perf_counter(), 0
+    peak = 0
     with subprocess.Popen([*COMMAND, "tag", "--model", "en", *arguments], cwd=folder) as process:
         while process.poll() is None:
             peak = max(peak, peak_megabytes(process.pid))
             time.sleep(0.02)
     if process.returncode:
         raise subprocess.CalledProcessError(process.returncode, process.args)
-    return time.perf_counter() - start, peak
+    return peak

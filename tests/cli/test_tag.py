@@ -1,5 +1,6 @@
 """The `tag` command as a filter, and with TreeTagger's formats."""
 
+import json
 import select
 import subprocess
 import sys
@@ -28,6 +29,19 @@ def test_a_filter_answers_each_sentence_as_it_arrives(store, sent):
             process.stdin.write(sent)
             assert select.select([process.stdout], [], [], 120)[0]
             assert [process.stdout.readline()[:2] for _ in range(3)] == [b"La", b"mi", b"\n"]
+
+
+@pytest.mark.parametrize(
+    ("header", "row"), [(b"", b'{"id": %d, "text": "La mirna"}\n'), (b"id,review\n", b"%d,La mirna kolvet.\n")]
+)
+def test_a_filter_answers_each_document_with_a_whole_line(store, header, row):
+    command = [sys.executable, "-m", "tagforest", "tag", "-m", "tnt", "--store", store, "--output", "jsonl"]
+    with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, bufsize=0) as process:
+        for number in range(1, 4):
+            process.stdin.write(header * (number == 1) + row % number)
+            assert select.select([process.stdout], [], [], 60)[0]
+            answer = process.stdout.read(1 << 16)
+            assert answer.endswith(b"\n") and int(json.loads(answer)["id"]) == number
 
 
 def test_the_output_file_appears_whole_or_not_at_all(run, store, write, tmp_path):
