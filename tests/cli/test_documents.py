@@ -178,6 +178,13 @@ def test_the_tables_agree_and_keep_awkward_ids(tag, write, monkeypatch):
     assert [{k: "" if v is None else str(v) for k, v in row.items()} for row in file.read().to_pylist()] == rows
 
 
+def test_a_table_has_its_header_unless_the_input_is_refused(tag, run, write):
+    path = write("id,review\n1,\n", "in.csv")
+    assert tag(path, "--output", "csv") == b"doc_id,sentence,position,start,end,form,lemma,upos,xpos,feats\n"
+    refused = run("tag", path, "--output", "csv", "--text-column", "absent")
+    assert (refused.returncode, refused.stdout) == (1, "")
+
+
 def test_parquet_without_its_extra_says_what_to_install(tag, write, monkeypatch):
     monkeypatch.setitem(sys.modules, "pyarrow.parquet", None)
     with pytest.raises(SettingsError, match=r"\[parquet\]"):

@@ -27,24 +27,26 @@ def results_to(
     """Give a function that tags and writes a batch. After bad input, what was written is still well-formed."""
 
     def write(batch: Batch) -> None:
+        nonlocal header
         before = writer.tokens_written
         if parquet:
             parquet.add(writer.table(batch.documents or batch.sentences))
         else:
-            file.write(written(writer, batch))
+            file.write(header + written(writer, batch))
             file.flush()
+            header = b""
         count_tokens(writer.tokens_written - before)
 
+    header = writer.header()  # held back, so that input which is refused gives no output
     parquet = ParquetFile(file) if writer.output == OutputFormat.PARQUET else None
     if parquet:
         with closing(parquet):
             yield write
         return
-    file.write(writer.header())
     try:
         yield write
     except InputError:
         file.write(writer.finish())
         raise
-    file.write(writer.finish())
+    file.write(header + writer.finish())
     file.flush()
