@@ -25,6 +25,8 @@ def results_to(
     file: BinaryIO, writer: Writer, count_tokens: Callable[[int], None] = lambda tokens: None
 ) -> Iterator[Callable[[Batch], None]]:
     """Give a function that tags and writes a batch. After bad input, what was written is still well-formed."""
+    header = writer.header()  # held back, so that input which is refused gives no output
+    parquet = ParquetFile(file) if writer.output == OutputFormat.PARQUET else None
 
     def write(batch: Batch) -> None:
         nonlocal header
@@ -37,8 +39,6 @@ def results_to(
             header = b""
         count_tokens(writer.tokens_written - before)
 
-    header = writer.header()  # held back, so that input which is refused gives no output
-    parquet = ParquetFile(file) if writer.output == OutputFormat.PARQUET else None
     if parquet:
         with closing(parquet):
             yield write
