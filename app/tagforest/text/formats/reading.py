@@ -8,20 +8,20 @@ from enum import StrEnum
 import msgspec
 
 from tagforest.errors import InputError
-from tagforest.text.formats import conllu, jsonl, vertical
+from tagforest.text.document import Document
+from tagforest.text.formats import conllu, jsonl, plain_text, vertical
 from tagforest.text.formats.spreadsheet import Header, named_rows, tabulate
 from tagforest.text.line_breaks import LineBreaks
 from tagforest.text.members import holds_files
 from tagforest.text.prose import unspaced_words_in
 from tagforest.text.reading_options import InputFormat as InputFormat
-from tagforest.text.reading_options import Splitter
+from tagforest.text.reading_options import ReadingOptions, Splitter
 from tagforest.text.sentence import GoldSentence, Sentence
 from tagforest.text.source import FilePath, Source
 
 _CONLLU_WORD = re.compile(r"[0-9]+([-.][0-9]+)?(\t[^\t]*){7,}")
 _CONLLU_COMMENT = re.compile(r"# ?(sent_id|text|newdoc|newpar)\b")
 _UNSPACED_PROSE = re.compile(r"\w[。，、！？]")
-_PARAGRAPH_LIMIT = 1 << 16
 
 
 class OutputFormat(StrEnum):
@@ -55,17 +55,21 @@ def detect(source: Source) -> InputFormat:
 
 
 def read_sentences(
-    source: Source,
-    format: InputFormat | None = None,
-    split_text: Splitter | None = None,
-    lines: LineBreaks = LineBreaks.AUTO,
+    source: Source, format: InputFormat | None = None, split_text: Splitter | None = None
 ) -> Iterator[Sentence]:
-    """Stream the sentences to tag. `split_text` is the model's tokenizer."""
+    """Stream sentences for a caller that has no use for documents. `split_text` is the model's tokenizer."""
+    layout = find_layout(source, format)
+    if layout == InputFormat.TEXT:
+        parts = plain_text.read(source, None, ReadingOptions(split_text=split_text))
+    elif isinstance(layout, InputFormat) or "form" in layout:
+        return read_tokenised(source, layout)
+    else:
+        parts = (Document(None, row.get("text", "")) for _, row in named_rows(source, layout))
     if split_text is None:
         from tagforest.text.tokenizer.tokenizer import Tokenizer  # loads numba
 
         split_text = Tokenizer().split
-    return read_as(source, find_layout(source, format, lines), split_text, lines=lines)
+    return (sentence for part in parts for sentence in split_text(part.text, part.offset))
 
 
 def find_layout(
@@ -78,22 +82,6 @@ def find_layout(
         # Whoever says what a line break means has raw text, however few words its lines hold.
         return layout if any("\t" in line.lstrip() for line in source.head()) else InputFormat.TEXT
     return layout
-
-
-def read_as(
-    source: Source,
-    layout: InputFormat | Header,
-    split_text: Splitter,
-    shift: int = 0,
-    lines: LineBreaks = LineBreaks.AUTO,
-) -> Iterator[Sentence]:
-    """Stream the sentences of a source whose layout is known. The offsets of raw text count from `shift`."""
-    split_text = functools.partial(split_text, lines=lines)
-    if layout == InputFormat.TEXT:
-        return _read_text(source, split_text, shift, by_line=lines == LineBreaks.SENTENCE)
-    if isinstance(layout, InputFormat) or "form" in layout:
-        return read_tokenised(source, layout)
-    return (sentence for _, row in named_rows(source, layout) for sentence in split_text(row.get("text", ""), 0))
 
 
 def read_tokenised(source: Source, layout: InputFormat | Header) -> Iterator[Sentence]:
@@ -141,26 +129,6 @@ def _read_horizontal(source: Source) -> Iterator[Sentence]:
     for line in source.lines():
         tokens = line.replace("\t", " ").split(" ")
         yield Sentence([token.replace("\u00a0", " ") for token in tokens if token])
-
-
-def _read_text(source: Source, split_text: Splitter, shift: int, by_line: bool) -> Iterator[Sentence]:
-    """Split a paragraph or a line at a time. Of a very long one, hold back the last sentence, which may go on."""
-    lines: list[str] = []
-    size = 0
-    limit = _PARAGRAPH_LIMIT
-    for line in source.lines():
-        lines.append(line + "\n")
-        size += len(line) + 1
-        is_complete = by_line or not line.strip()
-        if size > limit or is_complete:
-            text = "".join(lines)
-            sentences = split_text(text, shift)
-            last_spans = sentences.pop().spans if sentences and not is_complete else None
-            done = last_spans.starts[0] - shift if last_spans else len(text)
-            yield from sentences
-            lines, shift, size = [text[done:]], shift + done, len(text) - done
-            limit = 2 * size + _PARAGRAPH_LIMIT
-    yield from split_text("".join(lines), shift)
 
 
 _READERS: dict[InputFormat, Callable[[Source], Iterator[Sentence]]] = {
