@@ -81,6 +81,10 @@ async def _open_loop(port: int, requests: list[bytes], rate: float, seconds: flo
     return times
 
 
+def _99th_percentile(seconds: list[float]) -> float:
+    return sorted(seconds)[len(seconds) * 99 // 100]
+
+
 def overload(bench: Workbench) -> None:
     """One worker at half, at twice and again at half the load that it can hold."""
     requests = bodies("de", data.raw_text("de", 3_000_000))
@@ -92,11 +96,11 @@ def overload(bench: Workbench) -> None:
             for share in (0.5, 2.0, 0.5):
                 times = asyncio.run(_open_loop(server.port, requests, share * capacity, _OVERLOAD_SECONDS))
                 for outcome, seconds in sorted(times.items(), key=str):
-                    milliseconds = (round(1000 * pick(seconds)) for pick in (statistics.median, max))
+                    milliseconds = (round(1000 * pick(seconds)) for pick in (statistics.median, _99th_percentile, max))
                     yield f"{share:g}×", str(outcome), len(seconds), *milliseconds
 
         title = f"{_OVERLOAD_SECONDS} s at each load; 1× is {capacity:.0f} requests of 200 sentences a second"
-        print_table(title, ("Load", "Answer", "Requests", "Median, ms", "Slowest, ms"), rows())
+        print_table(title, ("Load", "Answer", "Requests", "Median, ms", "99th percentile, ms", "Slowest, ms"), rows())
 
 
 def unknown_words(bench: Workbench) -> None:

@@ -28,6 +28,9 @@ class Settings(BaseSettings):
         default=100_000, gt=0, description="The same limit for a request that asks for alternatives or reasons."
     )
     max_depth: int = Field(default=32, ge=3, le=500, description="JSON that is nested more deeply gets 422.")
+    max_wait_seconds: float = Field(
+        default=0.25, gt=0, description="A request that would wait longer for its turn gets 503 with `Retry-After`."
+    )
     max_in_flight: int = Field(
         default=256,
         gt=0,

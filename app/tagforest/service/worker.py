@@ -12,6 +12,7 @@ from tagforest.service.loaded_models import LoadedModels
 from tagforest.service.metrics import Metrics
 from tagforest.service.middleware.access import Keys
 from tagforest.service.settings import Settings
+from tagforest.service.waiting_line import WaitingLine
 from tagforest.store.store import Store
 
 Result = TypeVar("Result")
@@ -34,21 +35,27 @@ class Worker:
         self.settings, self.keys, self.metrics = settings, Keys(settings.all_api_keys()), Metrics()
         self.models = LoadedModels(Store(settings.store), settings.default_model, self.metrics)
         self.load, self.draining = Load(), False
-        self._turn = asyncio.Lock()
-        self._threads = anyio.CapacityLimiter(_LONG_REQUESTS_AT_ONCE)
+        self._turn, self._threads = asyncio.Lock(), asyncio.Semaphore(_LONG_REQUESTS_AT_ONCE)
+        # Short requests pass long ones, so each kind has its own line.
+        self._line_for_turn = WaitingLine(self._turn.acquire, settings.max_wait_seconds)
+        self._line_for_thread = WaitingLine(self._threads.acquire, settings.max_wait_seconds)
 
-    async def take_turn(self) -> None:
+    async def take_turn(self, body_bytes: int) -> None:
         """Wait until the event loop may be held for some milliseconds.
 
         One request gets each round of the loop. So between any two, health checks are answered and
         new requests are counted or refused, where they would otherwise queue unseen in the sockets.
         """
-        await self._turn.acquire()
+        await self._line_for_turn.wait(body_bytes)
         asyncio.get_running_loop().call_soon(self._turn.release)
 
-    async def in_thread(self, function: Callable[..., Result], *args: Any) -> Result:
+    async def in_thread(self, body_bytes: int, function: Callable[..., Result], *args: Any) -> Result:
         """Run a long call off the event loop, a few at a time."""
-        return await anyio.to_thread.run_sync(function, *args, limiter=self._threads)
+        await self._line_for_thread.wait(body_bytes)
+        try:
+            return await anyio.to_thread.run_sync(function, *args)
+        finally:
+            self._threads.release()
 
 
 def worker_of(request: Request) -> Worker:

@@ -35,12 +35,12 @@ async def tag(request: Request) -> Response:
     worker = worker_of(request)
     body = await read_body(request, worker)
     if len(body) > _EVENT_LOOP_BYTES:
-        return await worker.in_thread(lambda: _tag(request, worker, parse(body, worker.settings.max_depth)))
-    await worker.take_turn()
+        return await worker.in_thread(len(body), lambda: _tag(request, worker, parse(body, worker.settings.max_depth)))
+    await worker.take_turn(len(body))
     parsed = parse(body, worker.settings.max_depth)
     if is_quick(parsed) and worker.models.in_memory(parsed.model):
         return _tag(request, worker, parsed)
-    return await worker.in_thread(_tag, request, worker, parsed)
+    return await worker.in_thread(len(body), _tag, request, worker, parsed)
 
 
 def _tag(request: Request, worker: Worker, parsed: TagRequest) -> Response:

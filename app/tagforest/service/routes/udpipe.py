@@ -50,7 +50,9 @@ async def process(request: Request) -> Response:
     """Takes `data`, `model`, `tokenizer`, `input`, `tagger` and `output`, in the query or as a form."""
     worker = worker_of(request)
     try:
-        content = await worker.in_thread(_answer, worker, request, await read_body(request, worker))
+        body = await read_body(request, worker)
+        size = len(body) + len(request.scope["query_string"])
+        content = await worker.in_thread(size, _answer, worker, request, body)
     except TagforestError as error:
         return PlainTextResponse(f"{error}\n", 400)
     except HTTPException as error:
