@@ -15,6 +15,7 @@ def main() -> None:
         hybrid,
         library,
         operations,
+        prose,
         quality,
         sentence_ends,
         service,
@@ -26,6 +27,8 @@ def main() -> None:
 
     suites = {
         "peers": library.peers,
+        "prose": prose.beside_peers,
+        "start": prose.first_result,
         "corpora": library.corpora,
         "lexicons": library.lexicons,
         "words": words.word_lists,
