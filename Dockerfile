@@ -11,6 +11,7 @@ COPY --from=build /opt/tagforest /opt/tagforest
 ENV PATH=/opt/tagforest/bin:$PATH \
     TAGFOREST_STORE=/store \
     TAGFOREST_CACHE=/var/cache/tagforest \
+    TAGFOREST_CPU=portable \
     TAGFOREST_HOST=0.0.0.0 \
     TAGFOREST_PORT=8000 \
     TAGFOREST_DRAIN_SECONDS=5
@@ -18,7 +19,7 @@ RUN useradd --uid 10001 --no-create-home tagforest \
     && install -d -o tagforest -g tagforest /store /var/cache/tagforest
 USER 10001
 WORKDIR /store
-# Compile the kernels now. On another kind of CPU the server compiles them again before it is ready.
+# Compile the kernels now. They are for x86-64-v3 or any ARM64; an older CPU compiles its own before it is ready.
 RUN ["tagforest", "compile"]
 VOLUME /store
 EXPOSE 8000

@@ -21,6 +21,7 @@ from tagforest.schema.state import StateReader, Values, pack_strings
 # Columns of `Words.found`. KNOWN is a word of the corpus, LISTED an entry of the external lexicon.
 # The LOWER columns are for the lower-cased spelling, where that is another one.
 KNOWN, KNOWN_LOWER, LISTED, LISTED_LOWER = range(4)
+_EITHER_CASE = np.minimum(np.arange(256), CASELESS).astype(np.uint8)  # for each casing context
 
 
 class Words(NamedTuple):
@@ -80,9 +81,7 @@ class Lexicon:
         """Look up normalised and respelled forms."""
         spellings = spell(forms)
         found = _look_up(spellings.keys, self.index, self.external.index, self.external.entry_of)
-        either_case = (
-            np.zeros(len(forms), np.uint8) if contexts is None else np.minimum(contexts, CASELESS, dtype=np.uint8)
-        )
+        either_case = np.zeros(len(forms), np.uint8) if contexts is None else _EITHER_CASE.take(contexts)
         return Words(*spellings, either_case, found)
 
     def labels_of(self, words: Words, tags: Array, usual_labels: Array) -> Array:

@@ -8,6 +8,7 @@ its source and that of all it imports, and whatever cannot be read or written is
 import contextlib
 import functools
 import hashlib
+import logging
 import os
 import pickle
 import re
@@ -20,6 +21,8 @@ from numba.core import caching
 from numba.core.runtime import rtsys
 
 _IMPORT = re.compile(rb"^from (tagforest[\w.]+) import", re.MULTILINE)
+
+log = logging.getLogger(__name__)
 
 
 def cache_folder() -> Path:
@@ -58,6 +61,17 @@ def _module_folder(module: str) -> str:
     return str(cache_folder() / "kernels" / _source_digest(module))
 
 
+@functools.cache
+def _announce_compiling() -> None:
+    """Say once in a process why it is slow to start, or it would look hung."""
+    folder = cache_folder()
+    if is_writable(folder):
+        outlook = f"This happens only once, as the result is kept in {folder}"
+    else:
+        outlook = "This happens at every start, unless TAGFOREST_CACHE names a writable folder"
+    log.warning("tagforest is compiling its inner loops for this machine, which can take a minute. %s", outlook)
+
+
 class _Locator(caching.UserProvidedCacheLocator):  # type: ignore[misc]
     def __init__(self, function: Callable[..., Any], file: str) -> None:
         self._py_file, self._lineno = file, function.__code__.co_firstlineno
@@ -84,11 +98,14 @@ class KernelCache(caching.FunctionCache):  # type: ignore[misc]
         """Unlike numba's own, this does not set up the compiler, which takes a second and is not needed to run."""
         try:
             rtsys.initialize(context)
-            return self._load_overload(signature, context)
+            compiled = self._load_overload(signature, context)
         except Exception:  # an unreadable or truncated pickle can raise nearly anything
+            compiled = None
             with contextlib.suppress(OSError):
                 self.flush()
-            return None
+        if compiled is None:
+            _announce_compiling()
+        return compiled
 
     def save_overload(self, signature: Any, compiled: Any) -> None:
         with contextlib.suppress(OSError, EOFError, pickle.PickleError):

@@ -1,24 +1,28 @@
 """Decorators for compiled code."""
 
 from collections.abc import Callable
-from typing import Any, TypeVar
+from typing import Any, TypeVar, cast
 
 import numba
 import numba.extending
 from numpy.typing import NDArray
 
+from tagforest.native.cpu import choose_cpu
+from tagforest.native.inlining import Inlined, Kernel
 from tagforest.native.kernel_cache import KernelCache
 
 Array = NDArray[Any]
 Scalar = Any  # a number inside a kernel, whose width numba infers
 Function = TypeVar("Function", bound=Callable[..., Any])
 
+choose_cpu()  # before the first function is decorated, which sets up numba's code generator
+
 
 def kernel(function: Function) -> Function:
     """Compile a function that Python calls. It releases the GIL and checks no bounds."""
-    compiled = numba.njit(nogil=True, error_model="numpy")(function)
+    compiled = Kernel(function, error_model="numpy")
     compiled._cache = KernelCache(function)  # what `cache=True` does, with our cache
-    return compiled
+    return cast(Function, compiled)
 
 
 def helper(function: Function) -> Function:
@@ -27,8 +31,7 @@ def helper(function: Function) -> Function:
     That lets numba drop the atomic reference counts on its arguments, which otherwise cost more
     than the work in a small helper.
     """
-    options = {"_nrt": False, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
-    return numba.njit(forceinline=True, error_model="numpy", **options)(function)
+    return cast(Function, Inlined(function, forceinline=True, error_model="numpy", _nrt=False))
 
 
 def template(function: Function) -> Function:

@@ -25,13 +25,13 @@ def as_tokens(
     """Return each sentence's tokens. They have offsets if `shifts` says where their text starts."""
     encoded, positions = tagged.tokens.encoded, tagged.tokens.positions
     shared = tagged.results.tokens(shifts is not None)
-    tokens = [shared[number] for number in tagged.numbers.tolist()]
+    tokens = list(map(shared.__getitem__, tagged.numbers.tolist()))
     if details:
         tokens = [Token(word, **details(position)) for position, word in enumerate(tokens)]
     if not tagged.tokens.are_words:
         # Most tokens are one word, so only the blank ones and the contractions are visited.
         words, tokens, copied = tokens, [], 0
-        for token in np.flatnonzero(positions[1:] - positions[:-1] != 1).tolist():
+        for token in (positions[1:] - positions[:-1] != 1).nonzero()[0].tolist():
             first, end = positions[token : token + 2].tolist()
             form = encoded.text[encoded.starts[token] : encoded.ends[token]]
             tokens += words[copied:first]
@@ -40,16 +40,26 @@ def as_tokens(
                     Token(form=form, lemma=None, **label_fields(NO_LABEL), **(details(-1) if details else {}))
                 )
             else:
-                own = [
-                    Token(item for item in word.items() if item[0] not in ("start", "end")) for word in words[first:end]
-                ]
+                own = list(map(_without_offsets, words[first:end]))
                 tokens.append(Token(words[first], form=form, words=own))
             copied = end
         tokens += words[copied:]
     if shifts is not None:
-        spans = zip(tokens, (encoded.starts - shifts).tolist(), (encoded.ends - shifts).tolist(), strict=True)
+        starts, ends = (
+            (encoded.starts, encoded.ends)
+            if isinstance(shifts, int) and not shifts
+            else (encoded.starts - shifts, encoded.ends - shifts)
+        )
+        spans = zip(tokens, starts.tolist(), ends.tolist(), strict=True)
         tokens = [Token(token, start=start, end=end) for token, start, end in spans]
     return [tokens[first:end] for first, end in pairwise(encoded.sentences.tolist())]
+
+
+def _without_offsets(word: Token) -> Token:
+    fields = word.copy()
+    if "start" in fields:
+        del fields["start"], fields["end"]
+    return Token(fields)
 
 
 def as_words(tagged: TaggedWords) -> list[list[list[Word]]]:

@@ -1,8 +1,5 @@
 """The result that Python callers get for a token."""
 
-import gc
-from collections.abc import Iterator
-from contextlib import contextmanager
 from typing import Any, NoReturn
 
 from tagforest.morphology.tagset import Label
@@ -33,18 +30,6 @@ class Token(ReadOnlyDict):
             return self[name]
         except KeyError:
             raise AttributeError(name) from None
-
-
-@contextmanager
-def collector_paused() -> Iterator[None]:
-    """Results can be in no cycle, yet making many sets off full collections, which take a fifth of the time."""
-    was_enabled = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_enabled:
-            gc.enable()
 
 
 def label_fields(label: Label) -> dict[str, Any]:

@@ -8,10 +8,11 @@ from typing import Any
 from tagforest.errors import InputError
 from tagforest.lattice.inspection import ExplainingStage
 from tagforest.morphology.tagset import Tagset
+from tagforest.native.collector import CollectorPause
 from tagforest.output.objects import TABLE_COLUMNS, Table
 from tagforest.output.rendering import render
 from tagforest.output.templates import VERTICAL
-from tagforest.output.token import Token, collector_paused
+from tagforest.output.token import Token
 from tagforest.pipeline.cache import CacheBudget
 from tagforest.pipeline.components import Components
 from tagforest.pipeline.input_batches import InputSentence
@@ -93,7 +94,7 @@ class Model:
         codes = encode(text)
         encoded = EncodedTokens(text, codes, *self.components.tokenizer.boundaries(codes, line_breaks(lines)))
         tagged: list[list[Token]] = []
-        with collector_paused():
+        with CollectorPause():
             for batch in self.pipeline.run_text(encoded):
                 tagged += self.pipeline.tokens(batch, 0, alternatives, explain)
         return tagged
@@ -109,7 +110,7 @@ class Model:
         self, groups: Iterable[list[Document]], lines: LineBreaks, alternatives: int, explain: bool
     ) -> Iterator[list[list[Token]]]:
         for group in groups:
-            with collector_paused():
+            with CollectorPause():
                 tagged = SplitDocuments.of(self.components.tokenizer, group, lines).tokens(
                     self.pipeline, alternatives, explain
                 )

@@ -192,9 +192,10 @@ class _SplitTable:
         splits = self._splitter.splits_of(forms, normal_forms, whole)
         word_spans, contexts = _number_words(splits.forms, splits.sizes, splits.traits, contexts, first)
         for rows, own in ((self._traits, splits.traits), (self._spans, splits.spans + self._scores.size)):
-            rows.reserve(len(contexts))
             rows.extend(own)
-            rows.size += len(contexts) - len(forms)  # the words are never tokens, so their rows are not read
+            if words := len(contexts) - len(forms):  # they are never tokens, so their rows are not read
+                rows.reserve(words)
+                rows.size += words
         self._signs.extend(splits.signs)
         self._scores.extend(splits.scores)
         return _NewTypes(

@@ -1,7 +1,7 @@
 """Splitting tokens by learned rules: once for each form out of context, and then for each ambiguous token."""
 
 from collections.abc import Sequence
-from itertools import chain, pairwise
+from itertools import accumulate, chain, pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -15,6 +15,7 @@ from tagforest.morphology.word_list import WordList
 from tagforest.native.handle import KernelHandle
 from tagforest.native.kernels import Array, kernel
 from tagforest.native.rows import offsets_of
+from tagforest.text.encoded_tokens import encode
 
 
 class _Evidence(NamedTuple):
@@ -48,21 +49,12 @@ class Splitter:
         tables = lexicon.contractions.tables
         return None if tables is None else Splitter(tables, lexicon)
 
-    def splits(self, offsets: Array, letters: Array, sent_offsets: Array, sent: Array, whole: Array) -> Splits:
-        """Take one or more forms, as `Spellings` and as the code points that were sent."""
-        splits = list_splits(self.handle, offsets, letters, whole)
-        slots, signs, scores = describe_splits(self.handle, splits, offsets, letters)
-        kept = score_splits(self.handle, splits, slots, scores)
-        splits = splits[kept]
-        normal, as_sent, sizes = spell_words(self.handle, splits, offsets, letters, sent_offsets, sent)
-        traits, forms = describe_forms(self.handle, offsets, letters), splits[:, FORM].copy()
-        return Splits(traits, spans_of(forms, len(whole)), forms, signs[kept], scores[kept], sizes, normal, as_sent)
-
     def splits_of(self, forms: Sequence[str], normal_forms: Sequence[str], whole: Array) -> Splits:
-        """Do the same for strings."""
-        spellings = spell(normal_forms)
-        sent = np.frombuffer("".join(forms).encode("utf-32-le", "surrogatepass"), np.uint32)
-        return self.splits(spellings.offsets, spellings.letters, offsets_of(list(map(len, forms))), sent, whole)
+        """Take one or more forms, as they were sent and normalised. Those that `whole` marks are not split."""
+        spellings, sent_offsets = spell(normal_forms), np.fromiter(accumulate(map(len, forms), initial=0), np.int64)
+        return Splits(
+            *_splits(self.handle, spellings.offsets, spellings.letters, sent_offsets, encode("".join(forms)), whole)
+        )
 
     def split(self, sentences: Sequence[Sequence[str]]) -> list[list[list[str]]]:
         """Return the words of each token of some sentences. The tokens are normalised."""
@@ -77,10 +69,36 @@ class Splitter:
         return [found[start:end] for start, end in pairwise(starts)]
 
 
+@kernel
 def spans_of(owners: Array, count: int) -> Array:
     """Return int32 (count, 2): where each owner's run in a sorted array starts and ends."""
-    bounds = owners.searchsorted(np.arange(count + 1)).astype(np.int32)
-    return np.column_stack((bounds[:-1], bounds[1:]))
+    spans, at = np.empty((count, 2), np.int32), 0
+    for owner in range(count):
+        spans[owner, 0] = at
+        while at < len(owners) and owners[at] == owner:
+            at += 1
+        spans[owner, 1] = at
+    return spans
+
+
+@kernel
+def _splits(
+    handle: KernelHandle, offsets: Array, letters: Array, sent_offsets: Array, sent: Array, whole: Array
+) -> tuple[Array, ...]:
+    """Return the arrays of `Splits`."""
+    splits = list_splits(handle, offsets, letters, whole)
+    slots, signs, scores = describe_splits(handle, splits, offsets, letters)
+    kept, forms, count = score_splits(handle, splits, slots, scores), np.empty(len(splits), np.int64), 0
+    for split in range(len(splits)):
+        if kept[split]:
+            for column in range(splits.shape[1]):
+                splits[count, column] = splits[split, column]
+            for sign in range(signs.shape[1]):
+                signs[count, sign] = signs[split, sign]
+            forms[count], scores[count], count = splits[split, FORM], scores[split], count + 1
+    normal, as_sent, sizes = spell_words(handle, splits[:count], offsets, letters, sent_offsets, sent)
+    traits, spans = describe_forms(handle, offsets, letters), spans_of(forms[:count], len(whole))
+    return traits, spans, forms[:count], signs[:count], scores[:count], sizes, normal, as_sent
 
 
 @kernel

@@ -1,0 +1,32 @@
+"""Which CPU the kernels are compiled for."""
+
+import os
+import platform
+from collections.abc import Mapping
+
+from llvmlite import binding
+from numba.core import config
+
+# What the level x86-64-v3 asks for beyond the first x86-64, in LLVM's names.
+X86_64_V3 = (
+    *("cx16", "sahf", "popcnt", "sse3", "ssse3", "sse4.1", "sse4.2"),
+    *("avx", "avx2", "bmi", "bmi2", "f16c", "fma", "lzcnt", "movbe", "xsave"),
+)
+
+
+def portable_cpu(machine: str, features: Mapping[str, bool]) -> str:
+    """Return the common kind of CPU that a machine can stand for. Code for `generic` runs on all of its family."""
+    is_v3 = machine.lower() in ("x86_64", "amd64") and all(features.get(name) for name in X86_64_V3)
+    return "x86-64-v3" if is_v3 else "generic"
+
+
+def choose_cpu() -> None:
+    """With `TAGFOREST_CPU=portable`, compile for a common kind of CPU. Each process asks its own, so that is safe."""
+    if os.environ.get("TAGFOREST_CPU") != "portable" or "NUMBA_CPU_NAME" in os.environ:
+        return
+    try:
+        features = binding.get_host_cpu_features()
+    except RuntimeError:  # LLVM cannot tell on some platforms
+        features = {}
+    os.environ.update(NUMBA_CPU_NAME=portable_cpu(platform.machine(), features), NUMBA_CPU_FEATURES="")
+    config.reload_config()
