@@ -1,0 +1,49 @@
+"""`documents` on /tag."""
+
+import csv
+import io
+
+import pytest
+from fastapi.testclient import TestClient
+
+import tagforest
+from tagforest.engines.table import DEFAULT_ENGINE
+from tagforest.service.app import create_app
+from tagforest.service.settings import Settings
+
+TEXTS = ["La mirna kolvet sulan zülna.", "", " 😀 mirna"]
+DOCUMENTS = [{"id": 'a"\n,17', "text": TEXTS[0]}, {"id": 4, "text": TEXTS[1]}, TEXTS[2]]
+
+
+@pytest.fixture(scope="module")
+def client(store):
+    return TestClient(create_app(Settings(store=store, default_model=DEFAULT_ENGINE, max_tokens=20)))
+
+
+@pytest.mark.parametrize("options", [{}, {"alternatives": 2}])
+def test_each_document_keeps_its_id_place_and_offsets(client, store, options):
+    model, reply = tagforest.load(DEFAULT_ENGINE, store), client.post("/tag", json={"documents": DOCUMENTS, **options})
+    expected = zip(['a"\n,17', 4, None], TEXTS, strict=True)
+    assert reply.json()["documents"] == [{"id": id_, "sentences": model.tag_text(t, **options)} for id_, t in expected]
+
+
+def test_a_table_names_a_document_without_an_id_by_its_number(client):
+    reply = client.post("/tag", json={"documents": DOCUMENTS}, headers={"accept": "text/csv"})
+    rows = list(csv.DictReader(io.StringIO(reply.text, newline="")))
+    assert [(row["doc_id"], row["form"]) for row in rows if row["position"] == "1"] == [('a"\n,17', "La"), ("3", "😀")]
+
+
+@pytest.mark.parametrize(
+    ("body", "status", "detail"),
+    [
+        ({"documents": ["la mirna"] * 11}, 413, "20 tokens"),
+        ({"documents": [""] * 21}, 413, "20 tokens"),
+        ({"documents": ["la", {"id": 1}]}, 422, "text of document 2"),
+        ({"documents": [{"id": [1], "text": "la"}]}, 422, "id of document 1"),
+        ({"documents": [{"body": "la"}]}, 422, "unknown field 'body'"),
+        ({"documents": ["la"], "text": "la"}, 422, "either"),
+    ],
+)
+def test_a_bad_request_is_refused_with_its_cause(client, body, status, detail):
+    reply = client.post("/tag", json=body)
+    assert (reply.status_code, detail in reply.json()["detail"]) == (status, True)
