@@ -102,6 +102,19 @@ def test_the_cache_of_words_is_bounded(store, engine):
         assert len(model.pipeline.cache.current.table.forms) <= 1100
 
 
+def test_a_full_cache_keeps_the_common_words(store):
+    model, generations = Store(store).load(DEFAULT_ENGINE, CacheBudget(1000)), 0
+    expected = model.tag([SENTENCE])
+    for start in range(0, 3000, 100):
+        before = model.pipeline.cache.current
+        assert model.tag([SENTENCE, [f"w{number}" for number in range(start, start + 100)]])[:1] == expected
+        if (after := model.pipeline.cache.current) is not before:
+            size, generations = after.table.size, generations + 1
+            assert model.tag([SENTENCE]) == expected
+            assert after.table.size == size < 2 * len(SENTENCE)
+    assert generations > 2
+
+
 @pytest.mark.parametrize(
     ("sentences", "message"),
     [

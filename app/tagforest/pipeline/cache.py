@@ -14,6 +14,7 @@ from tagforest.text.encoded_tokens import EncodedTokens
 
 USUAL_BUDGET = 200_000  # word types plus results, at about 350 bytes each
 STREAMING_BUDGET = 100_000  # where reading and writing take most of the time, more would buy little
+_KEPT_SHARE = 1 / 8  # of a full cache's tokens, which is enough for most of any text
 _CHECKS = 64  # how often on its way to the budget a cache compares itself with the others
 
 
@@ -42,14 +43,14 @@ class CacheBudget:
             self._caches.add(cache)
 
     def enforce(self, grown: Generation) -> None:
-        """Clear the heaviest cache if all together are too heavy."""
+        """Thin out the heaviest cache if all together are too heavy."""
         weight = grown.table.weight + len(grown.results)
         if weight - grown.checked_weight > self.limit // _CHECKS:
             grown.checked_weight = weight
             with self._lock:
                 weights = {cache: cache.current.checked_weight for cache in self._caches}
             if sum(weights.values()) > self.limit:
-                max(weights, key=weights.__getitem__).clear()
+                max(weights, key=weights.__getitem__).keep_common_words()
 
 
 class WordCache:
@@ -64,6 +65,15 @@ class WordCache:
         """Start a new generation."""
         self.current = Generation(self._new_table(), Results(self._labels))
 
+    def keep_common_words(self) -> None:
+        """Start a new generation with the commonest words of the last. They are analysed anew, all in one batch."""
+        old, new = self.current, Generation(self._new_table(), Results(self._labels))
+        with old.lock:
+            common = old.table.common_tokens(_KEPT_SHARE) if old.whole else None
+        if common:
+            new.table.add_tokens(*common)
+        self.current = new
+
     def open(self, encoded: EncodedTokens, split: bool) -> tuple[Generation, TokenAlignment, Lattice, WordTypeFeatures]:
         """Build a batch's lattice in the current generation, and return that with what `WordTable.open` gives."""
         while True:
@@ -73,7 +83,8 @@ class WordCache:
                     generation.whole = False  # stays so if an error leaves the table half updated
                     opened = generation.table.open(encoded, split)
                     generation.whole = True
-                    self._budget.enforce(generation)
-                    return generation, *opened
+                    break
                 if generation is self.current:
                     self.clear()
+        self._budget.enforce(generation)  # outside the lock, as it may take another cache's
+        return generation, *opened

@@ -13,7 +13,9 @@ from tagforest.native.simd import prefetch
 from tagforest.text.encoded_tokens import EncodedTokens
 
 # A record is a header and then the token's code points. Its place is four times its length, plus its casing context.
-_NUMBER, _PLACE, _HEADER = range(3)
+_NUMBER, _PLACE, _USES, _HEADER = range(4)
+_NO_CONTEXTS = np.zeros(0, np.uint8)
+_LONGEST_COMMON = 32
 _HALF = np.uint64(32)
 
 
@@ -28,17 +30,31 @@ class TokenNumbering:
         self._seed = np.uint64(secrets.randbits(64))  # so that nobody can send tokens that all collide
         self._size = 0
 
-    def number(self, encoded: EncodedTokens, next_number: int) -> tuple[Array, list[str], Array]:
-        """Return each token's number, the forms that got new ones from `next_number` on, and their contexts."""
+    def number(
+        self, encoded: EncodedTokens, next_number: int, contexts: Array = _NO_CONTEXTS
+    ) -> tuple[Array, list[str], Array]:
+        """Return each token's number, the forms that got new ones from `next_number` on, and their contexts.
+
+        The sentences decide the contexts, unless they are given.
+        """
         count, records = len(encoded.starts), self._records
         if 2 * (self._size + count) > len(self._slots):
             self._slots = _enlarged(self._slots, 1 << (2 * (self._size + count)).bit_length())
         records.reserve(int(encoded.ends[-1] - encoded.starts[0]) + _HEADER * count if count else 0)
         table = self._seed, self._slots, records.array, records.size
-        numbers, spans, contexts, records.size = _number(*encoded[1:], IS_BLANK, self._title_case, *table, next_number)
+        numbers, spans, contexts, records.size = _number(
+            *encoded[1:], contexts, IS_BLANK, self._title_case, *table, next_number
+        )
         self._size += len(spans)
         text = encoded.text
         return numbers, [text[start:end] for start, end in spans.tolist()], contexts
+
+    def most_common(self, share: float) -> tuple[Array, Array]:
+        """Return the numbers and contexts of at most a share of the tokens: the commonest of those that came again."""
+        records, starts = self._records.array, self._slots[self._slots != 0].astype(np.uint32)
+        starts = starts[(records[starts + _USES] > 1) & (records[starts + _PLACE] >> 2 <= _LONGEST_COMMON)]
+        starts = starts[np.argsort(records[starts + _USES])[::-1][: int(share * self._size)]]
+        return records[starts + _NUMBER], (records[starts + _PLACE] & 3).astype(np.uint8)
 
 
 @helper
@@ -57,6 +73,7 @@ def _number(
     starts: Array,
     ends: Array,
     sentences: Array,
+    contexts: Array,
     is_blank: Array,
     title_case: tuple[int, Array, Array],
     seed: Key,
@@ -71,10 +88,9 @@ def _number(
     Returns int32 (tokens,) numbers, the new tokens' spans (new, 2), their casing contexts and the new `used`.
     """
     count = len(starts)
-    contexts, keys = (
-        casing_contexts(codes, starts, ends, sentences, is_blank, TitleCase(*title_case)),
-        np.empty(count, np.uint64),
-    )
+    keys = np.empty(count, np.uint64)
+    if not len(contexts):
+        contexts = casing_contexts(codes, starts, ends, sentences, is_blank, TitleCase(*title_case))
     for token in range(count):
         key = seed
         for at in range(np.uint64(starts[token]), np.uint64(ends[token])):
@@ -100,13 +116,14 @@ def _number(
             slot = (slot + np.uint64(1)) & mask
         if not slots[slot]:
             slots[slot] = check << _HALF | np.uint64(used)
-            records[used + _NUMBER], records[used + _PLACE] = next_number + new_count, place
+            records[used + _NUMBER], records[used + _PLACE], records[used + _USES] = next_number + new_count, place, 0
             for at in range(length):
                 records[used + _HEADER + at] = codes[start + at]
             used += _HEADER + length
             new[new_count] = index
             new_count += 1
         numbers[index] = records[np.uint32(slots[slot]) + _NUMBER]
+        records[np.uint32(slots[slot]) + _USES] += 1
     spans, new_contexts = np.empty((new_count, 2), np.int64), np.empty(new_count, np.uint8)
     for index in range(new_count):
         spans[index, 0], spans[index, 1], new_contexts[index] = (

@@ -117,6 +117,17 @@ class WordTable:
             ),
         )
 
+    def common_tokens(self, share: float) -> tuple[list[str], Array]:
+        """Return the forms and casing contexts of the tokens that were met most, at most a share of all."""
+        types, contexts = self._numbering.most_common(share)
+        return [self.forms[type_] for type_ in types.tolist()], contexts
+
+    def add_tokens(self, forms: list[str], contexts: Array) -> None:
+        """Analyse tokens before they are met."""
+        _, new, contexts = self._numbering.number(EncodedTokens.of([forms]), self.size, contexts)
+        if new:
+            self._add(new, contexts)
+
     def _add(self, forms: list[str], contexts: Array) -> None:
         """Give new tokens their types, and analyse each once."""
         normal_forms, entries = normalise(forms), None
