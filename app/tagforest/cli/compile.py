@@ -8,18 +8,26 @@ from tagforest.cli.options import DEFAULT_STORE, StoreOption
 from tagforest.cli.terminal import step_progress
 from tagforest.errors import SettingsError
 
+_CONTRACTION = "".join(
+    "\t".join((*cells, *"_" * (10 - len(cells)))) + "\n"
+    for cells in (("1-2", "catfish"), ("1", "cat", "cat", "NOUN"), ("2", "fish", "fish", "VERB"))
+)
+
 
 def compile_kernels(store: StoreOption = DEFAULT_STORE) -> None:
     """Compile every engine's kernels into the cache now, so that no server or job waits for them."""
     import tagforest
     from tagforest.engines.table import ENGINES
     from tagforest.native.kernel_cache import cache_folder, is_writable
+    from tagforest.store.store import SHIPPED_NAMES
 
     if not is_writable(cache_folder()):
         raise SettingsError("no cache folder is writable; name one in TAGFOREST_CACHE")
     with tempfile.TemporaryDirectory() as folder, step_progress() as progress:
         corpus, lexicon = Path(folder, "corpus.conllu"), Path(folder, "lexicon.tsv")
-        corpus.write_text("".join(map(_sentence, product(("cat", "fish", "bird", "fly", "duck"), repeat=2))))
+        corpus.write_text(
+            "".join(map(_sentence, product(("cat", "fish", "bird", "fly", "duck"), repeat=2))) + _CONTRACTION
+        )
         lexicon.write_text("cat\tcat\tnoun\nfish\tfish\tverb\n")
         grammar = Path(folder, "grammar.cg3")
         grammar.write_text('REMOVE (VERB) IF (-1 (>>>)) (NOT 0 ("fly")) ;\n')
@@ -27,6 +35,8 @@ def compile_kernels(store: StoreOption = DEFAULT_STORE) -> None:
             progress("Compiling", done, len(ENGINES))
             tagforest.train("m", corpus, dev=corpus, engine=engine, lexicon=lexicon, grammar=grammar, store=folder)
             tagforest.load("m", folder).warm_up()
+        for name in SHIPPED_NAMES:  # a model of an older format has kernels of its own
+            tagforest.load(name, folder).warm_up()
         progress("Compiling", len(ENGINES), len(ENGINES))
     print(f"The kernels are in {cache_folder()}")
 
