@@ -87,8 +87,8 @@ def service_settings() -> Iterator[str]:
     yield "## Service settings"
     yield (
         "Each setting is an environment variable, and each limit is for one worker. The address and the number of\n"
-        "workers are options of [`serve`](#tagforest-serve), and `TAGFOREST_CACHE` names the\n"
-        "[cache folder](operations.md#kernels)."
+        "workers are options of [`serve`](#tagforest-serve), and `TAGFOREST_CACHE` and `TAGFOREST_CPU` say where\n"
+        "and for which CPU [kernels](operations.md#kernels) are compiled."
     )
     prefix, schema = Settings.model_config["env_prefix"], Settings.model_json_schema()
     schema["properties"] = {prefix + name.upper(): field for name, field in schema["properties"].items()}

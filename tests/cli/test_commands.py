@@ -99,7 +99,7 @@ def test_a_closed_pipe_ends_quietly(store, write):
     with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE) as process:
         assert process.stdout.readline() == b"# sent_id = 1\n"
         process.stdout.close()
-        assert process.stderr.read() == b""
+        assert process.stderr.read().splitlines() == [f"reading {command[4]} as vertical".encode()]
 
 
 def test_help_does_not_import_numba():

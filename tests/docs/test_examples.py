@@ -37,7 +37,8 @@ def test_the_example_grammar_leaves_the_dative(write, run):
 def test_the_example_recipe_and_the_shipped_ones_are_valid(write, monkeypatch):
     monkeypatch.setenv("TAGFOREST_DATA", "data")
     for path in [*(write(block, f"{n}.toml") for n, block in enumerate(blocks("toml"))), *ROOT.glob("recipes/*.toml")]:
-        assert make_recipe(path, {}).split_settings()
+        is_excerpt = path.stem.isdigit() and "train =" not in path.read_text(encoding="utf-8")
+        assert make_recipe(path, {"train": ["train.conllu"]} if is_excerpt else {}).split_settings()
 
 
 @pytest.mark.parametrize("page", ["CONTRIBUTING.md", "docs/papers.md"])

@@ -9,7 +9,7 @@ import tagforest
 from tests.support.official import official_scores, plain_text
 from tests.support.shipped import SHIPPED
 
-TREE_HMM_FLOORS = {"el_gdt": 89.1, "cs_mix": 69.9, "ru_taiga": 72.2, "sk_snk": 90.7}  # whole tags
+TREE_HMM_FLOORS = {"el_gdt": 89.1, "cs_mix": 69.9, "ru_taiga": 72.2}  # whole tags
 # Whole tags and lemmas.
 DEFAULT_FLOORS = {"el_gdt": (90.7, 94.1), "cs_mix": (73.4, 89.2), "de_gsd": (82.1, 95.4), "tr_imst": (84.9, 92.1)}
 

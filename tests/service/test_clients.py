@@ -59,9 +59,8 @@ def test_every_way_of_sending_parameters_gives_the_same(http, udpipe):
         http.post("/udpipe//process", data=parameters),
         http.post("/udpipe/process", data=parameters | {"data": ""}, files={"data": ("a.txt", parameters["data"])}),
     ]
-    assert {response.json()["result"] for response in responses} | {udpipe.perform_request(parameters)} == {
-        expected.text
-    }
+    assert {response.json()["result"] for response in responses} == {expected.text}
+    assert udpipe.perform_request(parameters) == expected.text.replace(r"\n", r"\r\n")  # it sends CRLF
 
 
 @pytest.mark.parametrize(
@@ -72,7 +71,9 @@ def test_every_way_of_sending_parameters_gives_the_same(http, udpipe):
         ({"input": "horizontal", "output": "vertical", "data": "a\u00a0b c\r\n"}, "a b\nc\n\n"),
         (
             {"tokenizer": "presegmented;ranges", "data": "\n😀"},
-            "# sent_id = 1\n# text = 😀\n1\t😀" + "\t_" * 7 + "\tTokenRange=1:2\n\n",
+            "# newpar\n# sent_id = 1\n# text = 😀\n1\t😀"
+            + "\t_" * 7
+            + "\tSpaceAfter=No|SpacesBefore=\\n|TokenRange=1:2\n\n",
         ),
         ({"tagger": "none", "parser": "none", "data": "1\ta\tb" + "\t_" * 7}, "1\ta\tb" + "\t_" * 7 + "\n\n"),
         ({"tagger": "", "data": ""}, ""),

@@ -17,7 +17,9 @@ DOCUMENTS = [{"id": 'a"\n,17', "text": TEXTS[0]}, {"id": 4, "text": TEXTS[1]}, T
 
 @pytest.fixture(scope="module")
 def client(store):
-    return TestClient(create_app(Settings(store=store, default_model=DEFAULT_ENGINE, max_tokens=20)))
+    app = create_app(Settings(store=store, default_model=DEFAULT_ENGINE, max_tokens=20))
+    app.state.worker.models.refresh()
+    return TestClient(app)
 
 
 @pytest.mark.parametrize("options", [{}, {"alternatives": 2}])

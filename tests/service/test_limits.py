@@ -151,3 +151,16 @@ def test_schemathesis_finds_no_500_and_no_reply_outside_the_schema(server, tmp_p
     options = ["--max-examples", "40", "--seed", "1", "--phases", "examples,coverage,fuzzing"]
     result = subprocess.run([*command, *options], cwd=tmp_path, capture_output=True, text=True, timeout=300)
     assert result.returncode == 0, result.stdout
+
+
+@pytest.mark.parametrize("options", [{}, {"alternatives": 2}])
+def test_a_burst_is_refused_with_retry_after_and_then_forgotten(app, options):
+    async def scenario():
+        transport, body = httpx.ASGITransport(app(max_wait_seconds=0.001)), {"text": "la mirna " * 200, **options}
+        async with httpx.AsyncClient(transport=transport, base_url="http://127.0.0.1") as client:
+            replies = await asyncio.gather(*(client.post("/tag", json=body) for _ in range(30)))
+            return replies, await client.post("/tag", json=body)
+
+    replies, later = asyncio.run(scenario())
+    assert {(reply.status_code, reply.headers.get("retry-after")) for reply in replies} == {(200, None), (503, "1")}
+    assert later.status_code == 200

@@ -110,7 +110,7 @@ def test_the_manifests_and_the_manual_name_only_real_settings():
     assert [name for name in names if name not in manual] == []
     files = [ROOT / "Dockerfile", ROOT / "docker-compose.yml", *ROOT.glob("deploy/**/*.*")]
     used = set(re.findall(r"TAGFOREST_[A-Z_]+", manual + "".join(path.read_text() for path in files)))
-    assert used - names == {f"TAGFOREST_{name}" for name in ("CACHE", "HOST", "PORT", "WORKERS")}
+    assert used - names == {f"TAGFOREST_{name}" for name in ("CACHE", "CPU", "HOST", "PORT", "WORKERS")}
 
 
 def test_a_pod_has_time_to_drain():

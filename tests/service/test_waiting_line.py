@@ -2,7 +2,6 @@
 
 import asyncio
 
-import httpx
 import pytest
 from starlette.exceptions import HTTPException
 
@@ -55,16 +54,3 @@ def test_nothing_is_refused_within_the_capacity_however_slow_the_work():
 def test_the_line_recovers_from_one_slow_turn():
     waits = simulate([0.01] * 100 + [30.0] + [0.01] * 100, 2)
     assert min(wait for wait in waits[-60:] if wait is not None) > 0.2
-
-
-@pytest.mark.parametrize("options", [{}, {"alternatives": 2}])
-def test_a_burst_is_refused_with_retry_after_and_then_forgotten(app, options):
-    async def scenario():
-        transport, body = httpx.ASGITransport(app(max_wait_seconds=0.001)), {"text": "la mirna " * 200, **options}
-        async with httpx.AsyncClient(transport=transport, base_url="http://127.0.0.1") as client:
-            replies = await asyncio.gather(*(client.post("/tag", json=body) for _ in range(30)))
-            return replies, await client.post("/tag", json=body)
-
-    replies, later = asyncio.run(scenario())
-    assert {(reply.status_code, reply.headers.get("retry-after")) for reply in replies} == {(200, None), (503, "1")}
-    assert later.status_code == 200

@@ -16,4 +16,5 @@ def test_a_treetagger_corpus_ends_sentences_by_a_tag(train_on):
 def test_unknown_words_get_only_open_classes(train_on, write, engine):
     model = train_on(toy.vertical(toy.sentences(50), "atomic"), engine=engine, open_classes=write("NN ADJA\n", "open"))
     tokens = model.tag([["La", "mirna", "plondet", "xlan", "?", "."]])[0]
-    assert {token.xpos for token in tokens[2:5]} <= {"NN", "ADJA"} and tokens[0].xpos == "ART"
+    assert {token.xpos for token in tokens[2:4]} <= {"NN", "ADJA"}
+    assert (tokens[0].xpos, tokens[4].xpos) == ("ART", "$.")  # an unknown mark is no word
