@@ -167,7 +167,7 @@ def first_result(bench: Workbench) -> None:
 
     def rows() -> Iterator[tuple[object, ...]]:
         for name, built in (
-            ("`en@1`", bench.shipped("en@1")),
+            ("The shipped `en`", bench.shipped("en")),
             ("en_ewt with a word list", bench.ours("en_ewt", words=True)),
         ):
             command = [*COMMAND, "tag", "--model", "m", "--store", built.path]

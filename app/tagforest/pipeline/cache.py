@@ -13,7 +13,7 @@ from tagforest.pipeline.word_table import WordTable
 from tagforest.text.encoded_tokens import EncodedTokens
 
 USUAL_BUDGET = 200_000  # word types plus results, at about 350 bytes each
-STREAMING_BUDGET = 100_000  # where reading and writing take most of the time, more would buy little
+STREAMING_BUDGET = 100_000  # twice as much saves a seventh of the time on novels, for 35 MB
 _KEPT_SHARE = 1 / 8  # of a full cache's tokens, which is enough for most of any text
 _CHECKS = 64  # how often on its way to the budget a cache compares itself with the others
 
