@@ -1,4 +1,4 @@
-"""`python -m benchmarks.plot` draws the README's plot from the first table of docs/benchmarks.md."""
+"""`python -m benchmarks.plot` draws the plot in docs/benchmarks.md from that page's table of peers."""
 
 from pathlib import Path
 
