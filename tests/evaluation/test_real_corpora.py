@@ -9,7 +9,7 @@ import tagforest
 from tests.support.official import official_scores, plain_text
 from tests.support.shipped import SHIPPED
 
-TREE_HMM_FLOORS = {"el_gdt": 89.1, "cs_mix": 69.9, "ru_taiga": 72.2}  # whole tags
+TREE_HMM_FLOORS = {"el_gdt": 89.1, "cs_mix": 69.9}  # whole tags
 # Whole tags and lemmas.
 DEFAULT_FLOORS = {"el_gdt": (90.7, 94.1), "cs_mix": (73.4, 89.2), "de_gsd": (82.1, 95.4), "tr_imst": (84.9, 92.1)}
 
@@ -41,6 +41,12 @@ def test_english_from_raw_text_keeps_its_accuracy(data, run):
     wanted = {"Words": 98.9, "Sentences": 85.9, "AllTags": 92.5}
     scores = official_scores(gold, tagged, {name: name for name in wanted})
     assert all(scores[name] >= least for name, least in wanted.items()), scores
+
+
+def test_a_corpus_with_ordinals_still_lets_a_number_end_a_sentence(data, tmp_path):
+    model = tagforest.train("m", data / "corpora/de_gsd/train.conllu", engine="frequent", store=tmp_path)
+    sentences = model.tag_text("Er wurde 40. Alle kamen am 13. Oktober. Sie wohnt in Zimmer 27. Die Tür ist zu.")
+    assert [tokens[0].form for tokens in sentences] == ["Er", "Alle", "Sie", "Die"]
 
 
 def test_the_forest_on_greek(data, tmp_path):

@@ -165,6 +165,8 @@ def _dot_situation(atoms: Pieces, traits: Array, at: int, is_dotted: bool) -> in
     if atoms.shapes[at] == NUMBER:
         if atoms.gaps[at] == PARAGRAPH and marker_length(atoms, at):
             return NUMBER_GOING_ON
+        if surely_first and after >= 0:  # so that ordinals before capitalised adjectives cannot teach otherwise
+            return DOT_AT_END
         if looks_first or (is_capital and atoms.lengths[at] > 3):
             return NUMBER_AT_END
         return NUMBER_BEFORE_NAME if is_capital else NUMBER_GOING_ON if atoms.lengths[at] <= 3 else ORDINARY
