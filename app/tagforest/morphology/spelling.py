@@ -9,6 +9,7 @@ import numpy as np
 
 from tagforest.native.hashing import SEED, Key, mix
 from tagforest.native.kernels import Array, helper, kernel
+from tagforest.text.encoded_tokens import encode
 
 # Columns of `Spellings.letters`, and the first three of `Spellings.keys`. PLAIN is lower case without accents.
 EXACT, LOWER, PLAIN, KIND = range(4)
@@ -67,7 +68,7 @@ def is_blank(form: str) -> bool:
 
 def spell(forms: Sequence[str]) -> Spellings:
     """Take normalised forms apart."""
-    codes = np.frombuffer(("\n".join(forms) + "\n").encode("utf-32-le", "surrogatepass"), np.uint32)
+    codes = encode("\n".join(forms) + "\n")
     offsets, letters, keys, complete = _spell(codes, len(forms), _LETTERS)
     if not complete:
         for code in np.unique(codes[_LETTERS[codes, KIND] == 0]).tolist():

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import DTypeLike
 
-from tagforest.native.kernels import Array
+from tagforest.native.kernels import Array, kernel
 
 
 class GrowingArray:
@@ -26,3 +26,12 @@ class GrowingArray:
             self.reserve(len(rows))
         self.array[start:end] = rows
         self.size = end
+
+
+@kernel
+def enlarged(array: Array, used: int, size: int) -> Array:
+    """Return an array of `size` items that starts with the first `used` of another."""
+    larger = np.empty(size, array.dtype)
+    for at in range(used):
+        larger[at] = array[at]
+    return larger

@@ -37,7 +37,7 @@ _FORMATS = {
 _ENDS_PARAGRAPH = re.compile(r"\n\s*\n\s*$")
 _LINE_BREAK = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028\u2029]")
 
-_encode = msgspec.json.Encoder().encode
+_JSON = msgspec.json.Encoder()
 log = logging.getLogger(__name__)
 
 Rendered = tuple[bytes, list[int]]  # some sentences, and where each starts followed by where the last ends
@@ -78,7 +78,7 @@ def json_documents(split: SplitDocuments, rendered: Rendered) -> Iterator[bytes]
 class Writer:
     """Writes one stream, a batch at a time. The bytes do not depend on where the batches end.
 
-    With `by_document`, JSON Lines has an object for each document, and otherwise a list for each sentence.
+    While `by_document` is set, JSON Lines has an object for each document, and otherwise a list for each sentence.
     """
 
     def __init__(
@@ -88,12 +88,11 @@ class Writer:
         *,
         lines: LineBreaks = LineBreaks.AUTO,
         nfc: bool = False,
-        by_document: bool = True,
         alternatives: int = 0,
         explain: bool = False,
     ) -> None:
         self._model, self.output, self._lines, self._nfc = model, output, lines, nfc
-        self.by_document, self._details = by_document, (alternatives, explain)
+        self.by_document, self._details = True, (alternatives, explain)
         self.sentences_written = self.tokens_written = 0
         self.comments = b""  # CoNLL-U's, which wait for a sentence to stand before
         # Of the last document, whose next part may still come.
@@ -233,7 +232,7 @@ class Writer:
             tagged = split.tokens(model.pipeline, *self._details)
             if not self.by_document:
                 return json_lines(list(chain.from_iterable(tagged)))
-            lists: Iterable[bytes] = (_encode(sentences)[1:-1] for sentences in tagged)
+            lists: Iterable[bytes] = (_JSON.encode(sentences)[1:-1] for sentences in tagged)
         else:
             rendered = render_all(model, split.run(model.pipeline), format)
             if not self.by_document:
@@ -242,7 +241,7 @@ class Writer:
         pieces: list[bytes] = []
         for number, (document, sentences) in enumerate(zip(split.documents, lists, strict=True)):
             if not document.offset or not self._is_object_open:
-                pieces += self.close_object(), b'{"id":%b,"sentences":[' % _encode(document.id)
+                pieces += self.close_object(), b'{"id":%b,"sentences":[' % _JSON.encode(document.id)
             pieces += b"," * (number == 0 and continues_sentences and bool(sentences)), sentences
             self._is_object_open = True
         return b"".join(pieces)
@@ -285,4 +284,4 @@ def warn_of_unwritten(comments: bytes) -> None:
 
 def json_lines(tagged: list[list[Token]]) -> bytes:
     """Encode each sentence as a line of JSON."""
-    return msgspec.json.Encoder().encode_lines(tagged)
+    return _JSON.encode_lines(tagged)

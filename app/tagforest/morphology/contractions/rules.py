@@ -11,6 +11,7 @@ from tagforest.native.hashing import build_index
 from tagforest.native.kernels import Array
 from tagforest.native.rows import offsets_of
 from tagforest.schema.state import LARGEST_COUNT, StateReader, Values, pack_strings
+from tagforest.text.encoded_tokens import encode
 
 LONGEST_CUT = 62  # a split's cuts are the bits of one integer: bit n is a cut before letter n
 LONGEST_AFFIX = 12
@@ -65,7 +66,7 @@ class SplitRules(NamedTuple):
             np.array([count for own in self.listed.values() for count in own.values()], np.int64),
             np.array(cuts, np.int64).clip(0),
             offsets_of([len(rewrite) for rewrite in rewrites]),
-            np.frombuffer("".join(rewrites).encode("utf-32-le", "surrogatepass"), np.uint32).copy(),
+            encode("".join(rewrites)).copy(),
             build_index(spell(list(affix_cuts)).keys[:, LOWER]),
             np.array(list(affix_cuts.values()), np.int64).reshape(-1, len(_AFFIX_NAMES)),
             self.known,

@@ -33,6 +33,7 @@ from tagforest.morphology.lexicon import KNOWN, LISTED, LISTED_LOWER, Lexicon, W
 from tagforest.morphology.spelling import EXACT, unspell
 from tagforest.morphology.tagset import Tagset
 from tagforest.morphology.word_kinds import WORD, kind_of
+from tagforest.native.growing import enlarged
 from tagforest.native.handle import KernelHandle
 from tagforest.native.kernels import Array, helper, kernel
 from tagforest.schema.state import LARGEST_WEIGHT, StateReader, Values
@@ -164,10 +165,7 @@ def _write_lemmas(words: Words, tags: Array, handle: KernelHandle, longest_lemma
     for word, tag in enumerate(tags):
         start, end = words.offsets[word], words.offsets[word + 1]
         if at + end - start + longest_lemma >= len(out):
-            larger = np.empty(2 * len(out) + end - start, np.uint32)
-            for letter in range(at):
-                larger[letter] = out[letter]
-            out = larger
+            out = enlarged(out, at, 2 * len(out) + end - start)
 
         lemma = _corpus_lemma(knowledge, words.found, word, tag)
         if lemma >= 0:

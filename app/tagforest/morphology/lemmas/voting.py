@@ -13,6 +13,7 @@ from tagforest.morphology.lemmas.letter_case import (
 from tagforest.morphology.lexicon import KNOWN, LISTED, Words, find_entry
 from tagforest.morphology.spelling import EXACT, LOWER, span_key
 from tagforest.morphology.word_kinds import WORD, kind_of
+from tagforest.native.growing import enlarged
 from tagforest.native.handle import KernelHandle
 from tagforest.native.hashing import SEED, Key, find, mix
 from tagforest.native.kernels import Array, helper, kernel
@@ -202,10 +203,7 @@ def write_lemmas(words: Words, tags: Array, handle: KernelHandle, longest_additi
     for word, tag in enumerate(tags):
         start, end = words.offsets[word], words.offsets[word + 1]
         if at + end - start + longest_addition >= len(out):
-            larger = np.empty(2 * len(out) + end - start, np.uint32)
-            for letter in range(at):
-                larger[letter] = out[letter]
-            out = larger
+            out = enlarged(out, at, 2 * len(out) + end - start)
 
         entry = find_entry(tables.entries, words.found, word, tag)
         if entry >= 0 and tables.entry_lemmas[entry] >= 0:
