@@ -20,6 +20,7 @@ from tagforest.engines.table import ENGINES, trainer
 from tagforest.service.app import create_app
 from tagforest.service.settings import Settings
 from tagforest.training.recipe import JobSettings, Recipe
+from tagforest.training.semi_supervised.multilingual.plan import TeacherPlan
 
 PAGE = Path(__file__).with_name("reference.md")
 MODEL_METHODS = ("tag", "tag_text", "tag_texts", "tag_table", "warm_up")
@@ -102,6 +103,9 @@ def training_settings() -> Iterator[str]:
     yield "### Recipe keys"
     yield "[Training](training.md#recipes) has an example. A recipe may also list [`stages`](engines.md#combinations)."
     yield fields_table(Recipe.model_json_schema())
+    yield "### A teacher's file"
+    yield "[Learning from raw text](raw-text.md#one-teacher-for-all-languages) has an example."
+    yield fields_table(TeacherPlan.model_json_schema())
 
 
 def engine_settings() -> Iterator[str]:

@@ -5,6 +5,7 @@ import re
 import pytest
 
 from tagforest.training.recipe import make_recipe
+from tagforest.training.semi_supervised.multilingual.plan import read_plan
 from tests.support.paths import ROOT
 
 PAGES = [
@@ -37,6 +38,9 @@ def test_the_example_grammar_leaves_the_dative(write, run):
 def test_the_example_recipe_and_the_shipped_ones_are_valid(write, monkeypatch):
     monkeypatch.setenv("TAGFOREST_DATA", "data")
     for path in [*(write(block, f"{n}.toml") for n, block in enumerate(blocks("toml"))), *ROOT.glob("recipes/*.toml")]:
+        if path.name == "teacher.toml":
+            assert read_plan(path).treebanks
+            continue
         is_excerpt = path.stem.isdigit() and "train =" not in path.read_text(encoding="utf-8")
         assert make_recipe(path, {"train": ["train.conllu"]} if is_excerpt else {}).split_settings()
 

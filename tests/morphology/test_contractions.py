@@ -11,6 +11,8 @@ import pytest
 from tagforest.errors import DamagedModelError
 from tagforest.morphology.contractions.rules import SLOTS, SplitRules
 from tagforest.morphology.contractions.splitter import Splitter
+from tagforest.morphology.contractions.table import Contractions
+from tagforest.morphology.external_lexicon import ExternalLexicon
 from tagforest.morphology.spelling import unspell
 from tagforest.morphology.word_list import WordList
 from tagforest.native.hashing import index_for
@@ -82,7 +84,12 @@ def test_a_recipes_affixes_are_split_off_in_chains(train_on, write):
 
 
 def splitter_of(rules):
-    lexicon = SimpleNamespace(index=index_for(0), word_list=WordList.of({}))
+    lexicon = SimpleNamespace(
+        index=index_for(0),
+        word_list=WordList.of({}),
+        external=ExternalLexicon.empty(),
+        contractions=Contractions({}, {}),
+    )
     return Splitter(rules.tables(), lexicon)
 
 

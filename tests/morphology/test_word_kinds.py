@@ -33,6 +33,7 @@ def test_the_categories_of_punctuation_are_found_whatever_their_names(train_on):
 def test_to_a_model_that_stores_four_kinds_signs_are_words():
     prepared = prepared_corpus(toy.sentences(20))
     state, tags = prepared.lexicon.kinds.state(), len(prepared.tagset)
+    del state["scripts"]
     kinds = WordKinds.from_state(StateReader({name: rows[:4] for name, rows in state.items()}), tags)
     assert (kinds.allowed[[MARK, SIGN, SIGNS]] == kinds.allowed[WORD]).all()
     with pytest.raises(DamagedModelError, match="usual has the wrong shape"):

@@ -129,8 +129,16 @@ ENGINES_TO_DAMAGE = [pytest.param(name, marks=pytest.mark.slow) if name == "ense
 def test_a_model_with_any_value_changed_is_refused_or_works(train_on, write, engine):
     lexicon = write("".join(f"{noun}\t{noun}\tsub\n" for noun in [*toy.NOUNS["Masc"], "newor"]), "lexicon")
     trained = train_on(toy.conllu(toy.sentences(30)), engine=engine, lexicon=lexicon)
+    change_each_value(trained, [*toy.forms(toy.sentences(3)), ["Xy", "12", "", "newor", "sulan"]])
+
+
+def test_a_model_with_clitics_and_accents_and_any_value_changed_is_refused_or_works():
+    trained = tagforest.load("clitics", FIXTURES / f"format-{FORMAT_VERSION}")
+    change_each_value(trained, [["el", "envio", "llego"], ["Cántamelo", "pintá-lo", "", "bailókin", "饺子"]])
+
+
+def change_each_value(trained, sentences):
     values, rng, refused = artifact.decode(artifact.encode(trained.components.state())), random.Random(0), 0
-    sentences = [*toy.forms(toy.sentences(3)), ["Xy", "12", "", "newor", "sulan"]]
     for holder, key in list(places(values)):
         original = holder[key]
         for holder[key] in changes(original, rng):

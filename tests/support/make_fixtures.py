@@ -10,11 +10,12 @@ from pathlib import Path
 import tagforest
 from tagforest.engines.table import ENGINES
 from tagforest.store.version import FORMAT_VERSION
-from tests.support import toy
+from tests.support import news, toy
 from tests.support.paths import FIXTURES
 
 STORE = FIXTURES / f"format-{FORMAT_VERSION}"
 SENTENCES = [["La", "brimna", "plondet", "ron", "kravig", "newor", "sulan", "zülna", "."], ["Lan", "mirna", "kolvade"]]
+EVERYDAY_SENTENCES = [text.split() for text in ("Cántamelo @ana 饺子", "el envio llego", "Ana bailókin el tomate")]
 
 with tempfile.TemporaryDirectory() as folder:
     corpus, lexicon = Path(folder, "toy.conllu"), Path(folder, "toy.tsv")
@@ -40,3 +41,8 @@ with tempfile.TemporaryDirectory() as folder:
                 model = tagforest.add_words(dictionary, model, store=STORE)
             expected = json.dumps(model.tag(SENTENCES), ensure_ascii=False)
             (STORE / name / "expected.json").write_text(expected + "\n", encoding="utf-8")
+    if not (STORE / "clitics").exists():
+        unsplit = '[[clitics]]\nhosts = ["v:*"]\nwords = ["kin"]\nsplit = false\n'
+        model = tagforest.train("clitics", recipe=news.write_recipe(Path(folder), news.CLITICS + unsplit), store=STORE)
+        expected = json.dumps(model.tag(EVERYDAY_SENTENCES), ensure_ascii=False)
+        (STORE / "clitics" / "expected.json").write_text(expected + "\n", encoding="utf-8")

@@ -35,7 +35,7 @@ def evaluate(
         int | None, typer.Option(metavar="K", help="Cross-validate on GOLD; nothing is published.")
     ] = None,
     engine: Annotated[str | None, typer.Option(metavar="NAME", help="With --folds.")] = None,
-    lexicon: Annotated[Path | None, typer.Option(metavar="FILE", help="With --folds.")] = None,
+    lexicon: Annotated[list[Path] | None, typer.Option(metavar="FILE", help="With --folds; may be repeated.")] = None,
     words: Annotated[list[str] | None, typer.Option(metavar="FILE", help="With --folds; may be repeated.")] = None,
     set_: SetOption = None,
     page: Annotated[

@@ -11,7 +11,7 @@ from tagforest.cli.options import DEFAULT_STORE, EncodingOption, SetOption, Stor
 from tagforest.cli.terminal import print_published, step_progress
 from tagforest.engines.table import ENGINES
 
-_MANY_FILES = ("--train", "--words", "--abbreviations", "--raw", "--exclude")
+_MANY_FILES = ("--train", "--lexicon", "--words", "--abbreviations", "--raw", "--exclude")
 
 
 class ManyFilesCommand(TyperCommand):
@@ -33,7 +33,9 @@ def train(
     engine: Annotated[
         str | None, typer.Option(metavar="NAME", help=f"The first is the default: {', '.join(ENGINES)}.")
     ] = None,
-    lexicon: Annotated[Path | None, typer.Option(metavar="FILE", help="Forms with lemmas, tags or both.")] = None,
+    lexicon: Annotated[
+        list[Path] | None, typer.Option(metavar="FILE…", help="Forms with lemmas, tags or both.")
+    ] = None,
     words: Annotated[list[str] | None, typer.Option(metavar="FILE…", help="Lists of words, or wordfreq:CODE.")] = None,
     abbreviations: Annotated[
         list[Path] | None, typer.Option(metavar="FILE…", help="Lists of abbreviations, one on each line.")

@@ -5,9 +5,9 @@ from typing import Literal
 
 import numpy as np
 
-from tagforest.morphology.spelling import BLANK_LETTERS, LOWER, PLAIN, spell
+from tagforest.morphology.spelling import BLANK_LETTERS, EXACT, LOWER, PLAIN, lower, spell
 from tagforest.morphology.title_case import LONGEST_MINOR_WORD, TitleCase
-from tagforest.native.hashing import SEED, find, mix
+from tagforest.native.hashing import SEED, find, find_all, mix
 from tagforest.native.kernels import Array, helper, kernel
 from tagforest.text.encoded_tokens import EncodedTokens
 from tagforest.text.normal_forms import normal_form
@@ -119,8 +119,9 @@ def without_accents(form: str) -> str:
 class Respeller:
     """Finds the corpus's forms by their lower case and, as capitals may lose accents, by their plain letters."""
 
-    def __init__(self, forms: Sequence[str], keys: Array) -> None:
-        self._forms = forms
+    def __init__(self, forms: Sequence[str], keys: Array, listed: Array | None = None) -> None:
+        """A word that the corpus lacks is taken for a name, unless the index `listed` has it only in lower case."""
+        self._forms, self._listed = forms, listed
         self._orders = {column: np.argsort(keys[:, column]) for column in (LOWER, PLAIN)}
         self._keys = {column: keys[order, column] for column, order in self._orders.items()}
 
@@ -132,7 +133,8 @@ class Respeller:
             for column in (LOWER, PLAIN)
             for side in _SIDES
         ]
-        respelled = []
+        respelled: list[str] = []
+        unseen = []
         for form, context, start, end, plain_start, plain_end in zip(forms, contexts.tolist(), *spans, strict=True):
             seen = self._seen(LOWER, start, end, counts)
             if not seen and context == SHOUTED:
@@ -141,7 +143,15 @@ class Respeller:
                     key = spell([form.replace("SS", "ß")]).keys[0, LOWER]
                     start, end = (int(np.searchsorted(self._keys[LOWER], key, side)) for side in _SIDES)
                     seen = self._seen(LOWER, start, end, counts)
+            if not seen:
+                unseen.append(len(respelled))
             respelled.append(_best_spelling(seen) if seen else _capitalised(form))
+        if self._listed is not None and unseen:
+            names = [respelled[word] for word in unseen]
+            keys = spell(names).keys
+            as_name, as_word = (find_all(self._listed, keys[:, column].copy()) >= 0 for column in (EXACT, LOWER))
+            for word, small, is_word in zip(unseen, lower(names), (as_word & ~as_name).tolist(), strict=True):
+                respelled[word] = small if is_word else respelled[word]
         return respelled
 
     def _seen(self, column: int, start: int, end: int, counts: Array) -> list[tuple[float, str]]:

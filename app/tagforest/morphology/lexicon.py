@@ -16,7 +16,7 @@ from tagforest.morphology.word_list import WordList
 from tagforest.native.handle import handle_of
 from tagforest.native.hashing import build_index, find
 from tagforest.native.kernels import Array, helper, kernel
-from tagforest.native.rows import Rows
+from tagforest.native.rows import Rows, offsets_of, spread
 from tagforest.native.simd import prefetch
 from tagforest.schema.state import StateReader, Values, pack_strings
 
@@ -41,6 +41,11 @@ class Words(NamedTuple):
         return Words(
             self.offsets[start : end + 1], self.letters, self.keys[some], self.either_case[some], self.found[some]
         )
+
+    def take(self, some: Array) -> "Words":
+        """Return a copy of some words."""
+        offsets, letters = offsets_of(np.diff(self.offsets)[some]), self.letters[spread(self.offsets, some)[1]]
+        return Words(offsets, letters, self.keys[some], self.either_case[some], self.found[some])
 
 
 class LookUpTables(NamedTuple):
@@ -78,7 +83,8 @@ class Lexicon:
         self.word_list = WordList.of({}) if word_list is None else word_list
         self.counts = np.append(entries.totals(), 0)  # per form; the last is for form -1, an unknown word
         keys = spell(forms).keys
-        self.index, self._respeller = build_index(keys[:, EXACT]), Respeller(forms, keys)
+        self.index = build_index(keys[:, EXACT])
+        self._respeller = Respeller(forms, keys, external.index if external.forms else None)  # as of format 3
         self.tables = handle_of(LookUpTables(LETTERS, self.index, external.index, external.entry_of, entries, labels))
 
     def respell(self, forms: Sequence[str], contexts: Array, counts: Array | None = None) -> list[str]:
@@ -125,7 +131,7 @@ class Lexicon:
         labels = state.integers("labels", len(tagset.labels), len(entries.ids))
         external = ExternalLexicon.from_state(state.part("supplement"), len(tagset))
         kinds = WordKinds.from_state(state.part("kinds"), len(tagset)) if state.has("kinds") else None
-        contractions = Contractions.from_state(state.part("contractions"), len(forms))
+        contractions = Contractions.from_state(state.part("contractions"), len(forms), len(tagset))
         word_list = WordList.from_state(state.part("word_list"), len(tagset)) if state.has("word_list") else None
         title_case = TitleCase.from_state(state.part("title_case")) if state.has("title_case") else None
         return cls(forms, entries, labels, external, contractions, kinds, word_list, title_case)

@@ -36,6 +36,7 @@ _BROKEN_WORD = re.compile(
     r"(?:(?<=\w)[-¬\u2010]|(?<=[\u0e00-\u0eff\u1000-\u109f\u1780-\u17ff\u3040-\u9fff]))[ \t\r]{0,8}\n[ \t]{0,200}(?=\w)"
 )
 _SIGMA, _FINAL_SIGMA = ord("σ"), ord("ς")
+_CAPITALS = np.array([ord(c.upper()) if len(c.upper()) == 1 else ord(c) for c in map(chr, range(0x2000))], np.uint16)
 
 # A row per code point, filled when first met. Threads that race write the same values.
 LETTERS = np.zeros((0x110000, 4), np.uint32)
@@ -86,6 +87,12 @@ def learn_letters(codes: Array) -> None:
         LETTERS[code, :KIND] = row[:KIND]
         LETTERS[code, KIND] = row[KIND]  # last, as it marks the row as filled
         IS_NORMAL[code] = _is_normal(chr(code))
+
+
+def learn_both_cases(codes: Array) -> None:
+    """The same for small letters that a kernel may write, and for their capitals."""
+    letters = _decode(np.unique(codes))
+    learn_letters(encode(letters + letters.upper()))
 
 
 def _is_normal(letter: str) -> bool:
@@ -178,6 +185,12 @@ def span_key(key: Key, letters: Array, start: int, end: int, column: int) -> Key
     for at in range(start, end):
         key = mix(key, letters[at, column])
     return key
+
+
+@helper
+def capital(code: int) -> int:
+    """Return a small letter's capital."""
+    return int(_CAPITALS[np.uint32(code)]) if code < len(_CAPITALS) else int(code)
 
 
 @helper

@@ -10,11 +10,13 @@ from tagforest.native.kernels import Array
 from tagforest.native.rows import Rows, owners_of, spread
 
 _ROUNDS = 25
+_TRUST_IF_MEANT = 30
 _RAREST_RATE = 1e-3
+_LEAST_MEANT_RATE = 0.02  # news may have hundreds of words that could be imperatives, and none that is
 
 
 def map_tags(external: ExternalLexicon, forms: list[str], entries: Rows, tagset: Tagset) -> Rows:
-    """Learn the mapping from the corpus's words. A tag that the corpus spells alike also maps to itself."""
+    """Learn the mapping from the corpus's words. A tag also maps to those that it is known to stand for."""
     if not external:
         return external.mapping
     keys = spell(forms).keys
@@ -22,29 +24,36 @@ def map_tags(external: ExternalLexicon, forms: list[str], entries: Rows, tagset:
     listed = np.where(exact >= 0, exact, small)
     shared = np.flatnonzero((listed >= 0) & (np.diff(entries.offsets) > 0))
     own_tags = external.classes.take(external.class_of[external.entry_of[listed[shared]]])
-    mapping = learn_mapping(own_tags, entries.take(shared), len(external.tags))
 
     numbers = {tagset.label(tag).whole: tag for tag in reversed(range(len(tagset)))}
-    alike = Rows.of({numbers[name]: 1.0} if name in numbers else {} for name in external.tags)
-    if 2 * len(alike.ids) > len(external.tags):
-        return mapping.plus(alike.scaled(1 / (2 + np.bincount(own_tags.ids, minlength=alike.size))))
-    return mapping
+    is_alike = np.array([name in numbers for name in external.tags])
+    has_same_tagset = 2 * np.bincount(external.sources, is_alike) > np.bincount(external.sources)
+    meant = external.meant or [
+        [name] if same else [] for name, same in zip(external.tags, has_same_tagset[external.sources], strict=True)
+    ]
+    implied = Rows.of({numbers[name]: 1.0 for name in names if name in numbers} for names in meant)
+    mapping = learn_mapping(own_tags, entries.take(shared), len(external.tags), implied)
+    words = np.bincount(own_tags.ids, minlength=implied.size)
+    return mapping.plus(implied.scaled(np.maximum(1 / (2 + words), _LEAST_MEANT_RATE)))
 
 
-def learn_mapping(own_tags: Rows, corpus_tags: Rows, own_count: int) -> Rows:
+def learn_mapping(own_tags: Rows, corpus_tags: Rows, own_count: int, implied: Rows | None = None) -> Rows:
     """Estimate how often a word that has a lexicon tag is seen in the corpus with each corpus tag.
 
     Row w of both arguments is the same word. Which of a word's lexicon tags accounts for each of
-    its corpus tags is hidden, so expectation maximisation shares the credit.
+    its corpus tags is hidden, so expectation maximisation shares the credit. A tag that is known to stand for
+    the corpus tag, as `implied` says, gets nearly all.
     """
     entry_of_link, items = spread(own_tags.offsets, owners_of(corpus_tags.offsets))
     links = own_tags.ids[items].astype(np.int64) << 32 | corpus_tags.ids[entry_of_link]
     pairs, pair_of_link = np.unique(links, return_inverse=True)
     words_with_own_tag = np.bincount(own_tags.ids, minlength=own_count)[pairs >> 32]
 
+    known = owners_of(implied.offsets).astype(np.int64) << 32 | implied.ids if implied else ()
+    trust = np.where(np.isin(pairs, known), _TRUST_IF_MEANT, 1)
     rates: Array = np.ones(len(pairs))
     for _ in range(_ROUNDS):
-        link_rates = rates[pair_of_link]
+        link_rates = (rates * trust)[pair_of_link]
         credit = link_rates / np.bincount(entry_of_link, link_rates)[entry_of_link]
         # The added word keeps a lexicon tag that was met once from claiming certainty.
         rates = np.bincount(pair_of_link, credit, len(pairs)) / (words_with_own_tag + 1)

@@ -82,7 +82,7 @@ class UserDictionary:
         pieces = [(owners_of(others.offsets), others.ids, others.values)]
         for first in range(0, len(tagged), _TYPES_AT_ONCE):
             some = tagged[first : first + _TYPES_AT_ONCE]
-            all_scores = analyser.score_tags(_take(words, some))
+            all_scores = analyser.score_tags(words.take(some))
             rows, tags = self._best_tags(entries[some], all_scores, analyses.take(some))
             pieces.append((some[rows], tags.astype(np.int32), all_scores[rows, tags]))
         owners, tags, scores = map(np.concatenate, zip(*pieces, strict=True))
@@ -179,15 +179,3 @@ def _distance(token: str, form: str, context: int, is_known: bool, is_lower_know
         if not is_lower_known and without_accents(token) == without_accents(form.upper()):
             return 3
     return 4 if is_alike and is_new else np.inf
-
-
-def _take(words: Words, some: Array) -> Words:
-    _, letters = spread(words.offsets, some)
-    offsets = offsets_of(np.diff(words.offsets)[some])
-    return words._replace(
-        offsets=offsets,
-        letters=words.letters[letters],
-        keys=words.keys[some],
-        either_case=words.either_case[some],
-        found=words.found[some],
-    )

@@ -1,16 +1,20 @@
 """All that a model has learned, which is what the store keeps."""
 
+import functools
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from tagforest.engines.loading import load_analyser, load_stage
 from tagforest.lattice.calibration import Calibration
 from tagforest.lattice.stage import Stage
+from tagforest.morphology.accents.variants import Accents, AccentTables
 from tagforest.morphology.analyser import Analyser
 from tagforest.morphology.lemmas.lemmatiser import Lemmatiser, load_lemmatiser
 from tagforest.morphology.lexicon import Lexicon
+from tagforest.morphology.spelling import learn_both_cases
 from tagforest.morphology.tagset import Tagset
 from tagforest.morphology.user_dictionary import UserDictionary
+from tagforest.native.handle import handle_of
 from tagforest.schema.state import StateReader, Values
 from tagforest.text.tokenizer.format_1 import Format1Tokenizer
 from tagforest.text.tokenizer.tokenizer import TextSplitter, Tokenizer
@@ -28,6 +32,15 @@ class Components:
     calibration: Calibration = field(default_factory=Calibration.none)
     tokenizer: TextSplitter = field(default_factory=Tokenizer)
     dictionary: UserDictionary = field(default_factory=lambda: UserDictionary({}))
+    accents: Accents | None = None
+
+    @functools.cached_property
+    def accent_tables(self) -> AccentTables | None:
+        """The handle that kernels restore accents with."""
+        if self.accents is None:
+            return None
+        learn_both_cases(self.accents.words.letters)
+        return handle_of(self.accents.tables(self.lexicon, self.tagset))
 
     def state(self) -> Values:
         return {
@@ -39,6 +52,7 @@ class Components:
             "calibration": self.calibration.state(),
             "tokenizer": self.tokenizer.state(),
             **({"dictionary": self.dictionary.state()} if self.dictionary else {}),
+            **({"accents": self.accents.state()} if self.accents else {}),
         }
 
     @classmethod
@@ -56,6 +70,7 @@ class Components:
             UserDictionary.from_state(state.part("dictionary"), tagset)
             if state.has("dictionary")
             else UserDictionary({}),
+            Accents.from_state(state.part("accents")) if state.has("accents") else None,
         )
 
 

@@ -4,18 +4,21 @@ from itertools import islice
 
 import numpy as np
 
+from tagforest.morphology.analyser import Analyser
 from tagforest.morphology.casing import FIRST, INSIDE
+from tagforest.morphology.choices import SIGNS
 from tagforest.morphology.contractions.candidates import SplitEvidence
-from tagforest.morphology.contractions.scoring import SIGNS
 from tagforest.morphology.contractions.splitter import Splits, find_splits
 from tagforest.morphology.contractions.table import Contractions
 from tagforest.morphology.lexicon import Words
 from tagforest.morphology.spelling import learn_letters
 from tagforest.native.kernels import Array, kernel
+from tagforest.native.rows import Rows, offsets_of, owners_of
 from tagforest.pipeline.word_types import (
     CODE_COUNT,
     CONTEXT,
     ENTRY,
+    ROLE,
     SPLIT_COUNT,
     SPLITS,
     SPLITS_END,
@@ -25,6 +28,8 @@ from tagforest.pipeline.word_types import (
     add_type,
 )
 from tagforest.text.encoded_tokens import encode
+
+_ROLE_CANDIDATES = 4
 
 
 def add_learned_splits(types: WordTypes, first: int, words: Words, evidence: SplitEvidence) -> None:
@@ -54,10 +59,29 @@ def add_listed_splits(types: WordTypes, new: Array, contractions: Contractions) 
         np.zeros((len(pieces), SIGNS), np.uint64),
         np.zeros(len(pieces), np.float32),
         np.array([len(own) for own in pieces.values()], np.int64),
+        np.full(len(pieces), -1, np.int64),
         normal,
         encode("".join(f"{word}\n" for word in sent)),
     )
     _add_splits(types.reserve(len(sent), 2 * len(normal), 0, len(pieces)), int(new[0]), splits)
+
+
+def with_roles(roles: Array, clitic_tags: Array, words: Words, analyses: Rows, analyser: Analyser) -> Rows:
+    """Replace the candidates of hosts and clitics with the best of the tags that they may have."""
+    bound = np.flatnonzero(roles >= 0)
+    if not len(bound):
+        return analyses
+    allowed = clitic_tags.reshape(-1, clitic_tags.shape[2])[roles[bound]]
+    scores = np.where(allowed, analyser.score_tags(words.take(bound)), -np.inf)
+    best = np.argsort(-scores, axis=1, kind="stable")[:, :_ROLE_CANDIDATES]
+    rows, columns = np.nonzero(np.take_along_axis(allowed, best, axis=1))
+    owners = owners_of(analyses.offsets)
+    free = np.flatnonzero(roles[owners] < 0)
+    owners = np.append(owners[free], bound[rows])
+    tags = np.append(analyses.ids[free], best[rows, columns]).astype(np.int32)
+    values = np.append(analyses.values[free], scores[rows, best[rows, columns]]).astype(np.float32)
+    order = np.argsort(owners, kind="stable")
+    return Rows(offsets_of(np.bincount(owners, minlength=len(roles))), tags[order], values[order])
 
 
 def _as_sent(pieces: list[str], token: str, normal: str) -> list[str]:
@@ -112,5 +136,7 @@ def _add_splits(tables: TypeTables, first: int, splits: Splits) -> None:
             while splits.normal_words[at] != ord("\n"):
                 at += 1
             context = INSIDE if word and row[CONTEXT] == FIRST else row[CONTEXT]
-            add_type(tables, normal + size + start, normal + start, at - start, context)
+            add_type(tables, normal + size + start, normal + size + at, normal + start, normal + at, context)
+            if splits.groups[own] >= 0:
+                tables.types[tables.sizes[TYPE_COUNT] - 1, ROLE] = 2 * splits.groups[own] + (word > 0)
             at += 1

@@ -90,7 +90,8 @@ def find_types(
                 records[used + HEADER + at] = codes[start + at]
                 are_normal &= tables.is_normal[codes[start + at]]
             is_any_caseless |= contexts[token] >= CASELESS
-            add_type(tables, used + HEADER, used + HEADER, length, contexts[token])
+            form = used + HEADER
+            add_type(tables, form, form + length, form, form + length, contexts[token])
         types[token] = records[np.uint32(slots[slot]) + _TYPE]
         records[np.uint32(slots[slot]) + _USES] += uses
     return types, are_normal, is_any_caseless

@@ -14,6 +14,7 @@ from tagforest.engines.perceptron.tables import DecodingTables
 from tagforest.engines.perceptron.tagger import PerceptronTagger, decode, describe_words
 from tagforest.lattice.alignment import TokenAlignment
 from tagforest.lattice.lattice import Lattice
+from tagforest.morphology.accents.variants import AccentTables
 from tagforest.morphology.contractions.candidates import SplitEvidence
 from tagforest.morphology.contractions.splitter import Splitter
 from tagforest.morphology.lemmas.ranker import LemmaRanker, RankerTables, rank_lemmas
@@ -26,6 +27,7 @@ from tagforest.native.hashing import find
 from tagforest.native.kernels import Array, Scalar, helper, kernel
 from tagforest.native.linking import call
 from tagforest.output.results import TaggedWords, fill_results, find_result, find_results
+from tagforest.pipeline.accent_types import vary_types
 from tagforest.pipeline.cache import Generation
 from tagforest.pipeline.components import Components
 from tagforest.pipeline.contraction_types import split_types
@@ -35,6 +37,7 @@ from tagforest.pipeline.word_types import (
     CANDIDATE_COUNT,
     CODE_COUNT,
     ENTRY,
+    ROLE,
     SPELLING,
     SPELLING_END,
     TYPE_COUNT,
@@ -50,6 +53,7 @@ _DONE, _LACKS_ROOM, _NEEDS_STRINGS, _SPLIT_NEEDS_STRINGS, _NEEDS_DICTIONARY = ra
 class _Model(NamedTuple):
     lexicon: LookUpTables
     splits: SplitEvidence | None
+    accents: AccentTables | None
     analyser: AnalyserTables
     kinds: WordKinds
     tagger: DecodingTables
@@ -78,6 +82,7 @@ class OneCall:
                     model = _Model(
                         lexicon.tables,
                         splits,
+                        components.accent_tables,
                         analyser.handle,
                         kinds,
                         stage.handle,
@@ -173,14 +178,14 @@ def _tag(
     if sizes[TYPE_COUNT] > first:
         outcome = _NEEDS_STRINGS
         if are_normal and not is_any_caseless:
-            outcome = _analyse(model, model.splits, tables, first, first + room, features)
+            outcome = _analyse(model, model.splits, model.accents, tables, first, first + room, features)
         if outcome != _DONE:
             details = np.int64(are_normal), np.int64(is_any_caseless)
             return (outcome, first, details[0], details[1], 0, 0), no_positions, no_words, no_words
     analysed = sizes[TYPE_COUNT]
 
     positions, are_words, unknown, word_starts, words, offsets, candidates, scores = call(
-        open_lattice, tables, model.splits, types, sentences, split
+        open_lattice, tables, model.splits, model.accents, types, sentences, split
     )
     letters = (model.ranker.longest_lemma + 1) * len(words)
     for word in range(len(words)):
@@ -214,18 +219,31 @@ def _tag(
 
 @kernel
 def _analyse(
-    model: _Model, splits: SplitEvidence | None, tables: TypeTables, first: int, most_types: int, features: Array
+    model: _Model,
+    splits: SplitEvidence | None,
+    accents: AccentTables | None,
+    tables: TypeTables,
+    first: int,
+    most_types: int,
+    features: Array,
 ) -> int:
-    """Analyse the types from `first` on, unless the dictionary may have one or their contractions lack room."""
+    """Analyse the types from `first` on, unless the dictionary may have one, one has clitics, or they lack room."""
     words, tokens = _look_up_from(tables, first), tables.sizes[TYPE_COUNT]
     if _may_have_entries(model.dictionary_index, words.keys):
         return _NEEDS_STRINGS
+    if accents is not None:
+        if call(vary_types, tables, first, words, accents, most_types)[0]:
+            return _NEEDS_STRINGS
+        if tables.sizes[TYPE_COUNT] > tokens:
+            words, tokens = _look_up_from(tables, first), tables.sizes[TYPE_COUNT]
+            if _may_have_entries(model.dictionary_index, words.keys):
+                return _NEEDS_STRINGS
     if splits is not None:
         if call(split_types, tables, first, words.offsets, words.letters, splits, most_types)[3]:
             return _NEEDS_STRINGS
         if tables.sizes[TYPE_COUNT] > tokens:
             words = _look_up_from(tables, first)
-            if _may_have_entries(model.dictionary_index, words.keys):
+            if _may_have_entries(model.dictionary_index, words.keys) or _has_roles(tables, tokens):
                 return _SPLIT_NEEDS_STRINGS
     offsets, tags, scores = call(analyse_words, words, model.analyser)
     call(hold_to_kinds, words.offsets, words.letters, words.found, model.kinds, offsets, tags, scores)
@@ -243,6 +261,14 @@ def _may_have_entries(dictionary_index: Array, keys: Array) -> bool:
     for word in range(len(keys)):
         found = max(found, find(dictionary_index, keys[word, PLAIN]))
     return found >= 0
+
+
+@helper
+def _has_roles(tables: TypeTables, first: int) -> bool:
+    found = False
+    for word in range(first, tables.sizes[TYPE_COUNT]):
+        found |= tables.types[word, ROLE] >= 0
+    return found
 
 
 @kernel

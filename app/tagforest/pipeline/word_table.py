@@ -5,6 +5,7 @@ import numpy as np
 from tagforest.lattice.alignment import TokenAlignment
 from tagforest.lattice.lattice import Lattice, gather_candidates
 from tagforest.lattice.stage import Stage, WordTypeFeatures
+from tagforest.morphology.accents.variants import AccentTables
 from tagforest.morphology.casing import CASELESS
 from tagforest.morphology.contractions.candidates import SplitEvidence
 from tagforest.morphology.contractions.scoring import choose_splits
@@ -19,8 +20,9 @@ from tagforest.native.kernels import Array, kernel
 from tagforest.native.rows import Rows
 from tagforest.native.simd import prefetch
 from tagforest.output.results import Annotations
+from tagforest.pipeline.accent_types import add_variants, choose_variants
 from tagforest.pipeline.components import Components
-from tagforest.pipeline.contraction_types import add_learned_splits, add_listed_splits
+from tagforest.pipeline.contraction_types import add_learned_splits, add_listed_splits, with_roles
 from tagforest.pipeline.numbering import most_common, number_tokens
 from tagforest.pipeline.word_types import (
     CANDIDATE_COUNT,
@@ -28,6 +30,7 @@ from tagforest.pipeline.word_types import (
     CONTEXT,
     ENTRY,
     IS_UNKNOWN,
+    ROLE,
     SPELLING,
     SPELLING_END,
     SPLITS,
@@ -58,7 +61,8 @@ class WordTable:
         self.split_evidence = splitter.handle if splitter else None
         self.kinds = handle_of(self._lexicon.kinds) if self._lexicon.kinds else None
         self.stage_features: dict[Stage, GrowingArray] = {}
-        self.types = WordTypes(self._lexicon)
+        self.accents = components.accent_tables
+        self.types = WordTypes(self._lexicon, self.accents is not None)
         self.size = 0  # how many types have been analysed
 
     @property
@@ -71,7 +75,7 @@ class WordTable:
         types, are_normal, is_any_caseless = number_tokens(self.types, encoded)
         self.analyse_new(are_normal, is_any_caseless)
         positions, are_words, unknown, *lattice = open_lattice(
-            self.types.tables, self.split_evidence, types, encoded.sentences, split
+            self.types.tables, self.split_evidence, self.accents, types, encoded.sentences, split
         )
         return (
             TokenAlignment(encoded, positions, lattice[1], are_words, unknown),
@@ -122,22 +126,24 @@ class WordTable:
         types, first = self.types, self.size
         if len(types) == first:
             return
-        new = np.arange(first, len(types), dtype=np.int32)
         if not are_normal:
+            new = np.arange(first, len(types), dtype=np.int32)
             forms = types.forms(new)
             learn_letters(encode("".join(forms)))
             types.respell(new, forms, normalise(forms))
-        words = types.look_up(new)
-        has_entries = self._find_entries(new, words)
+        new, words, has_entries = self._look_up_from(first)
+
+        if self.accents and not are_split:
+            add_variants(types, first, words, self.accents)
+        if len(types) > first + len(new):
+            new, words, has_entries = self._look_up_from(first)
 
         if self.split_evidence and not are_split:
             add_learned_splits(types, first, words, self.split_evidence)
         elif not are_split:
             add_listed_splits(types, new, self._lexicon.contractions)
         if len(types) > first + len(new):
-            new = np.arange(first, len(types), dtype=np.int32)
-            words = types.look_up(new)
-            has_entries = self._find_entries(new, words)
+            new, words, has_entries = self._look_up_from(first)
 
         if is_any_caseless or has_entries:
             self._respell(new)
@@ -145,6 +151,12 @@ class WordTable:
         self._add_candidates(new, words)
         self._add_stage_features(words)
         self.size = first + len(new)
+
+    def _look_up_from(self, first: int) -> tuple[Array, Words, bool]:
+        """Return the types from `first` on, their words, and whether the dictionary may have any."""
+        types = np.arange(first, len(self.types), dtype=np.int32)
+        words = self.types.look_up(types)
+        return types, words, self._find_entries(types, words)
 
     def _find_entries(self, types: Array, words: Words) -> bool:
         """Note each type's entry in the dictionary, and tell whether any may have one."""
@@ -171,6 +183,8 @@ class WordTable:
         analyses = analyser.analyse(words)
         if self.kinds:
             hold_to_kinds(words.offsets, words.letters, words.found, self.kinds, *analyses)
+        if len(clitic_tags := self._lexicon.contractions.clitics.tags):
+            analyses = with_roles(self.types.column(ROLE, types), clitic_tags, words, analyses, analyser)
         if self._dictionary and self._dictionary.has_tags[entries := self.entries(types)].any():
             kept = slice(analyses.offsets[-1])
             analyses = Rows(analyses.offsets, analyses.ids[kept], analyses.values[kept])
@@ -201,13 +215,20 @@ def keep_candidates(tables: TypeTables, found: Array, offsets: Array, tags: Arra
 
 @kernel
 def open_lattice(
-    tables: TypeTables, evidence: SplitEvidence | None, types: Array, sentences: Array, split: bool
+    tables: TypeTables,
+    evidence: SplitEvidence | None,
+    accents: AccentTables | None,
+    types: Array,
+    sentences: Array,
+    split: bool,
 ) -> tuple[Array, bool, int, Array, Array, Array, Array, Array]:
     """Expand tokens, int32 (tokens,), into words. Return the rest of a `TokenAlignment`, and then a `Lattice`."""
     rows, chosen = tables.types, np.empty(len(types), np.int32)
     for token in range(len(types)):
         prefetch(rows, types[token] * rows.shape[1] + SPLITS)
         prefetch(tables.offsets, types[token])
+    if accents is not None:
+        types = choose_variants(tables, accents, types, sentences)
     for token in range(len(types)):
         chosen[token] = rows[types[token], SPLITS]
     if evidence is not None:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from tagforest.morphology.casing import CASELESS, IS_BLANK
-from tagforest.morphology.contractions.scoring import SIGNS, TRAITS
+from tagforest.morphology.choices import SIGNS, TRAITS
 from tagforest.morphology.lexicon import Lexicon, LookUpTables, Words, find_words
 from tagforest.morphology.spelling import IS_NORMAL, join_spans, learn_letters, spell_codes, strings_of
 from tagforest.morphology.title_case import TitleCase
@@ -19,6 +19,11 @@ from tagforest.text.encoded_tokens import encode
 # The columns of a type. Its FORM is as it was sent, and its SPELLING is what is looked up; both are spans of `codes`.
 # ENTRY is in the user's dictionary, or -1. A type has no SPLITS if it is always one word.
 FORM, FORM_END, SPELLING, SPELLING_END, CONTEXT, ENTRY, IS_UNKNOWN, SPLITS, SPLITS_END = range(9)
+# Its VARIANTS with accents are a span of types. HAS_ACCENT is -1 until they were looked for, and IS_WORD says
+# whether it is one as it was typed. A host and its clitics have a ROLE:
+# a row of their tags, counted as `Clitics.tags` is laid out, or else -1.
+VARIANTS, VARIANTS_END, HAS_ACCENT, IS_WORD, ROLE = range(9, 14)
+_COLUMNS = 14
 # The items of `sizes`.
 TYPE_COUNT, CODE_COUNT, CANDIDATE_COUNT, SPLIT_COUNT = range(4)
 
@@ -27,7 +32,7 @@ class TypeTables(NamedTuple):
     """Each array is valid up to its item of `sizes`."""
 
     sizes: Array  # int64 (4,)
-    types: Array  # int32 (types, 9)
+    types: Array  # int32 (types, _COLUMNS)
     codes: Array  # uint32
 
     # For numbering tokens.
@@ -48,16 +53,21 @@ class TypeTables(NamedTuple):
     split_scores: Array  # float32 (splits,)
     split_words: Array  # int32 (splits, 2): from which type up to which its words are
 
+    # For choosing among a token and its variants.
+    bare_traits: Array  # uint64 (types, TRAITS)
+    accent_signs: Array  # uint64 (types, SIGNS)
+    accent_scores: Array  # float32 (types,)
+
     lexicon: LookUpTables
 
 
 class WordTypes:
     """Its arrays are only appended to, and replaced when they are full. So a thread may go on reading older ones."""
 
-    def __init__(self, lexicon: Lexicon) -> None:
+    def __init__(self, lexicon: Lexicon, has_variants: bool = False) -> None:
         self._arrays = TypeTables(
             np.array([0, 1, 0, 0], np.int64),  # an empty slot points at code 0
-            np.empty((0, 9), np.int32),
+            np.empty((0, _COLUMNS), np.int32),
             np.zeros(1, np.uint32),
             np.uint64(secrets.randbits(64)),
             np.zeros(8, np.uint64),
@@ -71,8 +81,12 @@ class WordTypes:
             np.empty((0, SIGNS), np.uint64),
             np.empty(0, np.float32),
             np.empty((0, 2), np.int32),
+            np.empty((0, TRAITS), np.uint64),
+            np.empty((0, SIGNS), np.uint64),
+            np.empty(0, np.float32),
             lexicon.tables,
         )
+        self._has_variants = has_variants
         self.tables, self._room = handle_of(self._arrays), (0, 1, 0, 0)
 
     def __len__(self) -> int:
@@ -102,6 +116,12 @@ class WordTypes:
                 split_scores=with_room(old.split_scores, split_count, splits),
                 split_words=with_room(old.split_words, split_count, splits),
             )
+            if self._has_variants:
+                self._arrays = new = new._replace(
+                    bare_traits=with_room(old.bare_traits, type_count, types),
+                    accent_signs=with_room(old.accent_signs, type_count, types),
+                    accent_scores=with_room(old.accent_scores, type_count, types),
+                )
             self.tables, self._room = handle_of(new), (len(rows), len(new.codes), len(new.tags), len(new.signs))
         return self.tables
 
@@ -139,11 +159,12 @@ class WordTypes:
 
 
 @helper
-def add_type(tables: TypeTables, form: int, spelling: int, length: int, context: int) -> None:
-    """Add a type whose form and spelling start at these codes."""
+def add_type(tables: TypeTables, form: int, form_end: int, spelling: int, spelling_end: int, context: int) -> None:
+    """Add a type whose form and spelling are these spans of codes."""
     row = tables.types[tables.sizes[TYPE_COUNT]]
-    row[FORM], row[FORM_END], row[SPELLING], row[SPELLING_END] = form, form + length, spelling, spelling + length
+    row[FORM], row[FORM_END], row[SPELLING], row[SPELLING_END] = form, form_end, spelling, spelling_end
     row[CONTEXT], row[ENTRY], row[SPLITS], row[SPLITS_END] = context, -1, 0, 0
+    row[VARIANTS], row[VARIANTS_END], row[HAS_ACCENT], row[ROLE] = 0, 0, -1, -1
     tables.sizes[TYPE_COUNT] += 1
 
 

@@ -18,7 +18,7 @@ from tagforest.schema.state import StateReader, Values
 from tagforest.store import artifact
 from tagforest.store.shipped import SHIPPED_FOLDER
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 MANIFEST = "manifest.json"
 PROFILE = "profile.pkl.xz"  # of a model that names its language
 

@@ -6,29 +6,24 @@ from itertools import chain, pairwise
 
 import numpy as np
 
+from tagforest.morphology.choices import SLOTS, TRAITS
 from tagforest.morphology.contractions.candidates import CUTS, FORM, LISTED, list_splits
-from tagforest.morphology.contractions.rules import LONGEST_AFFIX, SLOTS, WEIGHT_STEP, Pieces, SplitRules, cuts_of
-from tagforest.morphology.contractions.scoring import (
-    CONTEXT_FEATURES,
-    OWN_FEATURES,
-    TRAITS,
-    describe_forms,
-    describe_splits,
-    fill_context,
-)
+from tagforest.morphology.contractions.rules import LONGEST_AFFIX, Pieces, SplitRules, cuts_of
+from tagforest.morphology.contractions.scoring import describe_forms, describe_splits
 from tagforest.morphology.contractions.splitter import Splitter, spans_of
 from tagforest.morphology.contractions.table import Contractions
 from tagforest.morphology.lexicon import Lexicon
 from tagforest.morphology.spelling import lower, normalise, spell
 from tagforest.morphology.tagset import Tagset
-from tagforest.native.kernels import Array, kernel
+from tagforest.native.kernels import Array
 from tagforest.native.rows import offsets_of
 from tagforest.text.sentence import GoldSentence
+from tagforest.training.choices import Choices, context_slots, learn_weights
+from tagforest.training.clitics import learn_clitics
 from tagforest.training.recipe import Recipe
 from tagforest.training.tags import commonest
 
-_FOLDS, _EPOCHS = 10, 5
-_OWN_RATE, _CONTEXT_RATE = 0.2, 0.05
+_FOLDS, _PASSES = 10, 5
 _LEAST_FORMS, _LEAST_SHARE = 3, 0.02  # of the forms with an affix, how many must be split there
 
 Use = tuple[str, Pieces]  # a token and its words
@@ -42,8 +37,11 @@ def learn_contractions(
         [(affix,) for affix in lower(normalise(own)) if 0 < len(affix) <= LONGEST_AFFIX]
         for own in (recipe.beginnings, recipe.endings)
     ]
-    if not (recipe.contractions or any(given_affixes) or any(sentence.contractions for sentence in sentences)):
+    groups = [group for group in recipe.clitics if group.split]
+    if not (groups or recipe.contractions or any(given_affixes) or any(own.contractions for own in sentences)):
         return Contractions({}, {})
+    gold_words = [lexicon.forms[word] for word in np.unique(pairs[:, 0]).tolist()]
+    clitics = learn_clitics(groups, lexicon, tagset, gold_words, recipe.contractions)
     uses = [list(_uses(sentence)) for sentence in sentences]
     counts = Counter(chain.from_iterable(uses))
     affixes = [*_find_affixes(counts), *given_affixes]
@@ -63,11 +61,8 @@ def learn_contractions(
     word_starts = offsets_of([len(sentence.words) for sentence in sentences])
     bounds = sorted({len(uses) * fold // _FOLDS for fold in range(_FOLDS + 1)})
     folds = [_examples(uses[start:end], rules_without(start, end), lexicon) for start, end in pairwise(bounds)]
-    sizes, slots, priors, is_right = map(np.concatenate, zip(*folds, strict=True))
-    random = np.random.default_rng(0)
-    order = np.concatenate([random.permutation(len(sizes)) for _ in range(_EPOCHS)])
-    weights = np.rint(_fit(order, offsets_of(sizes), slots, priors, is_right) / WEIGHT_STEP).clip(-127, 127)
-    return Contractions({}, {}, rules_without(0, 0)._replace(weights=weights.astype(np.int8)))
+    weights = learn_weights(Choices(*map(np.concatenate, zip(*folds, strict=True))), _PASSES)
+    return Contractions({}, {}, rules_without(0, 0)._replace(weights=weights), clitics)
 
 
 def _uses(sentence: GoldSentence) -> Iterator[Use]:
@@ -139,8 +134,8 @@ def _known(words: Array, categories: Array, size: int) -> Array:
     return np.column_stack((levels, (counts.argmax(axis=1) + 1) * (totals > 0))).astype(np.uint8)
 
 
-def _examples(uses: Sequence[Sequence[Use]], rules: SplitRules, lexicon: Lexicon) -> tuple[Array, Array, Array, Array]:
-    """Return how many splits each ambiguous token has, and for all those their slots, priors and which are right."""
+def _examples(uses: Sequence[Sequence[Use]], rules: SplitRules, lexicon: Lexicon) -> Choices:
+    """Describe the tokens that have several splits."""
     tokens = list(chain.from_iterable(uses))
     tables = rules.tables()
     handle, (offsets, letters, _) = Splitter(tables, lexicon).handle, spell([form for form, _ in tokens])
@@ -160,44 +155,8 @@ def _examples(uses: Sequence[Sequence[Use]], rules: SplitRules, lexicon: Lexicon
     sizes = np.diff(spans_of(owners, len(tokens)))[:, 0]
     teaches = (sizes > 1) & (np.bincount(owners, is_right, len(tokens)) == 1)
     kept = np.flatnonzero(teaches[owners])
-    starts = offsets_of(list(map(len, uses)))
-    sentence_of = starts.searchsorted(owners[kept], "right") - 1
-    places = np.column_stack((kept, owners[kept], starts[sentence_of], starts[sentence_of + 1]))
-    types = np.arange(len(tokens), dtype=np.int32)
     traits = np.empty((len(tokens), TRAITS), np.uint64)
     describe_forms(handle, offsets, letters, traits)
-    context = _context_slots(places, signs, traits, types)
-    return sizes[teaches], np.hstack((own_slots[kept], context)), priors[kept], is_right[kept]
-
-
-@kernel
-def _context_slots(places: Array, signs: Array, traits: Array, types: Array) -> Array:
-    """A row of `places` is a split, its token, and the span of its sentence."""
-    slots = np.empty((len(places), CONTEXT_FEATURES), np.int32)
-    for row in range(len(places)):
-        fill_context(slots[row], signs, places[row, 0], traits, types, places[row, 1], places[row, 2], places[row, 3])
-    return slots
-
-
-@kernel
-def _fit(order: Array, offsets: Array, slots: Array, priors: Array, is_right: Array) -> Array:
-    """Return float64 (SLOTS,): the weights of a softmax over each token's splits, by AdaGrad."""
-    weights, squares, odds = np.zeros(SLOTS), np.full(SLOTS, 0.1), np.empty(len(priors))
-    for token in order:
-        best, total = -np.inf, 0.0
-        for split in range(offsets[token], offsets[token + 1]):
-            odds[split] = priors[split]
-            for slot in slots[split]:
-                odds[split] += weights[slot]
-            best = max(best, odds[split])
-        for split in range(offsets[token], offsets[token + 1]):
-            odds[split] = np.exp(odds[split] - best)
-            total += odds[split]
-        for split in range(offsets[token], offsets[token + 1]):
-            error = is_right[split] - odds[split] / total
-            for feature in range(OWN_FEATURES + CONTEXT_FEATURES):
-                # The many features of the context learn slowly, or they would drown the form's own.
-                slot, rate = slots[split, feature], _CONTEXT_RATE if feature >= OWN_FEATURES else _OWN_RATE
-                squares[slot] += error * error
-                weights[slot] += rate * error / np.sqrt(squares[slot])
-    return weights
+    starts, types = offsets_of(list(map(len, uses))), np.arange(len(tokens), dtype=np.int32)
+    context = context_slots(kept, owners[kept], starts, signs, traits, types)
+    return Choices(sizes[teaches], np.hstack((own_slots[kept], context)), priors[kept], is_right[kept])

@@ -4,6 +4,7 @@ import logging
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from fnmatch import fnmatchcase
 from functools import cache
 from itertools import chain
 from pathlib import Path
@@ -22,8 +23,8 @@ from tagforest.text.formats.treebank import read_parts
 from tagforest.text.members import holds_files
 from tagforest.text.sentence import GoldSentence, Word
 from tagforest.text.source import Source
-from tagforest.training.external_lexicon import pack_lexicon
-from tagforest.training.recipe import JobSettings, Recipe
+from tagforest.training.external_lexicon import Readings, pack_lexicons
+from tagforest.training.recipe import JobSettings, LexiconFile, Recipe
 from tagforest.training.tags import build_tagset, choose_columns
 from tagforest.training.word_lists import count_listed_words
 
@@ -47,6 +48,12 @@ class TrainingInputs:
     word_counts: Counter[str] = field(default_factory=Counter)  # what `word_list` was built from
     abbreviations: frozenset[str] = frozenset()
     untaught: Sequence[Sequence[str]] = ()  # sentences of raw text that no teacher has labelled
+    main_sentences: int = 0  # how many of `sentences` are the first corpus's, whose convention new tags follow
+
+    def main_of(self, sentences: Sequence[GoldSentence]) -> Sequence[GoldSentence]:
+        """Return those of some sentences that are the first corpus's, or else all."""
+        main = set(map(id, self.sentences[: self.main_sentences]))
+        return [sentence for sentence in sentences if id(sentence) in main] or sentences
 
     def with_words(self, counts: Counter[str]) -> "TrainingInputs":
         """Return the same inputs with more words in the word list."""
@@ -68,7 +75,8 @@ def read_inputs(recipe: Recipe, settings: JobSettings, progress: Progress) -> Tr
     corpora = [(path, part["train"]) for path, part in parts]
     words = (word for _, corpus in corpora for sentence in corpus for word in sentence.words)
     columns = choose_columns(words, settings.tags)
-    sentences = [sentence for path, corpus in corpora for sentence in _usable(path, corpus, columns)]
+    usable = [_usable(path, corpus, columns) for path, corpus in corpora]
+    sentences = list(chain.from_iterable(usable))
     if recipe.dev:
         parts = [(recipe.dev, _read(recipe.dev, ("dev",), recipe, settings))]
     dev = [sentence for path, part in parts if part.get("dev") for sentence in _usable(path, part["dev"], columns)]
@@ -85,7 +93,8 @@ def read_inputs(recipe: Recipe, settings: JobSettings, progress: Progress) -> Tr
     if recipe.lexicon:
         progress("Reading the lexicon", 0, 1)
         lemmas = {word.lemma for sentence in sentences for word in sentence.words if word.lemma}
-        external, lexicon_sample = pack_lexicon(read_lexicon(recipe.lexicon, forms, recipe.encoding, lemmas), forms)
+        lexicons = [_kept(read_lexicon(own.file, forms, recipe.encoding, lemmas), own) for own in recipe.lexicon]
+        external, lexicon_sample = pack_lexicons(lexicons, forms, counts)
         progress("Reading the lexicon", 1, 1)
     word_list = WordList.of(counts)
     return TrainingInputs(
@@ -101,7 +110,17 @@ def read_inputs(recipe: Recipe, settings: JobSettings, progress: Progress) -> Tr
         grammar,
         counts,
         abbreviations,
+        main_sentences=len(usable[0]),
     )
+
+
+def _kept(readings: Readings, lexicon: LexiconFile) -> Readings:
+    """Leave out the readings that the recipe skips."""
+    is_skipped = cache(lambda tag: any(fnmatchcase(tag or "", pattern) for pattern in lexicon.skip))
+    kept = (reading for reading in readings if not is_skipped(reading[2]))
+    if (first := next(kept, None)) is None:
+        raise InputError(f"{lexicon.file}: `skip` leaves none of its entries")
+    return chain([first], kept)
 
 
 def _read(path: Path, parts: tuple[str, ...], recipe: Recipe, settings: JobSettings) -> dict[str, list[GoldSentence]]:

@@ -23,7 +23,7 @@ def describe_training(
     files: dict[str, Sequence[Path | None]] = {
         "train": recipe.train,
         "dev": [recipe.dev],
-        "lexicon": [recipe.lexicon],
+        "lexicon": [lexicon.file for lexicon in recipe.lexicon],
         "abbreviations": recipe.abbreviations,
         "open_classes": [recipe.open_classes],
         "dictionary": [recipe.dictionary],

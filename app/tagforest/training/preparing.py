@@ -11,6 +11,7 @@ import numpy as np
 from tagforest.engines.common.training_data import Corpus, LabelledText
 from tagforest.errors import InputError
 from tagforest.morphology.lemmas.compounds import MarkingLemmatiser, find_mark, unmarked
+from tagforest.morphology.lemmas.hosts import HostLemmatiser
 from tagforest.morphology.lemmas.lemmatiser import Lemmatiser
 from tagforest.morphology.lemmas.ranker import LemmaRanker
 from tagforest.morphology.lexicon import Lexicon
@@ -22,9 +23,11 @@ from tagforest.morphology.word_kinds import WordKinds
 from tagforest.native.rows import Rows, offsets_of, owners_of
 from tagforest.text.normal_forms import normal_form
 from tagforest.text.sentence import GoldSentence
+from tagforest.training.clitics import learn_clitics
 from tagforest.training.contractions import learn_contractions
 from tagforest.training.inputs import TrainingInputs
 from tagforest.training.lemmas.learning import train_ranker
+from tagforest.training.new_tags import find_new_tags, in_phrases
 from tagforest.training.paradigms.learning import with_paradigms
 from tagforest.training.tags import build_tagset, commonest
 
@@ -43,10 +46,18 @@ class Prepared(NamedTuple):
 def prepare(inputs: TrainingInputs, sentences: Sequence[GoldSentence], taught: LabelledText | None = None) -> Prepared:
     """Count the words and tags. Every word of `sentences` must have a tag and a form that is not blank.
 
-    `taught` follows them in the corpus and joins the lexicon. Tags, labels and lemmas come from `sentences` alone.
+    `taught` follows them in the corpus and joins the lexicon. Tags, labels and lemmas come from `sentences`, and
+    from the examples of the tags that only a lexicon has.
     """
     taught = taught or LabelledText([], np.empty(0, np.int32))
     counts = Counter(word for sentence in sentences for word in sentence.words)
+    external = inputs.external
+    if external and inputs.settings.new_tags:
+        main = inputs.main_of(sentences)
+        main_counts = Counter(word for sentence in main for word in sentence.words)
+        examples, meant = find_new_tags(external, inputs.recipe.lexicon, counts, main_counts, inputs.columns)
+        sentences, external = [*sentences, *in_phrases(examples, main, counts)], replace(external, meant=meant)
+        counts.update(examples)
     tagging = build_tagset(counts, inputs.columns, inputs.settings, inputs.recipe.refine)
     normal = dict(zip(counts, normalise([word.form for word in counts]), strict=True))
     forms = sorted({*normal.values(), *chain.from_iterable(taught.forms)})
@@ -70,7 +81,7 @@ def prepare(inputs: TrainingInputs, sentences: Sequence[GoldSentence], taught: L
     gold_entries = Rows.summed(pairs[:, 0], pairs[:, 1], len(forms))
     kinds = WordKinds.learn(tagging.tagset, forms, gold_entries, _open_tags(tagging.tagset, inputs.open_classes))
     word_list = with_paradigms(inputs.word_list, tagging.tagset, forms, gold_entries)
-    external = replace(inputs.external, mapping=map_tags(inputs.external, forms, entries, tagging.tagset))
+    external = replace(external, mapping=map_tags(external, forms, entries, tagging.tagset))
     title_case = TitleCase.learn(tagging.tagset, forms, entries, len(corpus.sentences) - 1)
     lexicon = Lexicon(forms, entries, labels, external, None, kinds, word_list, title_case)
     lexicon.contractions = learn_contractions(sentences, inputs.recipe, lexicon, tagging.tagset, pairs)
@@ -84,16 +95,20 @@ def prepare(inputs: TrainingInputs, sentences: Sequence[GoldSentence], taught: L
     )
     if len(set(lemmas.values())) == 1 and len(lemmas) > 1 and lower([next(iter(lemmas.values()))])[0] not in numbers:
         lemmas = {}  # one dummy for all words
-    written, lemmatiser = lemmas, None
+    written, ranker = lemmas, None
     if mark := find_mark({(forms[form], lemma) for (form, _), lemma in lemmas.items()}):
         lemmas = {entry: unmarked(forms[entry[0]], lemma, mark) for entry, lemma in lemmas.items()}
     if lemmas or external.edits:
         gold_corpus = Corpus(corpus.sentences[: len(sentences) + 1], pairs[:, 0], pairs[:, 1])
         entry_lemmas = [lemmas.get(entry) for entry in listed]
-        lemmatiser = train_ranker(tagging.tagset, lexicon, gold_corpus, entry_lemmas, inputs.lexicon_sample)
-    if lemmatiser and mark:
-        marking = _marking(lemmatiser, tagging.tagset, lexicon, mark, lemmas, written)
-        return Prepared(tagging.tagset, lexicon, marking, corpus)
+        ranker = train_ranker(tagging.tagset, lexicon, gold_corpus, entry_lemmas, inputs.lexicon_sample)
+    lemmatiser: Lemmatiser | None = ranker
+    if ranker and mark:
+        lemmatiser = _marking(ranker, tagging.tagset, lexicon, mark, lemmas, written)
+    if lemmatiser and (groups := [group for group in inputs.recipe.clitics if not group.split]):
+        lemmatiser = HostLemmatiser(
+            lemmatiser, lexicon, learn_clitics(groups, lexicon, tagging.tagset, normal.values())
+        )
     return Prepared(tagging.tagset, lexicon, lemmatiser, corpus)
 
 

@@ -2,8 +2,6 @@
 
 import difflib
 import os
-import re
-import tomllib
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
@@ -12,15 +10,19 @@ from pydantic import BaseModel, ConfigDict, Field, field_validator, model_valida
 from tagforest.engines.common.training_data import EngineSettings
 from tagforest.engines.table import DEFAULT_ENGINE, trainer
 from tagforest.errors import SettingsError
+from tagforest.morphology.contractions.clitics import LONGEST_RESTORED, MOST_GROUPS
 from tagforest.morphology.contractions.rules import LONGEST_AFFIX
 from tagforest.morphology.notation import Notation
 from tagforest.rules.parsing import SHIPPED_GRAMMARS
 from tagforest.schema.settings import checked
 from tagforest.schema.state import Values
-from tagforest.text.source import FilePath, Source
+from tagforest.text.source import FilePath
+from tagforest.training.recipe_file import WORDFREQ, locate, read_with_paths
 
 _FILE_KEYS = ("train", "dev", "lexicon", "words", "abbreviations", "dictionary", "raw", "exclude", "open_classes")
-_WORDFREQ = "wordfreq:"
+
+
+_Meaning = Annotated[str, Field(pattern=r"^(([A-Z]+|[\w\[\]]+=[\w,]*)(\|[\w\[\]]+=[\w,]*)*)?$")]
 
 
 class Refinement(BaseModel):
@@ -38,6 +40,37 @@ class Refinement(BaseModel):
         if not self.words and not self.lemmas:
             raise ValueError("give `words` or `lemmas`")
         return self
+
+
+class LexiconFile(BaseModel):
+    """A lexicon, and what training cannot find out about it."""
+
+    model_config = ConfigDict(extra="forbid")
+
+    file: Path
+    skip: list[str] = []  # patterns of the tags whose lines are left out
+    meanings: dict[
+        Annotated[str, Field(pattern=r"\S")], _Meaning
+    ] = {}  # of a piece of its tags, or of several together
+
+    @model_validator(mode="before")
+    @classmethod
+    def _file_alone(cls, value: object) -> object:
+        return {"file": value} if isinstance(value, str | os.PathLike) else value
+
+
+class CliticGroup(BaseModel):
+    """Small words that attach to the end of some words of the lexicons."""
+
+    model_config = ConfigDict(extra="forbid")
+
+    hosts: list[str] = Field(min_length=1)  # patterns of the lexicons' tags
+    words: list[Annotated[str, Field(pattern=r"^[^\s|]+([ |][^\s|]+)*$")]] = Field(min_length=1)  # as in "me|te lo|la"
+    tags: list[str] = []  # the categories that those may have
+    link: str = Field(default="", pattern=r"^\S?$")  # stands before each word, and belongs to none
+    restore: list[Annotated[str, Field(pattern=rf"^\S{{0,{LONGEST_RESTORED}}}$")]] = Field(default=[""], min_length=1)
+    doubled: bool = False  # the first letter after the host is written twice
+    split: bool = True  # or else they only give the token its host's lemma
 
 
 class JobSettings(BaseModel):
@@ -61,6 +94,10 @@ class JobSettings(BaseModel):
         default=False,
         description="The tokenizer does not learn from sentences that seem to hold several, as in a corpus of tweets.",
     )
+    new_tags: bool = Field(
+        default=True, description="`false` keeps to the corpus's tags, even where a lexicon has others."
+    )
+    accents: bool = Field(default=True, description="`false` never reads a word as one that has more accents.")
     refit: bool = Field(
         default=True,
         description="With no dev set, train again on all sentences after scoring. `false` publishes the scored model.",
@@ -96,6 +133,9 @@ class JobSettings(BaseModel):
     gold_passes: Literal["every", "once", "never"] = Field(
         default="every", description="In which passes the tagged corpus is learned before the raw text."
     )
+    teacher_words: int = Field(
+        250_000, ge=1, description="How many words a teacher's file has labelled. Those that teach most are chosen."
+    )
     teacher_layers: int | None = Field(
         None, ge=1, description="How many of an encoder's lower layers to keep. By default all are kept."
     )
@@ -113,7 +153,10 @@ class Recipe(BaseModel):
 
     train: list[Path] = Field(min_length=1, description="The tagged corpora to learn from.")
     dev: Path | None = Field(default=None, description="The corpus to score and calibrate on.")
-    lexicon: Path | None = Field(default=None, description="A file of forms with lemmas, tags in any tagset, or both.")
+    lexicon: list[LexiconFile] = Field(
+        default=[],
+        description="Files of forms with lemmas, tags in any tagset, or both. One may be a table of options.",
+    )
     words: list[str | Path] = Field(default=[], description="Word lists: files, or `wordfreq:CODE`.")
     abbreviations: list[Path] = Field(default=[], description="Files with an abbreviation on each line.")
     dictionary: Path | None = Field(
@@ -123,7 +166,7 @@ class Recipe(BaseModel):
     grammar: str | Path | None = Field(default=None, description="A file of rules, or the name of a shipped grammar.")
     raw: list[Path] = Field(default=[], description="Files of raw or machine-tagged text to learn from.")
     teacher: str | None = Field(
-        default=None, description="What tags the raw text: `ensemble`, a stored model or an encoder."
+        default=None, description="What tags the raw text: `ensemble`, a stored model, an encoder or a teacher's file."
     )
     exclude: list[Path] = Field(default=[], description="Test sets, whose sentences are dropped from the raw text.")
     encoding: str | None = Field(default=None, description="The files' encoding, unless it is UTF-8 or UTF-16.")
@@ -135,11 +178,14 @@ class Recipe(BaseModel):
     )
     beginnings: list[_Affix] = Field(default=[], description="Words to split off the start of any unknown token.")
     endings: list[_Affix] = Field(default=[], description="Words to split off the end of any unknown token.")
+    clitics: list[CliticGroup] = Field(
+        default=[], max_length=MOST_GROUPS, description="Small words that attach to words of the lexicons."
+    )
 
-    @field_validator("train", "raw", "exclude", "words", "abbreviations", mode="before")
+    @field_validator("train", "lexicon", "raw", "exclude", "words", "abbreviations", mode="before")
     @classmethod
     def _one_or_many(cls, value: object) -> object:
-        return [value] if isinstance(value, str | os.PathLike) else value
+        return [value] if isinstance(value, str | os.PathLike | dict) else value
 
     def split_settings(self) -> tuple[JobSettings, EngineSettings]:
         engine_settings: type[EngineSettings] = trainer(self.engine).Settings
@@ -156,7 +202,12 @@ class Recipe(BaseModel):
 
 def wordfreq_code(source: str | Path) -> str | None:
     """Return the language that `wordfreq:CODE` names, or None for a file."""
-    return source.removeprefix(_WORDFREQ) if isinstance(source, str) and source.startswith(_WORDFREQ) else None
+    return source.removeprefix(WORDFREQ) if isinstance(source, str) and source.startswith(WORDFREQ) else None
+
+
+def is_teacher_file(teacher: object) -> bool:
+    """Tell whether a teacher is named by the file that describes it."""
+    return isinstance(teacher, str) and teacher.endswith(".toml")
 
 
 def make_recipe(path: FilePath | None, given: Values) -> Recipe:
@@ -171,25 +222,12 @@ def make_recipe(path: FilePath | None, given: Values) -> Recipe:
 
 
 def _read(path: Path) -> Values:
-    try:
-        values = tomllib.loads("\n".join(Source(path).lines()))
-    except tomllib.TOMLDecodeError as error:
-        raise SettingsError(f"{path}: {error}") from None
-
-    def locate(value: Any) -> Any:
-        """A file is relative to the recipe, and its name may hold $VARIABLES."""
-        if not isinstance(value, str):
-            return [locate(item) for item in value] if isinstance(value, list) else value
-        if wordfreq_code(value) is not None:
-            return value
-        for variable in re.findall(r"\$\{?(\w+)", value):
-            if variable not in os.environ:
-                raise SettingsError(f"{path}: {value} needs the environment variable {variable}")
-        expanded = os.path.expanduser(os.path.expandvars(value))
-        return Path(expanded) if value.startswith("$") else path.parent / expanded
-
+    values = read_with_paths(path, _FILE_KEYS)
     if "stages" in values and isinstance(values.setdefault("settings", {}), dict):
         values["settings"]["stages"] = values.pop("stages")
         values.setdefault("engine", "ensemble")
-    files = _FILE_KEYS if values.get("grammar") in SHIPPED_GRAMMARS else (*_FILE_KEYS, "grammar")
-    return {key: locate(value) if key in files else value for key, value in values.items()}
+    if "grammar" in values and values["grammar"] not in SHIPPED_GRAMMARS:
+        values["grammar"] = locate(values["grammar"], path)
+    if is_teacher_file(values.get("teacher")):
+        values["teacher"] = str(locate(values["teacher"], path))
+    return values

@@ -1,25 +1,24 @@
 """The corpus as feature numbers. Each tenth sees a lexicon made from the other nine."""
 
-from itertools import chain, pairwise
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
 
 from tagforest.engines.common.training_data import LabelledText, TrainingData
 from tagforest.engines.perceptron.analyser import Background
+from tagforest.engines.perceptron.copies import with_copies
 from tagforest.engines.perceptron.features.context import TEMPLATES, UNUSED, context_keys, find_places
 from tagforest.engines.perceptron.features.evidence import gather_evidence
 from tagforest.engines.perceptron.features.traits import word_traits
 from tagforest.engines.perceptron.features.word import WHOLE_TAG_FEATURES, WORD_FEATURES, WordFeatures, word_features
-from tagforest.morphology.casing import find_casing_contexts, without_accents
+from tagforest.morphology.casing import find_casing_contexts
 from tagforest.morphology.lexicon import Lexicon
 from tagforest.morphology.tag_mapping import map_tags
 from tagforest.native.kernels import Array
-from tagforest.native.rows import Rows, offsets_of, owners_of, spread
+from tagforest.native.rows import Rows, offsets_of, owners_of
 
 _FOLDS = 10
-_MOST_CASELESS_WORDS = 60_000
-_TAUGHT_CASELESS = 0.2  # model-labelled text is plentiful, so some of it is recased and not copied
 _TAUGHT_WORTH = 0.25  # towards a feature's least count; this keeps a taught model small
 _DENSE_FROM = 10  # a feature that may need weights for a tenth of all tags gets a dense row
 _LARGE_CORPUS = 500_000  # words. Above this only the commonest features are kept,
@@ -56,11 +55,12 @@ class _Types(NamedTuple):
 
 
 def build_examples(
-    data: TrainingData, background: Background, frequent: float, caseless: float
+    data: TrainingData, background: Background, frequent: float, caseless: float, fragments: float
 ) -> tuple[Examples, Features]:
     """Find and number the corpus's features. A word is frequent from the count `frequent` on."""
     corpus, lexicon, tagset = data.corpus, data.lexicon, data.tagset
-    offsets, forms, tags, sentence_folds = _with_caseless_copies(data, caseless)
+    offsets, forms, tags, sources = with_copies(data, caseless, fragments)
+    sentence_folds = sources % _FOLDS
     spellings, spelled = _spell(forms, lexicon, corpus.is_mirrored)
     folds, types = sentence_folds[owners_of(offsets)], np.empty(len(spelled), np.int32)
     traits: list[Array] = []
@@ -141,26 +141,6 @@ def _look_up(keys: Array, known: Array) -> Array:
     order = np.argsort(known)
     numbers = order[np.searchsorted(known, keys, sorter=order).clip(max=len(known) - 1)]
     return np.where(known[numbers] == keys, numbers, -1).astype(np.int32)
-
-
-def _with_caseless_copies(data: TrainingData, share: float) -> tuple[Array, list[list[str]], Array, Array]:
-    """Return the offsets, forms, tags and folds of the sentences, and after them of copies in one case."""
-    corpus, names = data.corpus, data.lexicon.forms
-    forms = [[names[word] for word in corpus.words[start:end].tolist()] for start, end in pairwise(corpus.sentences)]
-    draws, gold = np.random.default_rng(0).random(len(forms)), data.gold
-    is_gold = np.arange(len(forms)) < len(gold.sentences) - 1
-    copied = np.flatnonzero(is_gold & (draws < min(share, _MOST_CASELESS_WORDS / len(gold.words))))
-    forms += [_recased(forms[sentence], number) for number, sentence in enumerate(copied.tolist())]
-    for number, sentence in enumerate(np.flatnonzero(~is_gold & (draws < share * _TAUGHT_CASELESS)).tolist()):
-        forms[sentence] = _recased(forms[sentence], number)
-    tags = np.concatenate([corpus.tags, corpus.tags[spread(corpus.sentences, copied)[1]]])
-    folds = np.concatenate([np.arange(len(corpus.sentences) - 1), copied]) % _FOLDS
-    return offsets_of(list(map(len, forms))), forms, tags, folds
-
-
-def _recased(forms: list[str], number: int) -> list[str]:
-    recase = (str.lower, str.upper, str.lower, lambda form: without_accents(form.upper()))[number % 4]
-    return [recase(form) or form for form in forms]
 
 
 def _number(keys: Array, weights: Array, least_counts: Array) -> tuple[Array, Array]:

@@ -44,6 +44,12 @@ class Settings(EngineSettings):
         le=1,
         description="The share of sentences, up to 60,000 words, also learned in capitals or in lower case.",
     )
+    fragments: float = Field(
+        0.3,
+        ge=0,
+        le=1,
+        description="The share of sentences, up to 4,000, also learned as a short phrase or without their full stop.",
+    )
     features: float = Field(
         1.0, gt=0, le=1, description="The share of feature templates used. Vary it to make a vote's members differ."
     )
@@ -94,7 +100,9 @@ class Trainer:
         self.data, self.settings = data, settings
         self.frequent = max(_FREQUENT_SHARE * len(data.corpus.tags), 2.0)
         self.background = Background.of(data.tagset, data.lexicon, _verb_categories(data.tagset, settings.verbs))
-        self.examples, self.features = build_examples(data, self.background, self.frequent, settings.caseless)
+        self.examples, self.features = build_examples(
+            data, self.background, self.frequent, settings.caseless, settings.fragments
+        )
         random = np.random.default_rng(settings.seed)
         # Hide a random share of the feature templates. The first word feature, the bias, always stays.
         for columns in (self.examples.word_features[:, 1:], self.examples.context_features):
@@ -129,7 +137,7 @@ class Trainer:
             return iter([(examples, sentences)]), len(examples.tags)
         gold, sampled, streamed, streamed_words = data.taught.epoch(number, self.settings.passes)
         if len(gold):
-            gold = np.append(gold, sentences[len(data.corpus.sentences) - 1 :])  # its caseless copies
+            gold = np.append(gold, sentences[len(data.corpus.sentences) - 1 :])  # the copies
         found = (
             streamed_examples(text, data.lexicon, self.background, self.frequent, self.features) for text in streamed
         )

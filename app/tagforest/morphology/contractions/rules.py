@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from tagforest.morphology.choices import SLOTS, WEIGHT_STEP
 from tagforest.morphology.spelling import EXACT, LOWER, spell
 from tagforest.native.hashing import build_index
 from tagforest.native.kernels import Array
@@ -15,8 +16,6 @@ from tagforest.text.encoded_tokens import encode
 
 LONGEST_CUT = 62  # a split's cuts are the bits of one integer: bit n is a cut before letter n
 LONGEST_AFFIX = 12
-SLOTS = 1 << 17
-WEIGHT_STEP = 1 / 16
 
 # A learned affix proposes a split. One that the recipe gives is always split off a form that the corpus lacks.
 BEGINNING, ENDING, GIVEN_BEGINNING, GIVEN_ENDING = range(4)

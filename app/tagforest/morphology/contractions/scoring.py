@@ -2,24 +2,16 @@
 
 import numpy as np
 
+from tagforest.morphology.choices import CONTEXT_FEATURES, SIGNS, TRAITS, fill_context, slot_of
 from tagforest.morphology.contractions.candidates import CUTS, FORM, LISTED, SplitEvidence, is_cut, rewrite_of
-from tagforest.morphology.contractions.rules import CATEGORY, LEVEL, SLOTS, SplitTables
+from tagforest.morphology.contractions.rules import CATEGORY, LEVEL, SplitTables
 from tagforest.morphology.spelling import EXACT, KIND, LOWER, span_key
 from tagforest.morphology.word_list import find_attested
-from tagforest.native.hashing import SEED, Key, find, mix
+from tagforest.native.hashing import SEED, find, mix
 from tagforest.native.kernels import Array, helper, kernel
 
 OWN_FEATURES = 20
-TRAITS = 5  # of a neighbour: its form, its category, its first letter, and its last one and two. All 0 if blank.
-SIGNS = 3  # of a split: its words before the stem, those after it, and the split with its form
-_NEIGHBOURS = (-1, 1, -2)
-CONTEXT_FEATURES = len(_NEIGHBOURS) * TRAITS * SIGNS
 _MARGIN = 5.0  # no context makes up for so much
-
-
-@helper
-def _slot(key: Key) -> int:
-    return int(np.int64(key & np.uint64(SLOTS - 1)))
 
 
 @helper
@@ -46,7 +38,7 @@ def _stem(cuts: int, length: int) -> tuple[int, int]:
 
 @kernel
 def describe_forms(evidence: SplitEvidence, offsets: Array, letters: Array, traits: Array) -> None:
-    """Fill in `traits`, uint64 (forms, TRAITS): what a token's neighbours see of it."""
+    """Fill in `traits`, uint64 (forms, TRAITS): its form, its category, its first letter, its last one and two."""
     tables, lexicon = evidence.tables, evidence.lexicon
     for form in range(len(offsets) - 1):
         start, end = offsets[form], offsets[form + 1]
@@ -64,7 +56,10 @@ def describe_forms(evidence: SplitEvidence, offsets: Array, letters: Array, trai
 def describe_splits(
     evidence: SplitEvidence, splits: Array, offsets: Array, letters: Array
 ) -> tuple[Array, Array, Array]:
-    """Return each split's int32 OWN_FEATURES slots, its uint64 SIGNS, and a float32 score to start from."""
+    """Return each split's int32 OWN_FEATURES slots, its uint64 SIGNS, and a float32 score to start from.
+
+    The signs are its words before the stem, those after it, and the split with its form.
+    """
     tables, lexicon, word_list = evidence.tables, evidence.lexicon, evidence.word_list
     slots, signs = np.zeros((len(splits), OWN_FEATURES), np.int32), np.zeros((len(splits), SIGNS), np.uint64)
     priors, keys = np.zeros(len(splits), np.float32), np.empty(OWN_FEATURES, np.uint64)
@@ -102,7 +97,7 @@ def describe_splits(
         keys[18] = span_key(head, letters, max(end - 2, start), end, LOWER)
         keys[19] = span_key(SEED, letters, start, min(start + 3, end), LOWER)
         for feature in range(OWN_FEATURES):
-            slots[split, feature] = _slot(mix(keys[feature], feature))
+            slots[split, feature] = slot_of(mix(keys[feature], feature))
     return slots, signs, priors
 
 
@@ -121,24 +116,6 @@ def score_splits(evidence: SplitEvidence, splits: Array, slots: Array, scores: A
     for split in range(len(splits)):
         kept[split] = scores[split] >= best[splits[split, FORM]] - _MARGIN
     return kept
-
-
-@helper
-def fill_context(
-    slots: Array, signs: Array, split: int, traits: Array, types: Array, token: int, first: int, end: int
-) -> None:
-    """Write the CONTEXT_FEATURES slots of a token's split. Its sentence is the tokens from `first` up to `end`."""
-    feature = 0
-    for distance in _NEIGHBOURS:
-        step, other, left = 1 if distance > 0 else -1, token, abs(distance)
-        while left and first <= other + step < end:
-            other += step
-            left -= traits[types[other], 0] != 0  # a blank token is no neighbour
-        for trait in range(TRAITS):
-            seen = np.uint64(0) if left else traits[types[other], trait]
-            for sign in range(SIGNS):
-                slots[feature] = _slot(mix(mix(signs[split, sign], feature), seen))
-                feature += 1
 
 
 @kernel

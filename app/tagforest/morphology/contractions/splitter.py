@@ -6,17 +6,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tagforest.morphology.contractions.candidates import FORM, SplitEvidence, list_splits, spell_words
+from tagforest.morphology.choices import TRAITS
+from tagforest.morphology.contractions.candidates import CLITICS, FORM, SplitEvidence, list_splits, spell_words
+from tagforest.morphology.contractions.clitics import GROUP, NO_ENDING
 from tagforest.morphology.contractions.rules import SplitTables
 from tagforest.morphology.contractions.scoring import (
-    TRAITS,
     choose_splits,
     describe_forms,
     describe_splits,
     score_splits,
 )
 from tagforest.morphology.lexicon import Lexicon
-from tagforest.morphology.spelling import EXACT, learn_letters, spell, unspell
+from tagforest.morphology.spelling import EXACT, learn_both_cases, learn_letters, spell, unspell
 from tagforest.native.handle import handle_of
 from tagforest.native.kernels import Array, kernel
 from tagforest.native.rows import offsets_of
@@ -29,6 +30,7 @@ class Splits(NamedTuple):
     signs: Array  # uint64 (splits, SIGNS)
     scores: Array  # float32 (splits,), out of context
     sizes: Array  # int64 (splits,): how many of the words are its own; none if it leaves the form whole
+    groups: Array  # int64 (splits,): the group of its clitics, or -1
     normal_words: Array  # uint32: code points, with a line feed after each word
     sent_words: Array
 
@@ -37,8 +39,13 @@ class Splitter:
     """Finds the splits of forms. `choose_splits` takes its handle."""
 
     def __init__(self, tables: SplitTables, lexicon: Lexicon) -> None:
+        clitics = lexicon.contractions.clitics.tables()
+        for small_letters in (clitics.codes, clitics.hosts.letters):
+            learn_both_cases(small_letters)
         learn_letters(tables.rewrites)
-        self.handle = handle_of(SplitEvidence(tables, lexicon.index, lexicon.word_list))
+        self.handle = handle_of(
+            SplitEvidence(tables, lexicon.index, lexicon.word_list, lexicon.external.index, clitics)
+        )
 
     @staticmethod
     def of(lexicon: Lexicon) -> "Splitter | None":
@@ -99,7 +106,7 @@ def find_splits(
     describe_forms(evidence, offsets, letters, traits)
 
     # Leave out a form's only split if it does not split.
-    listed = 0
+    groups, listed = np.empty(count, np.int64), 0
     for split in range(count):
         has_rival = (split > 0 and splits[split - 1, FORM] == forms[split]) or (
             split + 1 < count and splits[split + 1, FORM] == forms[split]
@@ -108,5 +115,7 @@ def find_splits(
             for sign in range(signs.shape[1]):
                 signs[listed, sign] = signs[split, sign]
             forms[listed], scores[listed], sizes[listed] = forms[split], scores[split], sizes[split]
+            ending = splits[split, CLITICS]
+            groups[listed] = evidence.clitics.endings[ending, GROUP] if ending != NO_ENDING else -1
             listed += 1
-    return Splits(forms[:listed], signs[:listed], scores[:listed], sizes[:listed], normal, as_sent)
+    return Splits(forms[:listed], signs[:listed], scores[:listed], sizes[:listed], groups[:listed], normal, as_sent)

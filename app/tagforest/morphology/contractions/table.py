@@ -1,5 +1,6 @@
 """What a model stores about contractions."""
 
+from tagforest.morphology.contractions.clitics import Clitics
 from tagforest.morphology.contractions.rules import SplitRules
 from tagforest.schema.state import StateReader, Values, pack_strings
 
@@ -8,9 +9,13 @@ class Contractions:
     """Learned rules, or in an older model a table that splits a form such as `zum` in one way, whatever its context."""
 
     def __init__(
-        self, words_of: dict[str, list[str]], endings: dict[str, int], rules: SplitRules | None = None
+        self,
+        words_of: dict[str, list[str]],
+        endings: dict[str, int],
+        rules: SplitRules | None = None,
+        clitics: Clitics | None = None,
     ) -> None:
-        self.rules = rules
+        self.rules, self.clitics = rules, clitics or Clitics.none()
         self.tables = None if rules is None else rules.tables()
         self.words_of = words_of
         self.endings = endings  # for unknown forms: an ending, and how many of its letters are a word, as 's is
@@ -35,12 +40,14 @@ class Contractions:
             "words": pack_strings(["\t".join((form, *words)) for form, words in self.words_of.items()]),
             "endings": pack_strings([f"{ending[:-size]}\t{ending[-size:]}" for ending, size in self.endings.items()]),
             "rules": None if self.rules is None else self.rules.state(),
+            "clitics": self.clitics.state() if self.clitics.endings else None,
         }
 
     @classmethod
-    def from_state(cls, state: StateReader, lexicon_size: int) -> "Contractions":
+    def from_state(cls, state: StateReader, lexicon_size: int, tags: int) -> "Contractions":
         words_of = {form: words for form, *words in (line.split("\t") for line in state.strings("words"))}
         endings = [line.partition("\t") for line in state.strings("endings")]
         state.require(all(word for _, _, word in endings), "endings", "has an empty word")
         rules = SplitRules.from_state(state.part("rules"), lexicon_size) if state.has("rules") else None
-        return cls(words_of, {before + word: len(word) for before, _, word in endings}, rules)
+        clitics = Clitics.from_state(state.part("clitics"), tags) if state.has("clitics") else None
+        return cls(words_of, {before + word: len(word) for before, _, word in endings}, rules, clitics)

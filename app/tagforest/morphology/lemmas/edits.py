@@ -20,6 +20,10 @@ class Edit(NamedTuple):
     old_back: str
     new_back: str
 
+    def applied(self, form: str) -> str:
+        """Return the lemma of a form that the rule fits."""
+        return self.new_front + form[len(self.old_front) : len(form) - len(self.old_back)] + self.new_back
+
 
 def find_edit(form: str, lemma: str) -> Edit:
     """Return the rule that keeps the longest stem, preferring one that leaves the beginning alone."""

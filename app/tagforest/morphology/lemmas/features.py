@@ -23,7 +23,7 @@ from tagforest.morphology.lemmas.knowledge import (
     LemmaKnowledge,
     has_part,
 )
-from tagforest.morphology.lemmas.letter_case import capital, case_shape
+from tagforest.morphology.lemmas.letter_case import case_shape
 from tagforest.morphology.lemmas.measures import MEASURES
 from tagforest.morphology.lemmas.proposals import (
     BY_OTHER_CATEGORY,
@@ -33,13 +33,14 @@ from tagforest.morphology.lemmas.proposals import (
 )
 from tagforest.morphology.lemmas.rules import find_endings, has_piece, piece_length, piece_of
 from tagforest.morphology.lexicon import LISTED, LISTED_LOWER, Words
+from tagforest.morphology.spelling import capital
 from tagforest.morphology.spelling_index import FINAL_SIGMA, plain_key, plain_letter
 from tagforest.native.hashing import SEED, Key, find, mix
 from tagforest.native.inlining import Bits
 from tagforest.native.kernels import Array, helper, kernel
 
 SLOTS = 1 << 18  # stored weights depend on this, and on the order in which features are noted
-MOST_FEATURES = 64
+MOST_FEATURES = 66
 
 _MOST_PARTS = 8
 _INFLECTION_ENDING = 3
@@ -110,6 +111,18 @@ def _as_corpus_form(knowledge: LemmaKnowledge, key: Key, lemma: int) -> int:
 
 
 @helper
+def _tag_as_form(knowledge: LemmaKnowledge, key: Key, category: int) -> int:
+    """Return a candidate's commonest tag of a category in the gold and taught texts; -1 for another's, -2 for none."""
+    entries, form, tag, best = knowledge.corpus.entries, find(knowledge.corpus.form_index, key), -1, 0.0
+    if form < 0:
+        return -2
+    for entry in range(entries.offsets[form], entries.offsets[form + 1]):
+        if knowledge.categories[entries.ids[entry]] == category and entries.values[entry] > best:
+            tag, best = entries.ids[entry], entries.values[entry]
+    return tag
+
+
+@helper
 def _as_listed_form(knowledge: LemmaKnowledge, lemma: Array, tag: int) -> int:
     """The same for the external lexicon, in lower case or capitalised; 3 is its own lemma in a fitting category."""
     listed, rules, status = knowledge.listed, knowledge.rules, 0
@@ -174,6 +187,10 @@ def describe(
     n = _note(slots, n, 19, inflection_step, attestation, 0)
     n = _note(slots, n, 20, inflection_step, category, is_form)
     n = _note(slots, n, 21, status, best_status, is_form)
+    if knowledge.sees_tagged_forms and not is_form:  # a lemma has the tag of a citation form, such as the infinitive
+        as_form = _tag_as_form(knowledge, candidates.keys[row], category)
+        n = _note(slots, n, 36, as_form, category, 0)
+        n = _note(slots, n, 37, min(as_form, 0), status, level > 0)
 
     # The rule with the letters before it, and the lemma's own ends.
     n = _note(slots, n, 22, rule, way, category)

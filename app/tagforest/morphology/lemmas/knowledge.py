@@ -38,6 +38,8 @@ class LemmaPairs:
     inner_changes: Array  # int32 (categories, changes): rules for changes inside a stem, or -1
     lemma_endings: Array  # int32 (categories, endings): rules that only add a usual ending, or -1
     agreements: Array  # int32 (tags,): the same for tags that share the attributes in which neighbours agree
+    sees_tagged_forms: bool = False  # whether the ranker asks how the texts tag a candidate; before format 3 none did
+    trusted: Array | None = None  # uint8 (categories,): 1 where the lexicons' lemmas are the corpus's; new in format 3
 
     def state(self) -> Values:
         strings = {"lemmas": self.lemmas, "edits": flatten(self.edits), "sample_forms": self.sample_forms}
@@ -57,6 +59,8 @@ class LemmaPairs:
             state.integers("inner_changes", rules, tagset.category_count, None, low=-1),
             state.integers("lemma_endings", rules, tagset.category_count, None, low=-1),
             state.integers("agreements", len(tagset), len(tagset)),
+            state.has("sees_tagged_forms") and state.flag("sees_tagged_forms"),
+            state.integers("trusted", 2, tagset.category_count, dtype=np.uint8) if state.has("trusted") else None,
         )
         agree = (pairs.entry_lemmas[:, None] < 0) == (pairs.entry_rules < 0)
         state.require(agree.all(), "entry_rules", "disagrees with the lemmas")
@@ -88,6 +92,8 @@ class ListedLemmas(NamedTuple):
     readings: Rows
     rules: Array  # int32 (readings,), or -1
     mapping: Rows
+    best_only: bool  # only the readings that fit a tag best vote; before format 3 all did
+    trusted: Array  # uint8 (categories,)
 
 
 class LemmaKnowledge(NamedTuple):
@@ -105,6 +111,7 @@ class LemmaKnowledge(NamedTuple):
     corpus: CorpusLemmas
     listed: ListedLemmas
     word_list: WordList
+    sees_tagged_forms: bool
 
 
 def gather_knowledge(tagset: Tagset, lexicon: Lexicon, pairs: LemmaPairs) -> LemmaKnowledge:
@@ -167,8 +174,17 @@ def gather_knowledge(tagset: Tagset, lexicon: Lexicon, pairs: LemmaPairs) -> Lem
         pairs.inner_changes,
         pairs.lemma_endings,
         corpus,
-        ListedLemmas(external.index, external.entry_of, external.readings, external.reading_edits, external.mapping),
+        ListedLemmas(
+            external.index,
+            external.entry_of,
+            external.readings,
+            external.reading_edits,
+            external.mapping,
+            bool(external.forms),
+            np.zeros(tagset.category_count, np.uint8) if pairs.trusted is None else pairs.trusted,
+        ),
         lexicon.word_list,
+        pairs.sees_tagged_forms,
     )
 
 

@@ -2,7 +2,9 @@
 
 from typing import Protocol
 
+from tagforest.morphology.contractions.clitics import Clitics
 from tagforest.morphology.lemmas.compounds import MarkingLemmatiser
+from tagforest.morphology.lemmas.hosts import HostLemmatiser
 from tagforest.morphology.lemmas.ranker import LemmaRanker
 from tagforest.morphology.lemmas.voting_lemmatiser import VotingLemmatiser
 from tagforest.morphology.lexicon import Lexicon, Words
@@ -20,7 +22,8 @@ class Lemmatiser(Protocol):
 
 def load_lemmatiser(state: StateReader, tagset: Tagset, lexicon: Lexicon) -> Lemmatiser:
     """Load a ranker, or the voting lemmatiser of a model that was trained in format 1."""
-    if state.has("compounds"):
-        return MarkingLemmatiser.from_state(state, tagset, lexicon)
-    kind = LemmaRanker if state.has("weights") else VotingLemmatiser
-    return kind.from_state(state, tagset, lexicon)
+    kind = MarkingLemmatiser if state.has("compounds") else LemmaRanker if state.has("weights") else VotingLemmatiser
+    lemmatiser = kind.from_state(state, tagset, lexicon)
+    if state.has("clitics"):
+        return HostLemmatiser(lemmatiser, lexicon, Clitics.from_state(state.part("clitics"), len(tagset)))
+    return lemmatiser

@@ -1,9 +1,17 @@
 """Which letters of a guessed lemma are capitals."""
 
-import numpy as np
-
 from tagforest.morphology.lexicon import Words
-from tagforest.morphology.spelling import CAPITAL, CAPITALISED, EXACT, KIND, LOWER, SMALL, is_all_capitals, word_class
+from tagforest.morphology.spelling import (
+    CAPITAL,
+    CAPITALISED,
+    EXACT,
+    KIND,
+    LOWER,
+    SMALL,
+    capital,
+    is_all_capitals,
+    word_class,
+)
 from tagforest.native.kernels import Array, helper
 
 # What a guessed lemma does with the form's case, and the kinds of form that this is learned for.
@@ -11,7 +19,6 @@ MAKE_LOWER, KEEP_CASE, CAPITALISE = CASINGS = range(3)
 SMALL_FORM, CAPITAL_FORM, INITIAL_FORM, SHOUTED_FORM = CASE_SHAPES = range(4)
 
 CASING_CHOICES = (MAKE_LOWER, CAPITALISE, KEEP_CASE)
-_CAPITALS = np.array([ord(c.upper()) if len(c.upper()) == 1 else ord(c) for c in map(chr, range(0x2000))], np.uint16)
 
 
 @helper
@@ -23,12 +30,6 @@ def case_shape(words: Words, word: int) -> int:
     if word_class(words.letters, start, end) != CAPITALISED:
         return SMALL_FORM
     return INITIAL_FORM if words.either_case[word] else CAPITAL_FORM
-
-
-@helper
-def capital(code: int) -> int:
-    """Return a small letter's capital."""
-    return int(_CAPITALS[np.uint32(code)]) if code < len(_CAPITALS) else int(code)
 
 
 @helper

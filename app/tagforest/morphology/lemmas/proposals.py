@@ -101,9 +101,13 @@ def collect_votes(knowledge: LemmaKnowledge, found: Array, form: Array, tag: int
                 voter = BY_SAME_CATEGORY if categories[entries.ids[entry]] == categories[tag] else BY_OTHER_CATEGORY
                 count = _vote(ballots, count, knowledge.corpus.entry_rules[entry, WHOLE], voter, 1.0)
         if listed_entry >= 0:
-            for reading in range(listed.readings.offsets[listed_entry], listed.readings.offsets[listed_entry + 1]):
+            first, end, least = listed.readings.offsets[listed_entry], listed.readings.offsets[listed_entry + 1], 0.0
+            for reading in range(first, end if listed.best_only else first):
+                least = max(least, affinity(listed.mapping, categories, listed.readings.ids[reading], tag) / 2)
+            for reading in range(first, end):
                 weight = affinity(listed.mapping, categories, listed.readings.ids[reading], tag)
-                count = _vote(ballots, count, listed.rules[reading], BY_READING, weight)
+                if weight >= least:
+                    count = _vote(ballots, count, listed.rules[reading], BY_READING, weight)
 
     endings = knowledge.endings
     for voter in range(BY_ANY_TAG + 1):

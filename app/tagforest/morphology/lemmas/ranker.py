@@ -28,7 +28,7 @@ from tagforest.morphology.lemmas.letter_case import (
     usual_casing,
 )
 from tagforest.morphology.lemmas.measures import MEASURES, measure
-from tagforest.morphology.lemmas.proposals import LONGEST_FORM, new_ballots
+from tagforest.morphology.lemmas.proposals import BY_READING, LONGEST_FORM, new_ballots
 from tagforest.morphology.lemmas.rules import prefetch_endings
 from tagforest.morphology.lexicon import KNOWN, LISTED, LISTED_LOWER, Lexicon, Words, find_entry
 from tagforest.morphology.spelling import EXACT
@@ -40,6 +40,7 @@ from tagforest.native.kernels import Array, helper, kernel
 from tagforest.schema.state import LARGEST_WEIGHT, StateReader, Values
 
 SHORTLIST_MARGIN = 1.0  # training scales the first score to this
+_FITTING_READING = 0.15  # in a trusted category, only the lemmas of such readings are ranked
 
 
 class RankerWeights(NamedTuple):
@@ -112,8 +113,13 @@ def _best_candidate(
     shape: int,
     out: Description,
 ) -> int:
-    first_scores, leader = candidates.scores[:, 0], 0
+    first_scores, leader, is_settled = candidates.scores[:, 0], 0, False
+    for row in range(count if knowledge.listed.trusted[knowledge.categories[tag]] else 0):
+        is_settled |= candidates.votes[row, BY_READING] >= _FITTING_READING
     for row in range(count):
+        if is_settled and candidates.votes[row, BY_READING] < _FITTING_READING:
+            first_scores[row] = -np.inf
+            continue
         measure(knowledge, candidates, row, knowledge.categories[tag], out.measures, out.path)
         candidates.scores[row, 0] = candidates.scores[row, 1] = 0
         for at in range(MEASURES):

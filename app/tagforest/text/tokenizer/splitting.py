@@ -4,9 +4,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tagforest.native.kernels import Array, kernel
+from tagforest.native.kernels import Array, helper, kernel
+from tagforest.text.scripts import script_of
 from tagforest.text.tokenizer.atoms import (
+    CHARACTER,
     INITIAL,
+    NO_GAP,
+    Pieces,
     find_atoms,
 )
 from tagforest.text.tokenizer.boundaries import (
@@ -41,7 +45,19 @@ class SplittingTables(NamedTuple):
     extensions: Vocabulary
     whole_forms: Phrases  # the user's, which are never cut
     weights: Array  # int8 (SLOTS,)
+    scripts: Array  # bool (SCRIPTS,): those that are not foreign
     segmenter: Segmenter | None  # numba compiles the segmenter only for a model that has one
+
+
+@helper
+def _glue_foreign_runs(atoms: Pieces, codes: Array, scripts: Array, glued: Array) -> None:
+    """Where words end in a foreign script without spaces is not known, so its characters stay together."""
+    was_foreign = False
+    for at in range(len(glued)):
+        is_letter = atoms.shapes[at] <= INITIAL or atoms.shapes[at] == CHARACTER
+        is_foreign = is_letter and not scripts[script_of(codes[atoms.starts[at]])]
+        glued[at] |= is_foreign and was_foreign and atoms.gaps[at] == NO_GAP
+        was_foreign = is_foreign
 
 
 @kernel
@@ -54,6 +70,7 @@ def analyse_text(codes: Array, classes: Array, folded: Array, lines: int, tables
             traits[at] = traits_of(tables.vocabulary, atoms.keys[at])
     resolve_lines(atoms, traits, lines, tables.vocabulary, folded, glued)
     glue_phrases(tables.whole_forms, atoms, glued)
+    _glue_foreign_runs(atoms, codes, tables.scripts, glued)
     return AnalysedText(atoms, traits, find_situations(atoms, traits, folded, tables.extensions), glued)
 
 

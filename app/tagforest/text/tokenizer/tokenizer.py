@@ -14,6 +14,7 @@ from tagforest.native.kernels import Array
 from tagforest.schema.state import StateReader, Values, pack_strings
 from tagforest.text.encoded_tokens import encode
 from tagforest.text.line_breaks import LineBreaks
+from tagforest.text.scripts import SCRIPTS, all_scripts
 from tagforest.text.sentence import Sentence, Spans
 from tagforest.text.tokenizer.boundaries import (
     SLOTS,
@@ -118,6 +119,7 @@ class Tokenizer(TextSplitter):
     whole_forms: Sequence[str] = ()
     weights: Array = field(default_factory=lambda: np.zeros(SLOTS, np.int8))
     segmenter: LearnedSegmenter | None = None
+    scripts: Array = field(default_factory=all_scripts)  # those that are not foreign
 
     def boundaries(self, codes: Array, lines: LineBreaks) -> tuple[Array, Array, Array]:
         starts, ends, firsts, complete = split_codes(codes, _LINE_MODES[lines], self._handle)
@@ -149,6 +151,7 @@ class Tokenizer(TextSplitter):
             Vocabulary.of(extensions, np.full(len(extensions), SEEN, np.uint8)),
             whole_phrases(self.whole_forms),
             self.weights,
+            self.scripts,
             self.segmenter.tables() if self.segmenter else None,
         )
 
@@ -165,7 +168,8 @@ class Tokenizer(TextSplitter):
             "forms": pack_strings(own.forms),
             "levels": own.levels,
         }
-        return {**lists, "traits": self.traits, "weights": self.weights, "segmenter": segmenter}
+        arrays = {"traits": self.traits, "weights": self.weights, "scripts": self.scripts.astype(np.uint8)}
+        return {**lists, **arrays, "segmenter": segmenter}
 
     @classmethod
     def from_state(cls, state: StateReader, word_list: Callable[[], Phrases]) -> "Tokenizer":
@@ -187,4 +191,5 @@ class Tokenizer(TextSplitter):
             state.strings("whole_forms"),
             state.integers("weights", 128, SLOTS, low=-127, dtype=np.int8),
             segmenter,
+            state.integers("scripts", 2, SCRIPTS, dtype=np.bool_) if state.has("scripts") else all_scripts(),
         )

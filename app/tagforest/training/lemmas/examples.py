@@ -58,6 +58,7 @@ def corpus_examples(tagset: Tagset, lexicon: Lexicon, pairs: LemmaPairs, corpus:
     contexts[entry_at[~corpus.initial()]] = INSIDE
     endings = _ending_groups(lexicon.forms)[forms]
     lemma_keys = spell(normalise(pairs.lemmas)).keys
+    is_listed = lexicon.look_up(lexicon.forms).found[:, LISTED:].max(axis=1) >= 0
 
     for fold in range(_FOLDS):
         is_seen = np.bincount(entry_at[folds != fold], minlength=len(forms)) > 0
@@ -73,9 +74,9 @@ def corpus_examples(tagset: Tagset, lexicon: Lexicon, pairs: LemmaPairs, corpus:
         )
         knowledge = gather_knowledge(tagset, lexicon, seen)
 
-        # The tagger often errs on unknown words, so each also comes with the tag of a word that ends alike.
+        # The tagger often errs on unlisted words, so each also comes with the tag of a word that ends alike.
         tags, wrong_tags = entries.ids[held_out], entries.ids[_alike(endings, held_out, random)]
-        differs = wrong_tags != tags
+        differs = (wrong_tags != tags) & ~is_listed[forms[held_out]]
         chosen, tags = np.append(held_out, held_out[differs]), np.append(tags, wrong_tags[differs])
         weights = np.where(np.arange(len(chosen)) < len(held_out), 1, _WRONG_TAG_WEIGHT)
         words = lexicon.look_up([lexicon.forms[form] for form in forms[chosen].tolist()], contexts[chosen])

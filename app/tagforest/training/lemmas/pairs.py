@@ -10,7 +10,7 @@ from tagforest.engines.common.agreement import rank_by_agreement
 from tagforest.engines.common.training_data import Corpus
 from tagforest.morphology.lemmas.edits import Edit, factor_edit, find_edit
 from tagforest.morphology.lemmas.knowledge import LemmaPairs
-from tagforest.morphology.lexicon import Lexicon
+from tagforest.morphology.lexicon import LISTED, Lexicon
 from tagforest.morphology.spelling import lower, normalise
 from tagforest.morphology.tagset import Tagset
 from tagforest.native.kernels import Array
@@ -18,6 +18,7 @@ from tagforest.native.rows import owners_of
 
 _INNER_CHANGES, _LEMMA_ENDINGS = 12, 6  # for each category
 _LEAST_INNER_CHANGE_STEMS = 2
+_FITTING_RATE, _TRUSTED_ODDS = 0.02, 20
 _AGREEING = 3
 _LEAST_ENDING_SHARE = 0.02
 
@@ -79,7 +80,26 @@ def collect_pairs(
         np.array(inner_changes, np.int32),
         np.array(lemma_endings, np.int32),
         _agreements(tagset, corpus),
+        sees_tagged_forms=lexicon.counts.sum().item() > len(corpus.tags),
+        trusted=_trusted_categories(tagset, lexicon, small_forms, entry_lemmas),
     )
+
+
+def _trusted_categories(
+    tagset: Tagset, lexicon: Lexicon, small_forms: list[str], lemmas: Sequence[str | None]
+) -> Array:
+    """Mark the categories in which a listed word nearly always has the corpus's lemma among its fitting readings."""
+    external, counts = lexicon.external, np.zeros((tagset.category_count, 2))
+    mapping = external.mapping.keep(external.mapping.values >= _FITTING_RATE)
+    fitting = [set(tagset.categories[list(mapping.row(tag))].tolist()) for tag in range(mapping.size)]
+    exact, small = lexicon.look_up(lexicon.forms).found[:, LISTED:].T
+    listed, categories = np.where(exact >= 0, exact, small).tolist(), tagset.categories[lexicon.entries.ids].tolist()
+    for form, category, lemma in zip(owners_of(lexicon.entries.offsets).tolist(), categories, lemmas, strict=True):
+        if lemma and listed[form] >= 0:
+            readings = external.analyses(small_forms[form], listed[form])
+            if offered := {own for own, tag in readings if own and category in fitting[tag]}:
+                counts[category, int(lemma.lower() in offered)] += 1
+    return (counts[:, 1] >= _TRUSTED_ODDS * (counts[:, 0] + 1)).astype(np.uint8)
 
 
 def _agreements(tagset: Tagset, corpus: Corpus) -> Array:

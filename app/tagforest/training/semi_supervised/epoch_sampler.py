@@ -81,7 +81,16 @@ class EpochSampler:
         return turns if order == "sequential" else np.random.default_rng(0).permutation(shards)[turns]
 
     def _read(self, shards: Sequence[int]) -> LabelledText:
-        return _joined([LabelledText(forms, self._tags[numbers]) for forms, numbers in map(self._spool.read, shards)])
+        return _joined(
+            [_with_known_tags(forms, self._tags[numbers]) for forms, numbers in map(self._spool.read, shards)]
+        )
+
+
+def _with_known_tags(forms: list[list[str]], tags: Array) -> LabelledText:
+    """A corpus that was converted after the labelling may have lost a rare tag."""
+    offsets = offsets_of(list(map(len, forms)))
+    kept = np.flatnonzero(np.minimum.reduceat(tags, offsets[:-1]) >= 0)
+    return LabelledText([forms[sentence] for sentence in kept.tolist()], tags[spread(offsets, kept)[1]])
 
 
 def _divide_up(dividend: int, divisor: int) -> int:

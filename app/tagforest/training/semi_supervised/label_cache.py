@@ -12,6 +12,9 @@ import msgspec
 from tagforest.morphology.tagset import Label
 
 Labeller = Callable[[Sequence[Sequence[str]]], list[Label]]  # the labels of all words, in one list
+GuidedLabeller = Callable[
+    [Sequence[Sequence[str]], Sequence[str | None]], list[Label]
+]  # given all words' UPOS, or none
 
 
 def digest(*values: object) -> str:

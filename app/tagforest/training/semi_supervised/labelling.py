@@ -10,17 +10,11 @@ from tagforest.errors import InputError
 from tagforest.morphology.spelling import normalise
 from tagforest.morphology.tagset import Label
 from tagforest.training.semi_supervised.epoch_sampler import TagNumbers
-from tagforest.training.semi_supervised.raw_text import Shard
+from tagforest.training.semi_supervised.raw_text import Shard, sentence_key
 from tagforest.training.semi_supervised.spool import Spool
 from tagforest.training.semi_supervised.teachers import Teacher
 
 log = logging.getLogger(__name__)
-
-
-def sentence_key(forms: Iterable[str]) -> str:
-    """Return a key under which two spellings of a sentence match, whatever their case, spacing and punctuation."""
-    joined = "".join(normalise(list(forms))).casefold()
-    return "".join(filter(str.isalnum, joined)) or joined
 
 
 def label_text(

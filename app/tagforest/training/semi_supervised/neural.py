@@ -1,6 +1,5 @@
 """The neural teacher: an encoder, fine-tuned on the gold corpus."""
 
-import warnings
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -8,10 +7,9 @@ import numpy as np
 import torch
 
 from tagforest.engines.common.training_data import Progress
-from tagforest.errors import SettingsError
 from tagforest.morphology.tagset import Tagset
 from tagforest.native.kernels import Array
-from tagforest.training.semi_supervised.encoder import Network, batches, positions
+from tagforest.training.semi_supervised.encoder import Network, batches, positions, quantise, windows_of
 
 _TRAINING_PIECES, _TAGGING_PIECES = 288, 1536  # in a batch
 _ENCODER_RATE, _HEAD_RATE = 1e-4, 6e-4
@@ -43,7 +41,8 @@ class NeuralTagger:
             if done < passes:
                 optimiser.load_state_dict(saved["optimiser"])
 
-        windows, gold = network.windows(sentences), torch.tensor(tags, dtype=torch.long, device=self.device)
+        windows = windows_of(network.tokenizer, sentences)
+        gold = torch.tensor(tags, dtype=torch.long, device=self.device)
         for number in range(done, passes):
             random = np.random.default_rng(number)
             torch.manual_seed(number)
@@ -69,25 +68,16 @@ class NeuralTagger:
 
     def reduce_precision(self, int8: bool) -> None:
         """Trade precision for speed, once training is over. Only 8 bits cost accuracy."""
-        if not int8:
-            if self.half:
-                self.network.encoder.bfloat16()
-            return
-        # What the last layer of a block gets has outliers, which 8 bits cannot hold beside the rest.
-        layers = self.network.cpu().encoder.named_modules()
-        plain = [n for n, one in layers if isinstance(one, torch.nn.Linear) and one.in_features <= one.out_features]
-        try:
-            with warnings.catch_warnings(action="ignore"):  # PyTorch means to move this to another package
-                scheme = dict.fromkeys(plain, torch.ao.quantization.per_channel_dynamic_qconfig)
-                torch.ao.quantization.quantize_dynamic(self.network.encoder, scheme, inplace=True)
-        except (AttributeError, RuntimeError):
-            raise SettingsError("this build of PyTorch cannot quantise; leave out teacher_int8") from None
+        if int8:
+            quantise(self.network.cpu().encoder, self.network.tokenizer)
+        elif self.half:
+            self.network.encoder.bfloat16()
 
     def tag(self, sentences: Sequence[Sequence[str]]) -> Array:
         """Return the tags of all words in one array."""
         tags = np.empty(sum(map(len, sentences)), np.int32)
         with torch.inference_mode():
-            for batch in batches(self.network.windows(sentences), _TAGGING_PIECES):
+            for batch in batches(windows_of(self.network.tokenizer, sentences), _TAGGING_PIECES):
                 tags[positions(batch)] = self.network(batch).argmax(1).cpu().numpy()
         return tags
 

@@ -9,15 +9,17 @@ from tagforest.morphology.contractions.splitter import Splitter
 from tagforest.pipeline.model import Model
 from tagforest.schema.state import Values
 from tagforest.store.store import Store
-from tagforest.text.sentence import GoldSentence
+from tagforest.text.sentence import GoldSentence, Word
 from tagforest.text.source import Source
 from tagforest.text.tokenizer.tokenizer import Tokenizer
 from tagforest.training.preparing import Prepared
-from tagforest.training.recipe import JobSettings, Recipe
+from tagforest.training.recipe import JobSettings, Recipe, is_teacher_file
 from tagforest.training.semi_supervised import teachers
 from tagforest.training.semi_supervised.epoch_sampler import TagNumbers
-from tagforest.training.semi_supervised.labelling import label_text, sentence_key
-from tagforest.training.semi_supervised.raw_text import LONGEST_SENTENCE, Shard, read_shards
+from tagforest.training.semi_supervised.labelling import label_text
+from tagforest.training.semi_supervised.multilingual.plan import describe_plan, read_plan
+from tagforest.training.semi_supervised.raw_text import LONGEST_SENTENCE, Shard, in_shards, read_shards, sentence_key
+from tagforest.training.semi_supervised.selection import choose_sentences
 from tagforest.training.semi_supervised.spool import Spool
 
 STUDENT = "perceptron"
@@ -31,9 +33,12 @@ class PseudoLabeller:
         if recipe.engine != STUDENT:
             raise SettingsError(f"only the {STUDENT} learns from raw text; leave out --raw or --engine {recipe.engine}")
         self._name = recipe.teacher or teachers.ENSEMBLE
-        self._encoder = teachers.encoder_of(self._name)
+        self.plan = read_plan(Path(self._name)) if is_teacher_file(self._name) else None
+        if self.plan:
+            teachers.require_pytorch(self._name)
+        self._encoder = None if self.plan else teachers.encoder_of(self._name)
         self._stored: Model | None = None
-        if self._encoder is None and self._name != teachers.ENSEMBLE:
+        if not self.plan and self._encoder is None and self._name != teachers.ENSEMBLE:
             try:
                 self._stored = store.load(self._name)
             except UnknownModelError as error:
@@ -64,14 +69,31 @@ class PseudoLabeller:
         for _, shard in shards(self._excluded, None):
             excluded.update(sentence_key(word.form for word in words) for words in shard)
         teacher, named = self._teacher(gold, ensemble)
-        spool, counts = label_text(
-            shards(self._sources, LONGEST_SENTENCE),
-            teacher,
-            TagNumbers(gold),
-            excluded,
-            settings.raw_words,
-            self._progress,
-        )
+        return self._spool(shards(self._sources, LONGEST_SENTENCE), teacher, named, gold, excluded)
+
+    def label_chosen(
+        self, teacher: teachers.Teacher, gold: Prepared, student: Model, sentences: Sequence[Sequence[str]]
+    ) -> Spool:
+        """Have the plan's teacher label those sentences that the student needs most."""
+        self._progress("Choosing the raw text", 0, 1)
+        chosen = choose_sentences(student, sentences, self._settings.teacher_words)
+        self._progress("Choosing the raw text", 1, 1)
+        shards = (("the raw text", shard) for shard in in_shards(list(map(Word, forms)) for forms in chosen))
+        named = describe_plan(self.plan) if self.plan else {}
+        return self._spool(shards, teacher, named, gold, set(), sum(map(len, chosen)))
+
+    def _spool(
+        self,
+        shards: Iterator[tuple[str, Shard]],
+        teacher: teachers.Teacher,
+        named: Values,
+        gold: Prepared,
+        excluded: set[str],
+        words: int | None = None,
+    ) -> Spool:
+        settings = self._settings
+        most_words = min(filter(None, (words, settings.raw_words)), default=None)
+        spool, counts = label_text(shards, teacher, TagNumbers(gold), excluded, most_words, self._progress)
         self.description = {
             "teacher": named if counts["labelled"] else None,
             "labels": "model-labelled",

@@ -19,20 +19,17 @@ _REMEMBERED_SENTENCES = 200_000
 _WRAPPED_SHARE = 0.4  # of the lines: if so many start with a small letter, line ends mean nothing
 
 
-def read_shards(
-    source: Source, tokenizer: TextSplitter, splitter: Splitter | None, sentence_tag: str, longest: int | None
-) -> Iterator[Shard]:
-    """Yield a file's shards. Words have tags if the file has. A sentence that came shortly before is left out."""
+def sentence_key(forms: Iterable[str]) -> str:
+    """Return a key under which two spellings of a sentence match, whatever their case, spacing and punctuation."""
+    joined = "".join(normalise(list(forms))).casefold()
+    return "".join(filter(str.isalnum, joined)) or joined
+
+
+def in_shards(sentences: Iterable[list[Word]]) -> Iterator[Shard]:
+    """Group sentences into shards."""
     shard: Shard = []
     size = 0
-    seen: set[int] = set()
-    for words in _sentences(source, tokenizer, splitter, sentence_tag):
-        forms = tuple(word.form for word in words)
-        if not 0 < len(forms) <= (longest or len(forms)) or hash(forms) in seen or "" in normalise(forms):
-            continue
-        if len(seen) == _REMEMBERED_SENTENCES:
-            seen.clear()
-        seen.add(hash(forms))
+    for words in sentences:
         shard.append(words)
         size += len(words)
         if size >= SHARD_WORDS:
@@ -40,6 +37,25 @@ def read_shards(
             shard, size = [], 0
     if shard:
         yield shard
+
+
+def read_shards(
+    source: Source, tokenizer: TextSplitter, splitter: Splitter | None, sentence_tag: str, longest: int | None
+) -> Iterator[Shard]:
+    """Yield a file's shards. Words have tags if the file has. A sentence that came shortly before is left out."""
+    return in_shards(_usable(_sentences(source, tokenizer, splitter, sentence_tag), longest))
+
+
+def _usable(sentences: Iterable[list[Word]], longest: int | None) -> Iterator[list[Word]]:
+    seen: set[int] = set()
+    for words in sentences:
+        forms = tuple(word.form for word in words)
+        if not 0 < len(forms) <= (longest or len(forms)) or hash(forms) in seen or "" in normalise(forms):
+            continue
+        if len(seen) == _REMEMBERED_SENTENCES:
+            seen.clear()
+        seen.add(hash(forms))
+        yield words
 
 
 def _sentences(

@@ -1,25 +1,33 @@
-"""Who labels the raw text: the ensemble, a stored model, or a fine-tuned encoder."""
+"""Who labels the raw text: the ensemble, a stored model, a fine-tuned encoder, or the multilingual teacher."""
 
 import functools
+import hashlib
 import importlib.util
 import os
+from collections import Counter
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from itertools import chain, pairwise
 from pathlib import Path
 
 from tagforest.engines.common.training_data import Progress
 from tagforest.errors import SettingsError
+from tagforest.morphology.spelling import normalise
 from tagforest.morphology.tagset import Label
 from tagforest.native.kernel_cache import cache_folder, is_writable
 from tagforest.output.token import label_of
 from tagforest.pipeline.model import Model
 from tagforest.store.store import Store
+from tagforest.text.sentence import GoldSentence, Word
 from tagforest.training.preparing import Prepared
 from tagforest.training.recipe import JobSettings
-from tagforest.training.semi_supervised.label_cache import Labeller, cached_labels, digest
+from tagforest.training.semi_supervised.label_cache import GuidedLabeller, Labeller, cached_labels, digest
+from tagforest.training.semi_supervised.multilingual.plan import TeacherPlan, describe_plan
 
 ENSEMBLE = "ensemble"
 _ENCODER_PREFIX = "hf:"
+_UNLIKE_SHARE, _FEW_UNLIKE = 0.04, 15
+_CONVERTED_AT_ONCE = 500  # sentences
 
 
 class Teacher:
@@ -30,21 +38,29 @@ class Teacher:
         self.folder, self._labeller = home / variant, functools.cache(functools.partial(make, home))
 
     def label(self, sentences: Sequence[Sequence[str]]) -> list[Label]:
-        if not is_writable(self.folder):
-            raise SettingsError(f"cannot keep the teacher's output in {self.folder}; set TAGFOREST_CACHE to a folder")
-        return cached_labels(self.folder, sentences, lambda asked: self._labeller()(asked))
+        return self._cached(self.folder, sentences, lambda asked: self._labeller()(asked))
+
+    def _cached(self, folder: Path, sentences: Sequence[Sequence[str]], label: Labeller) -> list[Label]:
+        if not is_writable(folder):
+            raise SettingsError(f"cannot keep the teacher's output in {folder}; set TAGFOREST_CACHE to a folder")
+        return cached_labels(folder, sentences, label)
 
 
 def encoder_of(teacher: str) -> str | None:
     """`hf:NAME`, or a name with a slash as no stored model has, is a Hugging Face encoder or a folder with one."""
     if not teacher.startswith(_ENCODER_PREFIX) and "/" not in teacher and os.sep not in teacher:
         return None
+    require_pytorch(teacher)
+    return teacher.removeprefix(_ENCODER_PREFIX)
+
+
+def require_pytorch(teacher: str) -> None:
+    """Refuse a neural teacher without the extra that it needs."""
     if not all(map(importlib.util.find_spec, ("torch", "transformers"))):
         raise SettingsError(
             f"the teacher {teacher} needs PyTorch and transformers: install the extra with `pip install '.[neural]'` "
             "in tagforest's folder, or leave out --teacher to be taught by the ensemble"
         )
-    return teacher.removeprefix(_ENCODER_PREFIX)
 
 
 def gold_forms(gold: Prepared) -> list[list[str]]:
@@ -73,6 +89,50 @@ def neural_teacher(encoder: str, settings: JobSettings, gold: Prepared, progress
         return lambda sentences: [labels[tag] for tag in tagger.tag(sentences).tolist()]
 
     return Teacher((gold_digest(gold), encoder, layers, passes), make, "int8" if settings.teacher_int8 else "")
+
+
+class MultilingualTeacher(Teacher):
+    """The teacher that a plan describes, tuned to the convention of `corpus`."""
+
+    def __init__(self, plan: TeacherPlan, corpus: Sequence[GoldSentence], gold: Prepared, progress: Progress) -> None:
+        @functools.cache
+        def make(folder: Path) -> GuidedLabeller:
+            from tagforest.training.semi_supervised.multilingual.teacher import make_labeller
+
+            return make_labeller(plan, corpus, gold, folder, progress)
+
+        # Other lexicons change its labels, and not what it has learned.
+        external, identity = gold.lexicon.external, (describe_plan(plan), [sentence.words for sentence in corpus])
+        lexicons = digest(external.tags, external.meant, hashlib.sha256(external.keys.tobytes()).hexdigest())
+        variant = digest(gold_digest(gold), lexicons)
+        super().__init__(identity, lambda folder: lambda sentences: make(folder)(sentences, ()), variant)
+        self._corpus, self._guided = corpus, functools.partial(make, self.folder.parent)
+
+    def converted(self, sentences: Sequence[GoldSentence]) -> list[GoldSentence]:
+        """Give other corpora's words features and XPOS in this convention. They keep UPOS, and lemmas that fit."""
+        converted, unlike = [], _unlike_lemmas(self._corpus, sentences)
+
+        def relabelled(word: Word, label: Label) -> Word:
+            return Word(word.form, None if word.upos in unlike else word.lemma, *label)
+
+        for first in range(0, len(sentences), _CONVERTED_AT_ONCE):
+            some = sentences[first : first + _CONVERTED_AT_ONCE]
+            labels = iter(self._relabel(some))
+            converted += [replace(own, words=[relabelled(word, next(labels)) for word in own.words]) for own in some]
+        return converted
+
+    def _relabel(self, sentences: Sequence[GoldSentence]) -> list[Label]:
+        forms = [normalise(sentence.forms) for sentence in sentences]
+        given = [word.upos for sentence in sentences for word in sentence.words]
+        return self._cached(self.folder / digest(given), forms, lambda asked: self._guided()(asked, given))
+
+
+def _unlike_lemmas(corpus: Sequence[GoldSentence], others: Sequence[GoldSentence]) -> set[str | None]:
+    """Return the UPOS in which the words that two corpora share too often have other lemmas."""
+    own, theirs = ({word[:3] for sentence in some for word in sentence.words} for some in (corpus, others))
+    shared = {(form, upos) for form, _, upos in own}
+    counts = Counter((upos, (form, lemma, upos) in own) for form, lemma, upos in theirs if (form, upos) in shared)
+    return {upos for upos, _ in counts if counts[upos, False] > max(_UNLIKE_SHARE * counts[upos, True], _FEW_UNLIKE)}
 
 
 def stored_teacher(model: Model) -> Teacher:

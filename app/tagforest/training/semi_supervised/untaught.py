@@ -1,16 +1,17 @@
 """Raw text with no teacher: it adds its words to the word list, and shows the tokenizer its abbreviations."""
 
+import random
+import sys
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from itertools import chain, islice
+from itertools import chain
 from pathlib import Path
 
 from tagforest.text.sentence import GoldSentence
 from tagforest.text.source import Source
 from tagforest.training.fitting import MOST_RAW_SENTENCES, fit_tokenizer
 from tagforest.training.inputs import TrainingInputs
-from tagforest.training.semi_supervised.labelling import sentence_key
-from tagforest.training.semi_supervised.raw_text import read_shards
+from tagforest.training.semi_supervised.raw_text import read_shards, sentence_key
 from tagforest.training.word_lists import count_raw_words
 
 
@@ -26,6 +27,14 @@ def with_untaught_text(
             yield from ([word.form for word in words] for words in chain.from_iterable(shards))
 
     excluded = set(map(sentence_key, chain((sentence.forms for sentence in dev), sentences(recipe.exclude))))
-    kept = (forms for forms in sentences(recipe.raw) if sentence_key(forms) not in excluded)
-    first = list(islice(kept, MOST_RAW_SENTENCES))
-    return replace(inputs.with_words(count_raw_words(chain(first, kept))), untaught=first)
+    sample: list[list[str]] = []
+
+    def sampling() -> Iterator[list[str]]:
+        """Keep an even sample of the sentences as they pass."""
+        draws = random.Random(0)
+        for number, forms in enumerate(forms for forms in sentences(recipe.raw) if sentence_key(forms) not in excluded):
+            if (place := number if number < MOST_RAW_SENTENCES else draws.randrange(number + 1)) < MOST_RAW_SENTENCES:
+                sample[place : place + 1] = [list(map(sys.intern, forms))]
+            yield forms
+
+    return replace(inputs.with_words(count_raw_words(sampling())), untaught=sample)

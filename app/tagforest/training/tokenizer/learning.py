@@ -9,6 +9,7 @@ from tagforest.evaluation.from_text import rebuild_text
 from tagforest.morphology.word_list import WordList
 from tagforest.native.kernels import Array, kernel
 from tagforest.text.encoded_tokens import encode
+from tagforest.text.scripts import scripts_of
 from tagforest.text.sentence import GoldSentence
 from tagforest.text.tokenizer.boundaries import (
     SENTENCE,
@@ -51,6 +52,7 @@ def train_tokenizer(
     folds = [sentences[start : start + size] for start in range(0, len(sentences), size)]
     uses = [WordUse().add([form for form, _ in sentence.tokens()] for sentence in fold) for fold in folds]
     raw_use = WordUse().add(raw_sentences, is_gold=False)
+    scripts = scripts_of({word.form for sentence in sentences for word in sentence.words})
 
     def knowing(held_out: int | None) -> Tokenizer:
         use = raw_use
@@ -60,7 +62,7 @@ def train_tokenizer(
         defaults = [
             form for form in DEFAULT_ABBREVIATIONS if totals[form[:-1].lower()] <= 2 * use.dotted[form[:-1].lower()] + 1
         ]
-        return Tokenizer(*use.traits(), defaults)
+        return Tokenizer(*use.traits(), defaults, scripts=scripts)
 
     tokenizer = knowing(None)
     is_segmented = is_unspaced_script(sentences) or joins_spaces(sentences)

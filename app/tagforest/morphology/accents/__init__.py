@@ -1,0 +1,1 @@
+"""Reading words that were typed without their accents."""
