@@ -24,12 +24,24 @@ def slot_of(key: Key) -> int:
 
 @helper
 def fill_context(
-    slots: Array, signs: Array, option: int, traits: Array, types: Array, token: int, first: int, end: int
+    slots: Array,
+    signs: Array,
+    option: int,
+    traits: Array,
+    before: Array,
+    after: Array,
+    token: int,
+    first: int,
+    end: int,
 ) -> None:
-    """Write the CONTEXT_FEATURES slots of a token's option. Its sentence is the tokens from `first` up to `end`."""
+    """Write the CONTEXT_FEATURES slots of a token's option. Its sentence is the tokens from `first` up to `end`.
+
+    `before` has each token's row of `traits` as later tokens see it, and `after` as earlier ones do.
+    """
     feature = 0
     for distance in _NEIGHBOURS:
         step, other, left = 1 if distance > 0 else -1, token, abs(distance)
+        types = after if distance > 0 else before
         while left and first <= other + step < end:
             other += step
             left -= traits[types[other], 0] != 0  # a blank token is no neighbour

@@ -9,6 +9,7 @@ import numpy as np
 from tagforest.morphology.accents.variants import (
     OWN_FEATURES,
     AccentTables,
+    describe_option,
     has_accent,
     list_variants,
 )
@@ -74,6 +75,7 @@ def vary_types(tables: TypeTables, first: int, words: Words, accents: AccentTabl
             spelling, spelling_end = used + variants.offsets[option], used + variants.offsets[option + 1]
             add_type(tables, row[FORM], row[FORM_END], spelling, spelling_end, row[CONTEXT])
             row[VARIANTS_END] = own + 1
+            describe_option(variants, option, tables.bare_traits[own])
         tables.accent_scores[own] = variants.priors[option]
         for feature in range(OWN_FEATURES):
             tables.accent_scores[own] += accents.weights[variants.slots[option, feature]]
@@ -84,9 +86,17 @@ def vary_types(tables: TypeTables, first: int, words: Words, accents: AccentTabl
 
 @helper
 def _score(
-    tables: TypeTables, weights: Array, option: int, types: Array, token: int, first: int, end: int, slots: Array
+    tables: TypeTables,
+    weights: Array,
+    option: int,
+    chosen: Array,
+    types: Array,
+    token: int,
+    first: int,
+    end: int,
+    slots: Array,
 ) -> float:
-    fill_context(slots, tables.accent_signs, option, tables.bare_traits, types, token, first, end)
+    fill_context(slots, tables.accent_signs, option, tables.bare_traits, chosen, types, token, first, end)
     score = float(tables.accent_scores[option])
     for feature in range(CONTEXT_FEATURES):
         score += weights[slots[feature]]
@@ -105,7 +115,8 @@ def _has_likely_variant(tables: TypeTables, typed: int) -> bool:
 def choose_variants(tables: TypeTables, accents: AccentTables, types: Array, sentences: Array) -> Array:
     """Return int32 (tokens,): each token's own type, or that of a variant."""
     rows, weights, slots = tables.types, accents.weights, np.empty(CONTEXT_FEATURES, np.int32)
-    chosen, odds = np.empty(len(types), np.int32), np.empty(len(types))  # of the best variant against the typed form
+    chosen, variants = np.empty(len(types), np.int32), np.empty(len(types), np.int32)
+    odds = np.empty(len(types))  # of the best variant against the typed form
     for sentence in range(len(sentences) - 1):
         first, end = sentences[sentence], sentences[sentence + 1]
         is_bare = True
@@ -121,12 +132,15 @@ def choose_variants(tables: TypeTables, accents: AccentTables, types: Array, sen
             if rows[typed, VARIANTS_END] and (
                 is_bare or (not rows[typed, IS_WORD] and _has_likely_variant(tables, typed))
             ):
-                as_typed = _score(tables, weights, typed, types, token, first, end, slots)
+                as_typed = _score(tables, weights, typed, chosen, types, token, first, end, slots)
                 for variant in range(rows[typed, VARIANTS], rows[typed, VARIANTS_END]):
-                    own = np.exp(min(_score(tables, weights, variant, types, token, first, end, slots) - as_typed, 50))
+                    own = np.exp(
+                        min(_score(tables, weights, variant, chosen, types, token, first, end, slots) - as_typed, 50)
+                    )
                     if own > odds[token]:
-                        chosen[token], odds[token] = variant, own
+                        variants[token], odds[token] = variant, own
                     all_odds += own
+                chosen[token] = variants[token] if odds[token] > 1 else typed  # for now, as its neighbours see it
                 if rows[typed, IS_WORD]:
                     odds[token], all_odds = min(odds[token], _MOST_ODDS), min(all_odds, _MOST_ODDS)
                 careless = min(careless * (1 + all_odds) / (1 + _SLIP * all_odds), 1e30)

@@ -7,14 +7,14 @@ from itertools import chain
 import numpy as np
 
 from tagforest.morphology.accents.spellings import LONGEST_SPELLING, typed_bare
-from tagforest.morphology.accents.variants import Accents, AccentTables, list_variants
+from tagforest.morphology.accents.variants import Accents, AccentTables, Variants, describe_option, list_variants
 from tagforest.morphology.automaton import Automaton
-from tagforest.morphology.choices import SLOTS
+from tagforest.morphology.choices import SLOTS, TRAITS
 from tagforest.morphology.lexicon import Lexicon
 from tagforest.morphology.spelling import lower, normalise, unspell
 from tagforest.morphology.tagset import Tagset
 from tagforest.native.handle import handle_of
-from tagforest.native.kernels import Array
+from tagforest.native.kernels import Array, kernel
 from tagforest.native.rows import offsets_of, spread
 from tagforest.text.sentence import GoldSentence
 from tagforest.training.choices import Choices, context_slots, learn_weights
@@ -91,14 +91,27 @@ def _choices(
     )
 
     options_of = np.searchsorted(variants.forms, np.arange(len(numbers) + 1))
-    tokens = _sample(np.flatnonzero(np.diff(options_of)[types]), types)
+    ambiguous = np.flatnonzero(np.diff(options_of)[types])
+    owners, options = spread(options_of, types[ambiguous])
+    is_right = of_options[options] == of_forms[forms[ambiguous[owners]]]
+    as_written = types.copy()  # a token's row of `traits`, which has the forms and then the options
+    as_written[ambiguous[owners[is_right]]] = len(numbers) + options[is_right]
+    traits = np.vstack([variants.traits, _traits_of_options(variants)])
+
+    tokens = _sample(ambiguous[np.bincount(owners, is_right, len(ambiguous)) == 1], types)
     owners, options = spread(options_of, types[tokens])
     is_right = of_options[options] == of_forms[forms[tokens[owners]]]
-    teaches = np.bincount(owners, is_right, len(tokens)) == 1
-    options, places, is_right = options[teaches[owners]], tokens[owners][teaches[owners]], is_right[teaches[owners]]
-    context = context_slots(options, places, starts, variants.signs, variants.traits, types)
-    sizes = np.diff(options_of)[types[tokens[teaches]]]
+    context = context_slots(options, tokens[owners], starts, variants.signs, traits, as_written, types)
+    sizes = np.diff(options_of)[types[tokens]]
     return Choices(sizes, np.hstack((variants.slots[options], context)), variants.priors[options], is_right)
+
+
+@kernel
+def _traits_of_options(variants: Variants) -> Array:
+    traits = np.empty((len(variants.forms), TRAITS), np.uint64)
+    for option in range(len(traits)):
+        describe_option(variants, option, traits[option])
+    return traits
 
 
 def _typed(form: str, lower_case: str, with_digraphs: bool) -> str:

@@ -28,18 +28,21 @@ def learn_weights(choices: Choices, passes: int) -> Array:
     return np.rint(weights / WEIGHT_STEP).clip(-127, 127).astype(np.int8)
 
 
-def context_slots(options: Array, tokens: Array, sentences: Array, signs: Array, traits: Array, types: Array) -> Array:
+def context_slots(
+    options: Array, tokens: Array, sentences: Array, signs: Array, traits: Array, before: Array, after: Array
+) -> Array:
     """Return int32 (options, CONTEXT_FEATURES) for some rows of `signs`, each at its token."""
     sentence_of = sentences.searchsorted(tokens, "right") - 1
     places = np.column_stack((options, tokens, sentences[sentence_of], sentences[sentence_of + 1]))
-    return _context_slots(places, signs, traits, types)
+    return _context_slots(places, signs, traits, before, after)
 
 
 @kernel
-def _context_slots(places: Array, signs: Array, traits: Array, types: Array) -> Array:
+def _context_slots(places: Array, signs: Array, traits: Array, before: Array, after: Array) -> Array:
     slots = np.empty((len(places), CONTEXT_FEATURES), np.int32)
     for row in range(len(places)):
-        fill_context(slots[row], signs, places[row, 0], traits, types, places[row, 1], places[row, 2], places[row, 3])
+        place = places[row]
+        fill_context(slots[row], signs, place[0], traits, before, after, place[1], place[2], place[3])
     return slots
 
 

@@ -158,5 +158,5 @@ def _examples(uses: Sequence[Sequence[Use]], rules: SplitRules, lexicon: Lexicon
     traits = np.empty((len(tokens), TRAITS), np.uint64)
     describe_forms(handle, offsets, letters, traits)
     starts, types = offsets_of(list(map(len, uses))), np.arange(len(tokens), dtype=np.int32)
-    context = context_slots(kept, owners[kept], starts, signs, traits, types)
+    context = context_slots(kept, owners[kept], starts, signs, traits, types, types)
     return Choices(sizes[teaches], np.hstack((own_slots[kept], context)), priors[kept], is_right[kept])

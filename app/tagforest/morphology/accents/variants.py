@@ -30,8 +30,8 @@ from tagforest.native.rows import Rows, owners_of
 from tagforest.schema.state import StateReader, Values
 
 OWN_FEATURES = 8
-_CATEGORIES = TRAITS - 1
-_USUAL_SHARE = 0.3
+# A neighbour's traits. _CATEGORIES are those of all its likely options, and the last two are of the option at hand.
+_SKELETON, _ENDING, _CATEGORIES, _OWN_WORD, _OWN_CATEGORY = range(TRAITS)
 _NATS_PER_LEVEL, _NATS_IF_LISTED = np.log(10) / LEVELS_PER_DECADE, 3.0  # where learning starts
 _RAREST_RIVAL = 10  # levels: a variant that is so much rarer than a listed form is not tried
 
@@ -81,7 +81,7 @@ class AccentTables(NamedTuple):
     weights: Array  # float32 (SLOTS,)
     word_list: WordList
     lexicon: LookUpTables
-    known_categories: Array  # int64 (the lexicon's forms,): a bit for each of its usual categories
+    known_categories: Array  # int64 (the lexicon's forms,): a bit for its usual category
     listed_categories: Array  # int64 (the external lexicon's entries,)
 
 
@@ -95,14 +95,14 @@ class Variants(NamedTuple):
     signs: Array  # uint64 (options, SIGNS): the word, its ending, and its categories
     priors: Array  # float32 (options,)
     is_listed: Array  # bool (options,)
-    traits: Array  # uint64 (all forms, TRAITS): its skeleton, its last letters, and its options' categories
+    traits: Array  # uint64 (all forms, TRAITS)
 
 
 def _usual_categories(tags: Rows, tagset: Tagset) -> Array:
     """Tags with other attributes count as another category, so a finite verb is told from an infinitive."""
     categories = np.unique(np.column_stack([tagset.categories, tagset.values >= 0]), axis=0, return_inverse=True)[1]
-    shares = Rows.summed(owners_of(tags.offsets), categories.reshape(-1)[tags.ids], tags.size, tags.values).normalised()
-    shares = shares.keep(shares.values >= _USUAL_SHARE)
+    shares = Rows.summed(owners_of(tags.offsets), categories.reshape(-1)[tags.ids], tags.size, tags.values)
+    shares = shares.keep(shares.values == shares.highest()[owners_of(shares.offsets)])
     bits = np.zeros(tags.size, np.int64)
     np.bitwise_or.at(bits, owners_of(shares.offsets), np.int64(1) << shares.ids % 63)
     return bits
@@ -137,12 +137,21 @@ def _found_category(accents: AccentTables, known: int, entry: int) -> int:
 @helper
 def _describe_as_neighbour(accents: AccentTables, words: Words, form: int, traits: Array) -> None:
     start, end, found = words.offsets[form], words.offsets[form + 1], words.found[form]
-    key = SEED
-    traits[0] = np.uint64(0) if start == end else skeleton_key(words.letters[:, LOWER], start, end)
-    for size in range(1, _CATEGORIES):
-        key = traits[size] = mix(key, bare_letter(words.letters[end - size, LOWER]) if start <= end - size else 0)
-    small = int(words.keys[form, LOWER] != words.keys[form, EXACT])
+    small, ending = int(words.keys[form, LOWER] != words.keys[form, EXACT]), SEED
+    for at in range(max(end - 2, start), end):
+        ending = mix(ending, bare_letter(words.letters[at, LOWER]))
+    traits[_SKELETON] = np.uint64(0) if start == end else skeleton_key(words.letters[:, LOWER], start, end)
+    traits[_ENDING], traits[_OWN_WORD] = ending, words.keys[form, LOWER]
     traits[_CATEGORIES] = _found_category(accents, found[KNOWN + small], found[LISTED + small])
+    traits[_OWN_CATEGORY] = mix(mix(SEED, traits[_CATEGORIES]), 2)
+
+
+@helper
+def describe_option(variants: Variants, option: int, traits: Array) -> None:
+    """Fill in the traits of a token for which an option was chosen."""
+    for trait in range(TRAITS):
+        traits[trait] = variants.traits[variants.forms[option], trait]
+    traits[_OWN_WORD], traits[_OWN_CATEGORY] = variants.signs[option, 0], variants.signs[option, 2]
 
 
 @helper
@@ -214,7 +223,7 @@ def list_variants(accents: AccentTables, words: Words, is_asked: Array) -> Varia
         _describe_as_neighbour(accents, words, form, out.traits[form])
         if not is_asked[form] or start == end or letters[start, KIND] > CAPITAL:
             continue
-        if not may_lack_accents(accents.skeletons, out.traits[form, 0]):
+        if not may_lack_accents(accents.skeletons, out.traits[form, _SKELETON]):
             continue
         if out.traits[form, _CATEGORIES] and has_accent(letters, start, end):
             continue

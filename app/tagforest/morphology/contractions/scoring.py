@@ -137,7 +137,7 @@ def choose_splits(
             start, stop, best = spans[types[token], 0], spans[types[token], 1], -np.inf
             if stop - start > 1:
                 for split in range(start, stop):
-                    fill_context(slots, signs, split, traits, types, token, first, end)
+                    fill_context(slots, signs, split, traits, types, types, token, first, end)
                     score = scores[split]
                     for feature in range(CONTEXT_FEATURES):
                         score += weights[slots[feature]]

@@ -12,7 +12,8 @@ from pathlib import Path
 
 from tagforest.engines.common.training_data import Progress
 from tagforest.errors import SettingsError
-from tagforest.morphology.spelling import normalise
+from tagforest.morphology.lexicon import LISTED, Lexicon
+from tagforest.morphology.spelling import lower, normalise
 from tagforest.morphology.tagset import Label
 from tagforest.native.kernel_cache import cache_folder, is_writable
 from tagforest.output.token import label_of
@@ -106,14 +107,17 @@ class MultilingualTeacher(Teacher):
         lexicons = digest(external.tags, external.meant, hashlib.sha256(external.keys.tobytes()).hexdigest())
         variant = digest(gold_digest(gold), lexicons)
         super().__init__(identity, lambda folder: lambda sentences: make(folder)(sentences, ()), variant)
-        self._corpus, self._guided = corpus, functools.partial(make, self.folder.parent)
+        self._corpus, self._lexicon = corpus, gold.lexicon
+        self._guided = functools.partial(make, self.folder.parent)
 
     def converted(self, sentences: Sequence[GoldSentence]) -> list[GoldSentence]:
         """Give other corpora's words features and XPOS in this convention. They keep UPOS, and lemmas that fit."""
         converted, unlike = [], _unlike_lemmas(self._corpus, sentences)
 
+        unlisted = _with_unlisted_lemmas(self._lexicon, sentences)
+
         def relabelled(word: Word, label: Label) -> Word:
-            return Word(word.form, None if word.upos in unlike else word.lemma, *label)
+            return Word(word.form, None if word.upos in unlike or word in unlisted else word.lemma, *label)
 
         for first in range(0, len(sentences), _CONVERTED_AT_ONCE):
             some = sentences[first : first + _CONVERTED_AT_ONCE]
@@ -133,6 +137,17 @@ def _unlike_lemmas(corpus: Sequence[GoldSentence], others: Sequence[GoldSentence
     shared = {(form, upos) for form, _, upos in own}
     counts = Counter((upos, (form, lemma, upos) in own) for form, lemma, upos in theirs if (form, upos) in shared)
     return {upos for upos, _ in counts if counts[upos, False] > max(_UNLIKE_SHARE * counts[upos, True], _FEW_UNLIKE)}
+
+
+def _with_unlisted_lemmas(lexicon: Lexicon, sentences: Sequence[GoldSentence]) -> set[Word]:
+    """Return the verbs that a lexicon lists with other lemmas only. Other classes have too many conventions."""
+    verbs = list({word for sentence in sentences for word in sentence.words if word.upos == "VERB"})
+    forms = lower(normalise([word.form for word in verbs]))
+    return {
+        word
+        for word, form, entry in zip(verbs, forms, lexicon.look_up(forms).found[:, LISTED].tolist(), strict=True)
+        if entry >= 0 and {word.lemma, None}.isdisjoint(lemma for lemma, _ in lexicon.external.analyses(form, entry))
+    }
 
 
 def stored_teacher(model: Model) -> Teacher:
