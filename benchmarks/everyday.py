@@ -79,7 +79,8 @@ def content_words(bench: Workbench) -> None:
     """Content words of everyday text in fr, es and pl. It needs the neural extra, and an hour at first."""
 
     def rows(language: str) -> Iterator[list[object]]:
-        entrants = {f"{language}@1": bench.shipped(f"{language}@1"), "recipe": from_recipe(bench, language)}
+        released = bench.shipped(f"{language}@1", OWN_TEST_SETS[language])
+        entrants = {f"{language}@1": released, "recipe": from_recipe(bench, language)}
         if language == "fr":
             entrants["recipe without fr_rhapsodie"] = from_recipe(bench, language, "fr_rhapsodie")
         gold = read_corpus(data.split(TEST_SETS[language], "test"))

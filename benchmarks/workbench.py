@@ -74,10 +74,12 @@ class Workbench:
             options |= {"teacher": teacher, "raw": data.teaching_text(corpus), "exclude": data.split(corpus, "test")}
         return self._build(name, Tagforest(engine, lexicon, options, settings), corpus)
 
-    def shipped(self, name: str) -> Built:
+    def shipped(self, name: str, corpus: str | None = None) -> Built:
         path = self.folder / f"shipped-{name}"
         shutil.copytree(Store(self.folder / "none").find(name).folder, path / "m" / "1", dirs_exist_ok=True)
-        return Built(Tagforest("perceptron", False, {}, {}), SHIPPED[name.partition("@")[0]], path, None, None)
+        return Built(
+            Tagforest("perceptron", False, {}, {}), corpus or SHIPPED[name.partition("@")[0]], path, None, None
+        )
 
     def peer(self, corpus: str, name: str) -> Built:
         given = data.root() / "peers" / f"{corpus}.udpipe"
