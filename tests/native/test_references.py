@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 import pytest
 
-from tagforest.native.handle import handle_of
-from tagforest.native.inlining import Inlined, Kernel
+from tagforest.native.fast.inlining import Inlined, Kernel
+from tagforest.native.kernels import handle_of
 from tagforest.native.simd import highest
 
 

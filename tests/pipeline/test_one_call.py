@@ -6,6 +6,7 @@ import sys
 import pytest
 
 import tagforest
+from tagforest.pipeline.analysis import WordSteps
 from tagforest.pipeline.cache import CacheBudget
 from tagforest.pipeline.model import Model
 from tagforest.pipeline.one_call import OneCall
@@ -34,9 +35,9 @@ def random_sentences(rng):
 
 @pytest.mark.parametrize("budget", [300, 100_000])
 def test_one_call_gives_what_the_steps_give(components, monkeypatch, budget):
-    assert OneCall.of(components)
+    assert OneCall.of(components, WordSteps.of(components))
     quick, rng = Model(components, CacheBudget(budget)), random.Random(budget)
-    monkeypatch.setattr(OneCall, "of", lambda components: None)
+    monkeypatch.setattr(OneCall, "of", lambda components, steps: None)
     stepwise = Model(components)
     for _ in range(60):
         sentences, split = random_sentences(rng), rng.random() < 0.7

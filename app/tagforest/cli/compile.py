@@ -20,7 +20,7 @@ def compile_kernels(store: StoreOption = DEFAULT_STORE) -> None:
     """Compile every engine's kernels into the cache now, so that no server or job waits for them."""
     import tagforest
     from tagforest.engines.table import ENGINES
-    from tagforest.native.kernel_cache import cache_folder, is_writable
+    from tagforest.native.cache_folder import cache_folder, is_writable
 
     if not is_writable(cache_folder()):
         raise SettingsError("no cache folder is writable; name one in TAGFOREST_CACHE")

@@ -13,9 +13,8 @@ from tagforest.morphology.tagset import Tagset
 from tagforest.morphology.title_case import TitleCase
 from tagforest.morphology.word_kinds import WordKinds
 from tagforest.morphology.word_list import WordList
-from tagforest.native.handle import handle_of
 from tagforest.native.hashing import build_index, find
-from tagforest.native.kernels import Array, helper, kernel
+from tagforest.native.kernels import Array, handle_of, helper, kernel
 from tagforest.native.rows import Rows, offsets_of, spread
 from tagforest.native.simd import prefetch
 from tagforest.schema.state import StateReader, Values, pack_strings

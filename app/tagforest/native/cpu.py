@@ -5,7 +5,7 @@ import platform
 from collections.abc import Mapping
 
 from llvmlite import binding
-from numba.core import config
+from numba import config
 
 # What the level x86-64-v3 asks for beyond the first x86-64, in LLVM's names.
 X86_64_V3 = (

@@ -2,8 +2,7 @@
 
 import numpy as np
 
-from tagforest.native.inlining import Bits
-from tagforest.native.kernels import Array, helper, kernel
+from tagforest.native.kernels import Array, Bits, helper, kernel
 
 Key = np.uint64  # stored models hold keys, so `mix` and `SEED` may never change
 

@@ -1,57 +1,39 @@
-"""Decorators for compiled code."""
+"""Decorators for compiled code, and what else it may use. Each has a fast and a plain way, with the same results.
 
-from collections.abc import Callable
-from typing import Any, TypeVar, cast
+`kernel`         A function that Python calls. It releases the GIL, and checks bounds only in the checked way.
+`vector_kernel`  One that spends its time on long rows of numbers, so that vectorising its loops pays.
+`object_kernel`  One that makes Python objects, for which it keeps the GIL.
+`helper`         A function that only kernels call. It may not allocate or return an array, so it counts no references.
+`template`       A function that takes a helper as an argument. It is pasted into each calling kernel.
+`linked`         Stands for a kernel inside another, which then calls its machine code and does not compile it again.
+`handle_of`      Wraps a named tuple of a model's tables, so that a call need not unpack them. Only fields can be read.
+"""
 
-import numba
-import numba.extending
+from typing import TYPE_CHECKING, Any
+
 from numpy.typing import NDArray
 
-from tagforest.native.cpu import choose_cpu
-from tagforest.native.inlining import Inlined, Kernel
-from tagforest.native.kernel_cache import KernelCache
+from tagforest.native.way import WAY, Bits
+
+if TYPE_CHECKING or WAY != "fast":
+    from tagforest.native.plain import handle_of, helper, kernel, linked, object_kernel, template, vector_kernel
+else:
+    from tagforest.native.fast.decorators import helper, kernel, object_kernel, template, vector_kernel
+    from tagforest.native.fast.handle import handle_of
+    from tagforest.native.fast.linking import linked
+
+__all__ = [
+    "Array",
+    "Bits",
+    "Scalar",
+    "handle_of",
+    "helper",
+    "kernel",
+    "linked",
+    "object_kernel",
+    "template",
+    "vector_kernel",
+]
 
 Array = NDArray[Any]
 Scalar = Any  # a number inside a kernel, whose width numba infers
-Function = TypeVar("Function", bound=Callable[..., Any])
-
-choose_cpu()  # before the first function is decorated, which sets up numba's code generator
-
-
-def kernel(function: Function) -> Function:
-    """Compile a function that Python calls. It releases the GIL and checks no bounds."""
-    compiled = Kernel(function, error_model="numpy")
-    compiled._cache = KernelCache(function)  # what `cache=True` does, with our cache
-    return cast(Function, compiled)
-
-
-def vector_kernel(function: Function) -> Function:
-    """Compile a kernel that spends its time on long rows of numbers, so that vectorising its loops pays."""
-    function.vectorises = True  # type: ignore[attr-defined]
-    return kernel(function)
-
-
-def object_kernel(function: Function) -> Function:
-    """Compile a function that Python calls and that makes Python objects, for which it keeps the GIL."""
-    compiled = Kernel(function, error_model="numpy", nogil=False)
-    compiled._cache = KernelCache(function)
-    return cast(Function, compiled)
-
-
-def helper(function: Function) -> Function:
-    """Compile a function that only kernels call. It may not allocate or return an array.
-
-    That lets numba drop the atomic reference counts on its arguments, which otherwise cost more
-    than the work in a small helper.
-    """
-    return cast(Function, Inlined(function, forceinline=True, error_model="numpy", _nrt=False))
-
-
-def template(function: Function) -> Function:
-    """Mark a function that takes a helper as an argument: it is pasted into each calling kernel."""
-    return numba.njit(inline="always")(function)
-
-
-def intrinsic(function: Callable[..., Any]) -> Callable[..., Any]:
-    """Mark a function that writes LLVM code for kernels to use."""
-    return numba.extending.intrinsic(function)

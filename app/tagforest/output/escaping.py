@@ -6,8 +6,7 @@ that the caller can try again with enough room.
 
 import numpy as np
 
-from tagforest.native.inlining import Bits
-from tagforest.native.kernels import Array, helper
+from tagforest.native.kernels import Array, Bits, helper
 from tagforest.native.simd import copy_bytes
 from tagforest.output.templates import AS_CELL, AS_CSV, AS_JSON
 

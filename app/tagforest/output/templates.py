@@ -8,8 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from tagforest.morphology.tagset import NO_LABEL, Label
-from tagforest.native.handle import handle_of
-from tagforest.native.kernels import Array
+from tagforest.native.kernels import Array, handle_of
 from tagforest.native.rows import offsets_of
 from tagforest.output.token import label_fields
 

@@ -29,7 +29,6 @@ from tagforest.pipeline.word_types import (
     VARIANTS,
     VARIANTS_END,
     TypeTables,
-    WordTypes,
     add_type,
 )
 
@@ -39,25 +38,17 @@ _MOST_ODDS = 20.0  # against a word that exists as typed, so that it alone makes
 _LEAST_LEAD = 2.5  # out of context, for a variant to be tried in a sentence that has accents
 
 
-def add_variants(types: WordTypes, first: int, words: Words, accents: AccentTables) -> None:
-    """Find the variants of the types from `first` on, which are `words`, unless that was done."""
-    while any(lacking := vary_types(types.tables, first, words, accents, len(types.tables.types))):
-        types.reserve(*lacking)
-
-
 @kernel
-def vary_types(tables: TypeTables, first: int, words: Words, accents: AccentTables, most_types: int) -> tuple[int, int]:
-    """If the tables lack room, add nothing and return what `WordTypes.reserve` must be given."""
+def vary_types(tables: TypeTables, first: int, words: Words, accents: AccentTables) -> tuple[int, int, int, int]:
+    """Give the types from `first` on their variants. If the tables lack room, add nothing and return how much."""
     new = tables.types[first : tables.sizes[TYPE_COUNT]]
-    if new[0, HAS_ACCENT] >= 0:
-        return 0, 0
     is_asked = np.empty(len(new), np.bool_)
     for token in range(len(new)):
         is_asked[token] = new[token, ENTRY] < 0
     variants = list_variants(accents, words, is_asked)
     used, size = tables.sizes[CODE_COUNT], len(variants.codes)
-    if tables.sizes[TYPE_COUNT] + len(variants.forms) > most_types or used + size > len(tables.codes):
-        return len(variants.forms), size
+    if tables.sizes[TYPE_COUNT] + len(variants.forms) > len(tables.types) or used + size > len(tables.codes):
+        return len(variants.forms), size, 0, 0
 
     for token in range(len(new)):
         new[token, HAS_ACCENT] = has_accent(words.letters, words.offsets[token], words.offsets[token + 1])
@@ -81,7 +72,7 @@ def vary_types(tables: TypeTables, first: int, words: Words, accents: AccentTabl
             tables.accent_scores[own] += accents.weights[variants.slots[option, feature]]
         for sign in range(SIGNS):
             tables.accent_signs[own, sign] = variants.signs[option, sign]
-    return 0, 0
+    return 0, 0, 0, 0
 
 
 @helper

@@ -14,7 +14,7 @@ from tagforest.morphology.lexicon import Lexicon
 from tagforest.morphology.spelling import learn_both_cases
 from tagforest.morphology.tagset import Tagset
 from tagforest.morphology.user_dictionary import UserDictionary
-from tagforest.native.handle import handle_of
+from tagforest.native.kernels import handle_of
 from tagforest.schema.state import StateReader, Values
 from tagforest.text.tokenizer.format_1 import Format1Tokenizer
 from tagforest.text.tokenizer.tokenizer import TextSplitter, Tokenizer

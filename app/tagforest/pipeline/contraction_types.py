@@ -32,14 +32,6 @@ from tagforest.text.encoded_tokens import encode
 _ROLE_CANDIDATES = 4
 
 
-def add_learned_splits(types: WordTypes, first: int, words: Words, evidence: SplitEvidence) -> None:
-    """Split the types from `first` on, which are `words`, by a model's learned rules."""
-    while any(
-        lacking := split_types(types.tables, first, words.offsets, words.letters, evidence, len(types.tables.types))
-    ):
-        types.reserve(*lacking)
-
-
 def add_listed_splits(types: WordTypes, new: Array, contractions: Contractions) -> None:
     """Split some types by the table of a model in format 1."""
     spellings = types.spellings(new)
@@ -93,24 +85,22 @@ def _as_sent(pieces: list[str], token: str, normal: str) -> list[str]:
 
 
 @kernel
-def split_types(
-    tables: TypeTables, first: int, offsets: Array, letters: Array, evidence: SplitEvidence, most_types: int
-) -> tuple[int, int, int, int]:
-    """If the tables lack room, add nothing and return what `WordTypes.reserve` must be given."""
+def split_types(tables: TypeTables, first: int, words: Words, evidence: SplitEvidence) -> tuple[int, int, int, int]:
+    """Give the types from `first` on their splits. If the tables lack room, add nothing and return how much."""
     new = tables.types[first : tables.sizes[TYPE_COUNT]]
     whole = np.empty(len(new), np.bool_)
     for token in range(len(new)):
         whole[token] = new[token, ENTRY] >= 0
-    splits = find_splits(evidence, offsets, letters, new, tables.codes, whole, tables.traits[first:])
-    words, codes, count = 0, 2 * len(splits.normal_words), len(splits.forms)
+    splits = find_splits(evidence, words.offsets, words.letters, new, tables.codes, whole, tables.traits[first:])
+    word_count, codes, count = 0, 2 * len(splits.normal_words), len(splits.forms)
     for split in range(count):
-        words += splits.sizes[split]
+        word_count += splits.sizes[split]
     if (
-        tables.sizes[TYPE_COUNT] + words > most_types
+        tables.sizes[TYPE_COUNT] + word_count > len(tables.types)
         or tables.sizes[CODE_COUNT] + codes > len(tables.codes)
         or tables.sizes[SPLIT_COUNT] + count > len(tables.signs)
     ):
-        return words, codes, 0, count
+        return word_count, codes, 0, count
     _add_splits(tables, first, splits)
     return 0, 0, 0, 0
 

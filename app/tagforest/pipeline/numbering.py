@@ -9,7 +9,15 @@ from tagforest.morphology.casing import CASELESS, casing_contexts
 from tagforest.native.hashing import Key, mix
 from tagforest.native.kernels import Array, helper, kernel
 from tagforest.native.simd import prefetch
-from tagforest.pipeline.word_types import CODE_COUNT, TYPE_COUNT, TypeTables, WordTypes, add_type
+from tagforest.pipeline.word_types import (
+    CODE_COUNT,
+    HAS_ODD_LETTERS,
+    HAS_OTHER_SPELLINGS,
+    TYPE_COUNT,
+    TypeTables,
+    WordTypes,
+    add_type,
+)
 from tagforest.text.encoded_tokens import EncodedTokens
 
 # A record is a header and then the token's code points. Its place is four times its length, plus its casing context.
@@ -19,11 +27,8 @@ _LONGEST_COMMON = 32
 _HALF = np.uint64(32)
 
 
-def number_tokens(types: WordTypes, encoded: EncodedTokens, contexts: Array = NO_CONTEXTS) -> tuple[Array, bool, bool]:
-    """Return each token's type, whether the new ones are surely normalised, and whether any of them is caseless.
-
-    The sentences decide the casing contexts, unless they are given.
-    """
+def number_tokens(types: WordTypes, encoded: EncodedTokens, contexts: Array = NO_CONTEXTS) -> Array:
+    """Return each token's type. The sentences decide the casing contexts, unless they are given."""
     _, codes, starts, ends, sentences = encoded
     count = len(starts)
     tables = types.reserve(count, ends.item(-1) - starts.item(0) + HEADER * count if count else 0)
@@ -51,7 +56,7 @@ def _is_record_of(records: Array, record: Key, place: int, codes: Array, start: 
 @kernel
 def find_types(
     tables: TypeTables, codes: Array, starts: Array, ends: Array, sentences: Array, contexts: Array, uses: int
-) -> tuple[Array, bool, bool]:
+) -> Array:
     """Number tokens, and add a record and a type for each new one. The arrays are those of `EncodedTokens`.
 
     Each token counts as so many `uses` of its type.
@@ -94,4 +99,6 @@ def find_types(
             add_type(tables, form, form + length, form, form + length, contexts[token])
         types[token] = records[np.uint32(slots[slot]) + _TYPE]
         records[np.uint32(slots[slot]) + _USES] += uses
-    return types, are_normal, is_any_caseless
+    tables.progress[HAS_ODD_LETTERS] |= not are_normal
+    tables.progress[HAS_OTHER_SPELLINGS] |= is_any_caseless
+    return types

@@ -19,6 +19,7 @@ from tagforest.output.results import TaggedWords
 from tagforest.output.templates import Format, Templates, compile_format
 from tagforest.output.token import Token
 from tagforest.output.token_building import TokenBuilder, add_details
+from tagforest.pipeline.analysis import WordSteps
 from tagforest.pipeline.cache import CacheBudget, Generation, WordCache
 from tagforest.pipeline.components import Components
 from tagforest.pipeline.input_batches import InputBatch, InputSentence, LemmasByLabel, input_batches
@@ -42,10 +43,10 @@ class Pipeline:
 
     def __init__(self, components: Components, budget: CacheBudget | None = None) -> None:
         self._components = components
-        tagset, lexicon, new_table = components.tagset, components.lexicon, functools.partial(WordTable, components)
-        self.cache = WordCache(new_table, tagset.labels, budget or CacheBudget())
+        tagset, lexicon, steps = components.tagset, components.lexicon, WordSteps.of(components)
+        self.cache = WordCache(functools.partial(WordTable, components, steps), tagset.labels, budget or CacheBudget())
         self.count_words: Callable[[int, int], None] | None = None  # told each batch's words, and the unknown ones
-        self._one_call = OneCall.of(components)
+        self._one_call = OneCall.of(components, steps)
         self._templates: dict[Format, Templates] = {}
         self._constraints = functools.cache(functools.partial(Constraints, tagset, lexicon))
 

@@ -1,7 +1,10 @@
 """The word types that a model has met, each analysed once."""
 
+from typing import cast
+
 import numpy as np
 
+from tagforest.engines.perceptron.tagger import PerceptronTagger
 from tagforest.lattice.alignment import TokenAlignment
 from tagforest.lattice.lattice import Lattice, gather_candidates
 from tagforest.lattice.stage import Stage, WordTypeFeatures
@@ -9,33 +12,46 @@ from tagforest.morphology.accents.variants import AccentTables
 from tagforest.morphology.casing import CASELESS
 from tagforest.morphology.contractions.candidates import SplitEvidence
 from tagforest.morphology.contractions.scoring import choose_splits
-from tagforest.morphology.contractions.splitter import Splitter
 from tagforest.morphology.lexicon import Words
 from tagforest.morphology.spelling import PLAIN, learn_letters, normalise, unspell
 from tagforest.morphology.word_kinds import hold_to_kinds
 from tagforest.native.growing import GrowingArray
-from tagforest.native.handle import handle_of
 from tagforest.native.hashing import find_all
-from tagforest.native.kernels import Array, kernel
+from tagforest.native.kernels import Array, handle_of, kernel
 from tagforest.native.rows import Rows
 from tagforest.native.simd import prefetch
 from tagforest.output.results import Annotations
-from tagforest.pipeline.accent_types import add_variants, choose_variants
+from tagforest.pipeline.accent_types import choose_variants
+from tagforest.pipeline.analysis import (
+    ENTRIES,
+    LISTED_SPLITS,
+    NORMAL_FORMS,
+    NOTHING,
+    ROOM,
+    SPELLINGS,
+    Room,
+    WordSteps,
+    analyse_new,
+    keep_candidates,
+)
 from tagforest.pipeline.components import Components
-from tagforest.pipeline.contraction_types import add_learned_splits, add_listed_splits, with_roles
+from tagforest.pipeline.contraction_types import add_listed_splits, with_roles
 from tagforest.pipeline.numbering import most_common, number_tokens
 from tagforest.pipeline.word_types import (
-    CANDIDATE_COUNT,
+    ANALYSED,
+    ASKED,
     CODE_COUNT,
     CONTEXT,
     ENTRY,
+    HAS_ENTRIES,
+    HAS_ODD_LETTERS,
+    HAS_OTHER_SPELLINGS,
     IS_UNKNOWN,
     ROLE,
     SPELLING,
     SPELLING_END,
     SPLITS,
     SPLITS_END,
-    TYPE_COUNT,
     TypeTables,
     WordTypes,
 )
@@ -51,19 +67,22 @@ class WordTable:
     grows, so a lattice stays valid while other threads add words. Adding needs the caller's lock.
     """
 
-    def __init__(self, components: Components) -> None:
-        self._components, self._lexicon, self._dictionary = (
-            components,
-            components.lexicon,
-            components.dictionary or None,
-        )
-        splitter = Splitter.of(self._lexicon)
-        self.split_evidence = splitter.handle if splitter else None
-        self.kinds = handle_of(self._lexicon.kinds) if self._lexicon.kinds else None
-        self.stage_features: dict[Stage, GrowingArray] = {}
-        self.accents = components.accent_tables
-        self.types = WordTypes(self._lexicon, self.accents is not None)
-        self.size = 0  # how many types have been analysed
+    def __init__(self, components: Components, steps: WordSteps) -> None:
+        self._components, self._lexicon, self.steps = components, components.lexicon, steps
+        self._dictionary = components.dictionary or None
+        self._kinds = handle_of(self._lexicon.kinds) if self._lexicon.kinds else None
+        self.types = WordTypes(self._lexicon, steps.accents is not None)
+        self._stage_features: dict[Stage, GrowingArray] = {}
+        # The default engine's features are written by a kernel. It is given these rows, which are else unused.
+        self.features = GrowingArray(np.uint32, 0)
+        if steps.engine is not None:
+            self.features = GrowingArray(np.uint32, len(cast(PerceptronTagger, components.stages[0]).context.beyond))
+            self._stage_features[components.stages[0]] = self.features
+
+    @property
+    def size(self) -> int:
+        """How many types have been analysed."""
+        return int(self.types.tables.progress.item(ANALYSED))
 
     @property
     def weight(self) -> int:
@@ -72,16 +91,16 @@ class WordTable:
 
     def open(self, encoded: EncodedTokens, split: bool) -> tuple[TokenAlignment, Lattice, WordTypeFeatures]:
         """Build the lattice of some sentences. With `split`, contractions become their words."""
-        types, are_normal, is_any_caseless = number_tokens(self.types, encoded)
-        self.analyse_new(are_normal, is_any_caseless)
+        types = number_tokens(self.types, encoded)
+        self.finish_analysis()
         positions, are_words, unknown, *lattice = open_lattice(
-            self.types.tables, self.split_evidence, self.accents, types, encoded.sentences, split
+            self.types.tables, self.steps.splits, self.steps.accents, types, encoded.sentences, split
         )
         return (
             TokenAlignment(encoded, positions, lattice[1], are_words, unknown),
             Lattice(*lattice),
             WordTypeFeatures(
-                {stage: rows.array for stage, rows in self.stage_features.items()}, self.types.look_up, self.lemmas
+                {stage: rows.array for stage, rows in self._stage_features.items()}, self.types.look_up, self.lemmas
             ),
         )
 
@@ -118,55 +137,42 @@ class WordTable:
 
     def add_tokens(self, forms: list[str], contexts: Array) -> None:
         """Analyse tokens before they are met."""
-        _, are_normal, is_any_caseless = number_tokens(self.types, EncodedTokens.of([forms]), contexts)
-        self.analyse_new(are_normal, is_any_caseless)
+        number_tokens(self.types, EncodedTokens.of([forms]), contexts)
+        self.finish_analysis()
 
-    def analyse_new(self, are_normal: bool, is_any_caseless: bool, are_split: bool = False) -> None:
-        """Analyse the types of new tokens. Only odd letters, odd case or a user's dictionary need them as strings."""
-        types, first = self.types, self.size
-        if len(types) == first:
-            return
-        if not are_normal:
-            new = np.arange(first, len(types), dtype=np.int32)
-            forms = types.forms(new)
+    def finish_analysis(self) -> None:
+        """Analyse the new types, meeting each need that `analyse_new` has on the way."""
+        while (outcome := analyse_new(self.types.tables, self.steps, self.features.array))[0] != NOTHING:
+            self.meet(*outcome)
+
+    def meet(self, need: int, room: Room) -> None:
+        """Do what a kernel cannot do for the new types."""
+        self.features.size = first = self.size
+        new, progress = np.arange(first, len(self.types), dtype=np.int32), self.types.tables.progress
+        if need == ROOM:
+            self.types.reserve(*room)
+            self.features.reserve(len(new))
+        elif need == NORMAL_FORMS:
+            forms = self.types.forms(new)
             learn_letters(encode("".join(forms)))
-            types.respell(new, forms, normalise(forms))
-        new, words, has_entries = self._look_up_from(first)
-
-        if self.accents and not are_split:
-            add_variants(types, first, words, self.accents)
-        if len(types) > first + len(new):
-            new, words, has_entries = self._look_up_from(first)
-
-        if self.split_evidence and not are_split:
-            add_learned_splits(types, first, words, self.split_evidence)
-        elif not are_split:
-            add_listed_splits(types, new, self._lexicon.contractions)
-        if len(types) > first + len(new):
-            new, words, has_entries = self._look_up_from(first)
-
-        if is_any_caseless or has_entries:
+            self.types.respell(new, forms, normalise(forms))
+            progress[HAS_ODD_LETTERS] = False
+        elif need == ENTRIES:
+            self._find_entries(new[new >= progress[ASKED]])
+        elif need == LISTED_SPLITS:
+            add_listed_splits(self.types, new, self._lexicon.contractions)
+        elif need == SPELLINGS:
             self._respell(new)
-            words = types.look_up(new)
-        self._add_candidates(new, words)
-        self._add_stage_features(words)
-        self.size = first + len(new)
+            progress[HAS_OTHER_SPELLINGS] = False
+        else:
+            self._add_candidates(new, self.types.look_up(new))
 
-    def _look_up_from(self, first: int) -> tuple[Array, Words, bool]:
-        """Return the types from `first` on, their words, and whether the dictionary may have any."""
-        types = np.arange(first, len(self.types), dtype=np.int32)
-        words = self.types.look_up(types)
-        return types, words, self._find_entries(types, words)
-
-    def _find_entries(self, types: Array, words: Words) -> bool:
-        """Note each type's entry in the dictionary, and tell whether any may have one."""
-        if not self._dictionary:
-            return False
-        types = types[find_all(self._dictionary.plain_index, words.keys[:, PLAIN].copy()) >= 0]
-        if len(types):
-            spellings, contexts = self.types.spellings(types), self.types.column(CONTEXT, types)
-            self.types.tables.types[types, ENTRY] = self._dictionary.find(spellings, contexts, self._lexicon)
-        return len(types) > 0
+    def _find_entries(self, types: Array) -> None:
+        dictionary, tables = self._components.dictionary, self.types.tables
+        types = types[find_all(dictionary.plain_index, self.types.look_up(types).keys[:, PLAIN].copy()) >= 0]
+        entries = dictionary.find(self.types.spellings(types), self.types.column(CONTEXT, types), self._lexicon)
+        tables.types[types, ENTRY], tables.progress[ASKED] = entries, len(self.types)
+        tables.progress[[HAS_OTHER_SPELLINGS, HAS_ENTRIES]] |= (entries >= 0).any()
 
     def _respell(self, types: Array) -> None:
         """Give words the dictionary's spelling, and those of a sentence in one case the corpus's."""
@@ -181,36 +187,20 @@ class WordTable:
     def _add_candidates(self, types: Array, words: Words) -> None:
         analyser = self._components.analyser
         analyses = analyser.analyse(words)
-        if self.kinds:
-            hold_to_kinds(words.offsets, words.letters, words.found, self.kinds, *analyses)
+        if self._kinds:
+            hold_to_kinds(words.offsets, words.letters, words.found, self._kinds, *analyses)
         if len(clitic_tags := self._lexicon.contractions.clitics.tags):
             analyses = with_roles(self.types.column(ROLE, types), clitic_tags, words, analyses, analyser)
         if self._dictionary and self._dictionary.has_tags[entries := self.entries(types)].any():
             kept = slice(analyses.offsets[-1])
             analyses = Rows(analyses.offsets, analyses.ids[kept], analyses.values[kept])
             analyses = self._dictionary.candidates(entries, words, analyses, analyser)
-        keep_candidates(self.types.reserve(0, 0, len(analyses.ids)), words.found, *analyses)
-
-    def _add_stage_features(self, words: Words) -> None:
         for stage in self._components.stages:
             if (rows := stage.describe(words)) is not None:
-                if stage not in self.stage_features:
-                    self.stage_features[stage] = GrowingArray(rows.dtype, *rows.shape[1:])
-                self.stage_features[stage].extend(rows)
-
-
-@kernel
-def keep_candidates(tables: TypeTables, found: Array, offsets: Array, tags: Array, scores: Array) -> None:
-    """Keep the rows of candidates of the last types, and whether `Words.found` has each type nowhere."""
-    first, used = tables.sizes[TYPE_COUNT] - len(found), tables.sizes[CANDIDATE_COUNT]
-    for word in range(len(found)):
-        tables.offsets[first + word + 1] = used + offsets[word + 1]
-        tables.types[first + word, IS_UNKNOWN] = (
-            max(found[word, 0], found[word, 1], found[word, 2], found[word, 3], tables.types[first + word, ENTRY]) < 0
-        )
-    for candidate in range(offsets[-1]):
-        tables.tags[used + candidate], tables.scores[used + candidate] = tags[candidate], scores[candidate]
-    tables.sizes[CANDIDATE_COUNT] += offsets[-1]
+                if stage not in self._stage_features:
+                    self._stage_features[stage] = GrowingArray(rows.dtype, *rows.shape[1:])
+                self._stage_features[stage].extend(rows)
+        keep_candidates(self.types.reserve(candidates=len(analyses.ids)), words.found, *analyses)
 
 
 @kernel

@@ -11,27 +11,30 @@ from tagforest.morphology.lexicon import Lexicon, LookUpTables, Words, find_word
 from tagforest.morphology.spelling import IS_NORMAL, join_spans, learn_letters, spell_codes, strings_of
 from tagforest.morphology.title_case import TitleCase
 from tagforest.native.growing import with_room
-from tagforest.native.handle import handle_of
 from tagforest.native.hashing import Key
-from tagforest.native.kernels import Array, helper, kernel
+from tagforest.native.kernels import Array, handle_of, helper, kernel
 from tagforest.text.encoded_tokens import encode
 
 # The columns of a type. Its FORM is as it was sent, and its SPELLING is what is looked up; both are spans of `codes`.
 # ENTRY is in the user's dictionary, or -1. A type has no SPLITS if it is always one word.
 FORM, FORM_END, SPELLING, SPELLING_END, CONTEXT, ENTRY, IS_UNKNOWN, SPLITS, SPLITS_END = range(9)
-# Its VARIANTS with accents are a span of types. HAS_ACCENT is -1 until they were looked for, and IS_WORD says
-# whether it is one as it was typed. A host and its clitics have a ROLE:
+# Its VARIANTS with accents are a span of types. HAS_ACCENT and IS_WORD say whether it has an accent, and is a word, as
+# it was typed. A host and its clitics have a ROLE:
 # a row of their tags, counted as `Clitics.tags` is laid out, or else -1.
 VARIANTS, VARIANTS_END, HAS_ACCENT, IS_WORD, ROLE = range(9, 14)
 _COLUMNS = 14
 # The items of `sizes`.
 TYPE_COUNT, CODE_COUNT, CANDIDATE_COUNT, SPLIT_COUNT = range(4)
+# The items of `progress`: how many types are ANALYSED, the STEP that the others are at, and up to which the dictionary
+# was ASKED. The rest are flags, set while some of those others need Python's help.
+ANALYSED, STEP, ASKED, HAS_ODD_LETTERS, HAS_OTHER_SPELLINGS, HAS_ENTRIES = range(6)
 
 
 class TypeTables(NamedTuple):
     """Each array is valid up to its item of `sizes`."""
 
     sizes: Array  # int64 (4,)
+    progress: Array  # int64 (6,)
     types: Array  # int32 (types, _COLUMNS)
     codes: Array  # uint32
 
@@ -67,6 +70,7 @@ class WordTypes:
     def __init__(self, lexicon: Lexicon, has_variants: bool = False) -> None:
         self._arrays = TypeTables(
             np.array([0, 1, 0, 0], np.int64),  # an empty slot points at code 0
+            np.zeros(6, np.int64),
             np.empty((0, _COLUMNS), np.int32),
             np.zeros(1, np.uint32),
             np.uint64(secrets.randbits(64)),
@@ -164,7 +168,7 @@ def add_type(tables: TypeTables, form: int, form_end: int, spelling: int, spelli
     row = tables.types[tables.sizes[TYPE_COUNT]]
     row[FORM], row[FORM_END], row[SPELLING], row[SPELLING_END] = form, form_end, spelling, spelling_end
     row[CONTEXT], row[ENTRY], row[SPLITS], row[SPLITS_END] = context, -1, 0, 0
-    row[VARIANTS], row[VARIANTS_END], row[HAS_ACCENT], row[ROLE] = 0, 0, -1, -1
+    row[VARIANTS], row[VARIANTS_END], row[HAS_ACCENT], row[ROLE] = 0, 0, 0, -1
     tables.sizes[TYPE_COUNT] += 1
 
 

@@ -13,8 +13,7 @@ from tagforest.morphology.choices import SLOTS, TRAITS
 from tagforest.morphology.lexicon import Lexicon
 from tagforest.morphology.spelling import lower, normalise, unspell
 from tagforest.morphology.tagset import Tagset
-from tagforest.native.handle import handle_of
-from tagforest.native.kernels import Array, kernel
+from tagforest.native.kernels import Array, handle_of, kernel
 from tagforest.native.rows import offsets_of, spread
 from tagforest.text.sentence import GoldSentence
 from tagforest.training.choices import Choices, context_slots, learn_weights

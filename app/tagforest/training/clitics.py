@@ -17,8 +17,7 @@ from tagforest.morphology.spelling import lower, normalise, spell, unspell
 from tagforest.morphology.spelling_index import fold
 from tagforest.morphology.tagset import Tagset
 from tagforest.morphology.word_list import LEVELS_PER_DECADE
-from tagforest.native.handle import handle_of
-from tagforest.native.kernels import Array
+from tagforest.native.kernels import Array, handle_of
 from tagforest.native.rows import owners_of
 from tagforest.training.recipe import CliticGroup
 

@@ -30,9 +30,8 @@ from tagforest.lattice.stage import WordTypeFeatures
 from tagforest.morphology.analyser import log_priors
 from tagforest.morphology.lexicon import Lexicon, Words
 from tagforest.morphology.tagset import Tagset
-from tagforest.native.handle import handle_of
 from tagforest.native.hashing import build_index, find
-from tagforest.native.kernels import Array, helper, kernel
+from tagforest.native.kernels import Array, handle_of, helper, kernel
 from tagforest.schema.state import StateReader
 from tagforest.schema.state import Values as Stored
 

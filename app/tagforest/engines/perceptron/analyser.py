@@ -12,9 +12,8 @@ from tagforest.engines.perceptron.scoring import Layout, WordWeights, prefetch_r
 from tagforest.morphology.analyser import MOST_CANDIDATES
 from tagforest.morphology.lexicon import Lexicon, Words
 from tagforest.morphology.tagset import Tagset
-from tagforest.native.handle import handle_of
 from tagforest.native.hashing import build_index, find
-from tagforest.native.kernels import Array, kernel
+from tagforest.native.kernels import Array, handle_of, kernel
 from tagforest.native.rows import Rows, offsets_of
 from tagforest.native.simd import prefetch
 from tagforest.schema.state import StateReader, Values

@@ -3,13 +3,22 @@
 from typing import NamedTuple
 
 import numpy as np
-from numba.cpython.unsafe.numbers import trailing_zeros
 
 from tagforest.morphology.analyser import insert_best
 from tagforest.morphology.tagset import Tagset
 from tagforest.native.kernels import Array, helper
 from tagforest.native.rows import owners_of
-from tagforest.native.simd import LANES, add_where, at_least, count_bits, highest, padded, prefetch, sum_lanes
+from tagforest.native.simd import (
+    LANES,
+    add_where,
+    at_least,
+    count_bits,
+    highest,
+    padded,
+    prefetch,
+    sum_lanes,
+    trailing_zeros,
+)
 
 NO_TAG = -32768  # the score of the padding after the last tag
 

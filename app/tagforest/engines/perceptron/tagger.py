@@ -20,8 +20,7 @@ from tagforest.lattice.lattice import Lattice
 from tagforest.lattice.stage import WordTypeFeatures
 from tagforest.morphology.lexicon import Lexicon, Words
 from tagforest.morphology.tagset import MOST_TAGS, Tagset
-from tagforest.native.handle import handle_of
-from tagforest.native.kernels import Array, kernel
+from tagforest.native.kernels import Array, handle_of, kernel
 from tagforest.schema.state import StateReader, Values
 
 load_analyser = PerceptronAnalyser.from_state

@@ -8,11 +8,11 @@ masks leaves exactly one leaf of each tree.
 from typing import NamedTuple
 
 import numpy as np
-from numba.cpython.unsafe.numbers import trailing_zeros
 
 from tagforest.engines.tree_hmm.outcomes import Outcomes
 from tagforest.native.kernels import Array, helper, kernel
 from tagforest.native.rows import offsets_of
+from tagforest.native.simd import trailing_zeros
 from tagforest.schema.state import LARGEST_COUNT, StateReader
 
 # Columns of `Trees.nodes`. A node asks whether the tag DISTANCE words back has an OUTCOME.

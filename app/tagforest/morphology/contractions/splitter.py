@@ -18,8 +18,7 @@ from tagforest.morphology.contractions.scoring import (
 )
 from tagforest.morphology.lexicon import Lexicon
 from tagforest.morphology.spelling import EXACT, learn_both_cases, learn_letters, spell, unspell
-from tagforest.native.handle import handle_of
-from tagforest.native.kernels import Array, kernel
+from tagforest.native.kernels import Array, handle_of, kernel
 from tagforest.native.rows import offsets_of
 
 

@@ -36,8 +36,7 @@ from tagforest.morphology.lexicon import LISTED, LISTED_LOWER, Words
 from tagforest.morphology.spelling import capital
 from tagforest.morphology.spelling_index import FINAL_SIGMA, plain_key, plain_letter
 from tagforest.native.hashing import SEED, Key, find, mix
-from tagforest.native.inlining import Bits
-from tagforest.native.kernels import Array, helper, kernel
+from tagforest.native.kernels import Array, Bits, helper, kernel
 
 SLOTS = 1 << 18  # stored weights depend on this, and on the order in which features are noted
 MOST_FEATURES = 66

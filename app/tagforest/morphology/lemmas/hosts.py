@@ -8,8 +8,7 @@ from tagforest.morphology.contractions.candidates import host_codes
 from tagforest.morphology.contractions.clitics import Clitics
 from tagforest.morphology.lexicon import Lexicon, Words
 from tagforest.morphology.spelling import unspell
-from tagforest.native.handle import handle_of
-from tagforest.native.kernels import Array
+from tagforest.native.kernels import Array, handle_of
 from tagforest.schema.state import Values
 from tagforest.text.encoded_tokens import encode
 

@@ -35,8 +35,7 @@ from tagforest.morphology.spelling import EXACT
 from tagforest.morphology.tagset import Tagset
 from tagforest.morphology.word_kinds import WORD, kind_of
 from tagforest.native.growing import enlarged
-from tagforest.native.handle import handle_of
-from tagforest.native.kernels import Array, helper, kernel
+from tagforest.native.kernels import Array, handle_of, helper, kernel
 from tagforest.schema.state import LARGEST_WEIGHT, StateReader, Values
 
 SHORTLIST_MARGIN = 1.0  # training scales the first score to this

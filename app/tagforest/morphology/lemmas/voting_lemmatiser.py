@@ -14,9 +14,8 @@ from tagforest.morphology.lemmas.voting import (
 from tagforest.morphology.lexicon import Lexicon, Words
 from tagforest.morphology.spelling import EXACT, LOWER, spell
 from tagforest.morphology.tagset import Tagset
-from tagforest.native.handle import handle_of
 from tagforest.native.hashing import build_index, row_keys
-from tagforest.native.kernels import Array
+from tagforest.native.kernels import Array, handle_of
 from tagforest.native.rows import Rows, owners_of
 from tagforest.schema.state import StateReader, Values, pack_strings
 

@@ -9,8 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tagforest.native.handle import handle_of
-from tagforest.native.kernels import Array
+from tagforest.native.kernels import Array, handle_of
 from tagforest.schema.state import StateReader, Values, pack_strings
 from tagforest.text.encoded_tokens import encode
 from tagforest.text.line_breaks import LineBreaks

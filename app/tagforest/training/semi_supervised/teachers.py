@@ -15,7 +15,7 @@ from tagforest.errors import SettingsError
 from tagforest.morphology.lexicon import LISTED, Lexicon
 from tagforest.morphology.spelling import lower, normalise
 from tagforest.morphology.tagset import Label
-from tagforest.native.kernel_cache import cache_folder, is_writable
+from tagforest.native.cache_folder import cache_folder, is_writable
 from tagforest.output.token import label_of
 from tagforest.pipeline.model import Model
 from tagforest.store.store import Store

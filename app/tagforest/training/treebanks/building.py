@@ -12,7 +12,7 @@ from tagforest.engines.common.training_data import Progress
 from tagforest.errors import InputError, StoreError
 from tagforest.evaluation.from_text import has_spacing, score_from_text
 from tagforest.evaluation.scores import score
-from tagforest.native.kernel_cache import cache_folder, is_writable
+from tagforest.native.cache_folder import cache_folder, is_writable
 from tagforest.pipeline.model import Model
 from tagforest.schema.state import Values
 from tagforest.store.store import Store

@@ -6,7 +6,7 @@ from llvmlite import binding, ir
 from numba.core import codegen, compiler, typed_passes, untyped_passes
 from numba.core.compiler_machinery import PassManager
 
-from tagforest.native.primitives import UsePrimitives
+from tagforest.native.fast.primitives import UsePrimitives
 
 # Kernels have no closures, `with` blocks, literal tricks or arithmetic on whole arrays.
 _PASSES = (

@@ -9,7 +9,7 @@ from typing import Any, TypeVar, cast
 import numba
 import numpy as np
 
-from tagforest.native.references import Reference
+from tagforest.native.fast.references import Reference
 
 Tables = TypeVar("Tables", bound=tuple[Any, ...])
 

@@ -5,17 +5,15 @@ function anew for each constant and each width of number that is passed to it. T
 start.
 """
 
-from typing import Annotated, Any
+from typing import Any
 
-import numpy as np
 from numba.core import types, typing
 from numba.core.registry import CPUDispatcher
 
 from tagforest.native.collector import CollectorPause
-from tagforest.native.compiler import InliningCompiler, KernelCompiler
-from tagforest.native.references import by_reference
-
-Bits = Annotated[Any, np.uint64]  # a whole number of any width, which a helper takes as 64 unsigned bits
+from tagforest.native.fast.compiler import InliningCompiler, KernelCompiler
+from tagforest.native.fast.references import by_reference
+from tagforest.native.way import Bits
 
 
 class Inlined(CPUDispatcher):  # type: ignore[misc]

@@ -6,8 +6,7 @@ from typing import Any
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
-
-from tagforest.native.kernels import intrinsic
+from numba.extending import intrinsic
 
 
 class _Link:
@@ -31,10 +30,16 @@ def _address_of(module: str, name: str, argument_types: tuple[Any, ...]) -> int:
     return int(compiled.library.get_pointer_to_function(compiled.fndesc.llvm_func_name))
 
 
-@intrinsic
-def call(typing: Any, kernel: Any, *arguments: Any) -> Any:
-    """`kernel(*arguments)`. The first call in a process looks the kernel up, as a shared library would."""
-    function, taken = kernel.dispatcher.py_func, tuple(map(types.unliteral, arguments))
+def linked(kernel: Any) -> Any:
+    """The first call in a process looks the kernel up, as a shared library would."""
+
+    def call(typing: Any, *arguments: Any) -> Any:
+        return _call_of(kernel.py_func, tuple(map(types.unliteral, arguments)))
+
+    return intrinsic(call)
+
+
+def _call_of(function: Any, taken: tuple[Any, ...]) -> Any:
     result = _compiled(function.__module__, function.__name__, taken).signature.return_type
 
     def build(context: Any, builder: Any, signature: Any, args: Any) -> Any:
@@ -51,10 +56,10 @@ def call(typing: Any, kernel: Any, *arguments: Any) -> Any:
             builder.store(builder.bitcast(python.long_as_voidptr(found), kind), address)
             python.decref(found)
             python.gil_release(lock)
-        values = cgutils.unpack_tuple(builder, args[1])
+        values = cgutils.unpack_tuple(builder, args[0])
         status, value = context.call_conv.call_function(builder, builder.load(address), result, taken, values)
         with builder.if_then(status.is_error, likely=False):
             context.call_conv.return_status_propagate(builder, status)
         return value
 
-    return result(kernel, types.StarArgTuple(taken)), build
+    return result(types.StarArgTuple(taken)), build

@@ -7,58 +7,22 @@ its source and that of all it imports, and whatever cannot be read or written is
 
 import contextlib
 import functools
-import hashlib
 import logging
-import os
 import pickle
-import re
-import tempfile
 from collections.abc import Callable
-from pathlib import Path
 from typing import Any
 
 from numba.core import caching
 from numba.core.runtime import rtsys
 
-_IMPORT = re.compile(rb"^from (tagforest[\w.]+) import", re.MULTILINE)
+from tagforest.native.cache_folder import cache_folder, is_writable, source_digest
 
 log = logging.getLogger(__name__)
 
 
-def cache_folder() -> Path:
-    """Return the first folder of the settings that exists or can be made. It need not be writable."""
-    user_cache = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")
-    choices = (os.environ.get("TAGFOREST_CACHE"), os.environ.get("NUMBA_CACHE_DIR"), f"{user_cache}/tagforest")
-    for choice in filter(None, choices):
-        with contextlib.suppress(OSError):
-            if not choice.startswith("~"):  # a user with no home
-                os.makedirs(choice, exist_ok=True)
-                return Path(choice).absolute()
-    return Path(os.devnull)
-
-
-def is_writable(folder: Path) -> bool:
-    """Tell whether a folder takes new files, making it if need be."""
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-        tempfile.TemporaryFile(dir=folder).close()
-    except OSError:
-        return False
-    return True
-
-
 @functools.cache
-def _source_digest(module: str) -> str:
-    """Hash a module's source and, in turn, that of our modules which it imports from."""
-    path = Path(__file__).parents[1].joinpath(*module.split(".")[1:]).with_suffix(".py")
-    source = path.read_bytes() if path.is_file() else b""
-    imported = (_source_digest(name.decode()) for name in _IMPORT.findall(source))
-    return hashlib.sha256(source + "".join(imported).encode()).hexdigest()[:16]
-
-
-@functools.cache
-def _module_folder(module: str) -> str:
-    return str(cache_folder() / "kernels" / _source_digest(module))
+def _folder_for(file: str) -> str:
+    return str(cache_folder() / "kernels" / source_digest(file))
 
 
 @functools.cache
@@ -75,7 +39,7 @@ def _announce_compiling() -> None:
 class _Locator(caching.UserProvidedCacheLocator):  # type: ignore[misc]
     def __init__(self, function: Callable[..., Any], file: str) -> None:
         self._py_file, self._lineno = file, function.__code__.co_firstlineno
-        self._cache_path = _module_folder(function.__module__)
+        self._cache_path = _folder_for(file)
 
     def get_source_stamp(self) -> str:
         return ""  # the folder's name says it all
