@@ -3,17 +3,30 @@ VENV ?= .venv
 BIN = $(VENV)/bin
 PORT ?= 8000
 LANGUAGES ?= $(notdir $(wildcard model_store/_shipped/*))
+CHECKED_TESTS = tests/morphology tests/engines tests/lattice tests/output tests/rules tests/pipeline/test_one_call.py \
+	tests/text/test_tokenizer.py
 
-.PHONY: serve test test-slow test-lowest lint reference constraints models benchmarks
+.PHONY: serve test test-slow test-taught test-checked test-lowest test-wheel lint reference constraints models benchmarks
 
 serve: $(VENV)/.serve
 	$(BIN)/tagforest serve --port $(PORT)
 
 test: $(VENV)/.dev
-	$(BIN)/pytest --numprocesses 3 --dist loadgroup -m "not slow"
+	$(BIN)/pytest --numprocesses 3 --dist loadgroup -m "not slow and not taught"
 
 test-slow: $(VENV)/.dev
-	$(BIN)/pytest --numprocesses 2 -m slow
+	$(BIN)/pytest -m slow
+
+test-taught: $(VENV)/.dev $(VENV)/.neural
+	$(BIN)/pytest -m taught
+
+# The kernels' property tests, and training and tagging with each engine, with every index checked.
+test-checked: $(VENV)/.dev
+	TAGFOREST_KERNELS=checked $(BIN)/pytest -q -m "not slow" $(CHECKED_TESTS)
+
+# The wheel, installed and run far from the checkout.
+test-wheel: $(VENV)/.dev
+	.ci/test-wheel $(BIN)
 
 # The service, the client and a training job, with the oldest version of each dependency that pyproject.toml allows.
 test-lowest: $(VENV)/.lowest

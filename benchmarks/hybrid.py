@@ -19,6 +19,7 @@ from tagforest.engines.ensemble.member import Member
 from tagforest.engines.ensemble.tagger import Category, Union
 from tagforest.evaluation.tally import GoldTags
 from tagforest.native.rows import Rows, owners_of
+from tagforest.pipeline.model import components_of, pipeline_of
 from tagforest.rules.parsing import SHIPPED_GRAMMARS, read_grammar
 from tagforest.rules.stage import RuleStage
 from tagforest.schema.state import Values
@@ -74,9 +75,10 @@ def _systems(bench: Workbench, corpus: str, lexicon: bool) -> dict[str, tagfores
     models = {engine: bench.ours(corpus, engine, lexicon).model() for engine in TAGGERS}
     leader = models["perceptron"]
     loglinear, hmm = (
-        Member(name, models[name].components.stages[0], models[name].components.analyser) for name in TAGGERS[:2]
+        Member(name, components_of(models[name]).stages[0], components_of(models[name]).analyser)
+        for name in TAGGERS[:2]
     )
-    perceptron = Member("perceptron", leader.components.stages[0])
+    perceptron = Member("perceptron", components_of(leader).stages[0])
     union = Union([loglinear, perceptron])
     stages = {"Parallel": [union, hmm]}
     if corpus[:2] in SHIPPED_GRAMMARS:
@@ -88,7 +90,7 @@ def _systems(bench: Workbench, corpus: str, lexicon: bool) -> dict[str, tagfores
             "Parallel, all rules": [union, every, hmm],
         }
 
-    combined = {name: tagforest.Model(replace(leader.components, stages=own)) for name, own in stages.items()}
+    combined = {name: tagforest.Model(replace(components_of(leader), stages=own)) for name, own in stages.items()}
     return {f"`{engine}`": model for engine, model in models.items()} | combined
 
 
@@ -115,7 +117,7 @@ def _with_each_analyser(trial: Trial, engine: str) -> Iterator[tuple[object, ...
 
     words, done = [word for sentence in test for word in sentence.words], 0
     counts = {"its own candidates": np.zeros(3), "an oracle's": np.zeros(3)}
-    for run in trial.model(trained).pipeline.run([sentence.forms for sentence in test], split=False):
+    for run in pipeline_of(trial.model(trained)).run([sentence.forms for sentence in test], split=False):
         own = run.lattices[0]
         batch, done = words[done : done + len(own.words)], done + len(own.words)
         # A word keeps its own candidates if the training set has none of its tags.

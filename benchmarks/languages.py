@@ -12,7 +12,10 @@ from benchmarks import data
 from benchmarks.measuring import print_table
 from benchmarks.workbench import Workbench
 from tagforest.morphology.language_profile import Detector, LanguageProfile
+from tagforest.pipeline.model import components_of
+from tagforest.store.detecting import FALLBACK, detector_of
 from tagforest.store.shipped import SHIPPED_NAMES
+from tagforest.store.store import Store
 from tagforest.text.formats.reading import read_corpus
 from tagforest.text.sentence import GoldSentence, Word
 from tagforest.text.source import Source
@@ -42,13 +45,14 @@ BESIDE_SPACY = {
 def detection(bench: Workbench) -> None:
     """The model `auto` on single sentences."""
     auto = tagforest.load("auto", bench.folder / "none")
+    shipped = detector_of(Store(bench.folder / "none"), SHIPPED_NAMES, FALLBACK)
     news = {name: _news(name) for name in SHIPPED_NAMES}
     half = len(news["en"]) // 2
     later_news = {name: own[half:] for name, own in news.items()}
     cases = {
         "NTREX, with profiles from its first half, on its second": (_detector(news, half, bench), later_news),
-        "NTREX, which the shipped profiles have seen": (auto.detector, news),
-        "The test sets": (auto.detector, {name: list(map(_text_of, _test_set(name))) for name in SHIPPED_NAMES}),
+        "NTREX, which the shipped profiles have seen": (shipped, news),
+        "The test sets": (shipped, {name: list(map(_text_of, _test_set(name))) for name in SHIPPED_NAMES}),
     }
     rows = []
     for title, (detector, sentences) in cases.items():
@@ -61,7 +65,7 @@ def detection(bench: Workbench) -> None:
         rows.append((title, 100 * right, 100 * unsure, 100 * sure_but_wrong, worst))
     print_table("Finding the language", ("", "Right", "Unsure", "Sure, but wrong", "Commonest errors"), rows)
 
-    lines, model = news["de"], auto.load("de")
+    lines, model = news["de"], tagforest.load("de", bench.folder / "none")
     model.warm_up()
     seconds = []
     for call in (auto.detect, model.tag_text):
@@ -78,8 +82,8 @@ def _detector(news: dict[str, list[str]], lines: int, bench: Workbench) -> Detec
     for name, own in news.items():
         model = tagforest.load(name, bench.folder / "none")
         is_untaught = any(file["role"] == "raw" for file in model.manifest["data"])
-        counts = Counter(model.components.tokenizer.find("\n\n".join(own[:lines]))[0]) if is_untaught else None
-        profiles[name] = LanguageProfile.of(model.components.lexicon, counts)
+        counts = Counter(components_of(model).tokenizer.find("\n\n".join(own[:lines]))[0]) if is_untaught else None
+        profiles[name] = LanguageProfile.of(components_of(model).lexicon, counts)
     return Detector(profiles, "en")
 
 

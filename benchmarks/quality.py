@@ -14,6 +14,7 @@ from benchmarks.measuring import isolated, print_table
 from benchmarks.workbench import BATCH_SENTENCES, Built, Workbench
 from tagforest.evaluation.scores import score
 from tagforest.morphology.casing import without_accents
+from tagforest.pipeline.model import components_of
 from tagforest.text.formats.reading import read_corpus
 from tagforest.text.sentence import GoldSentence
 from tests.support.shipped import SHIPPED
@@ -61,7 +62,7 @@ def _respelled() -> Iterator[tuple[object, ...]]:
 def _rate(built: Built, as_text: bool) -> int:
     model, lines = tagforest.load("m", built.path), list(dict.fromkeys(data.raw_lines("el")))
     texts = ["\n\n".join(lines[first : first + BATCH_SENTENCES]) for first in range(0, len(lines), BATCH_SENTENCES)]
-    batches = [[sentence.forms for sentence in model.components.tokenizer.split(text)] for text in texts]
+    batches = [[sentence.forms for sentence in components_of(model).tokenizer.split(text)] for text in texts]
     model.tag_text("Warm up.")
     gc.collect()
     start = time.perf_counter()

@@ -12,6 +12,7 @@ from benchmarks.measuring import print_table
 from benchmarks.trials import Trial, trial_of
 from benchmarks.workbench import Built, Workbench, speeds
 from tagforest.morphology.tagset import Label
+from tagforest.pipeline.model import components_of
 from tagforest.store.store import Store
 from tagforest.training.fitting import no_progress
 from tagforest.training.recipe import JobSettings, make_recipe
@@ -81,7 +82,7 @@ def _labelled_text(gold: Trial, teacher: str, store: Store) -> Labelled:
     files = {"raw": data.teaching_text(gold.corpus), "exclude": [data.split(gold.corpus, "test")]}
     recipe = gold.inputs.recipe.model_copy(update={"teacher": teacher, **files})
     labeller = PseudoLabeller(recipe, JobSettings(raw_words=_RAW_WORDS), store, no_progress)
-    tokenizer, no_ensemble = store.load(teacher).components.tokenizer, ((), None)
+    tokenizer, no_ensemble = components_of(store.load(teacher)).tokenizer, ((), None)
     text: Labelled = []
     with closing(labeller.label(gold.prepared, tokenizer, gold.inputs.dev, no_ensemble)) as spool:
         names = list(spool.labels)

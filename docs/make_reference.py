@@ -9,12 +9,11 @@ from enum import EnumType
 from pathlib import Path
 from typing import Any, get_args, get_type_hints
 
-import typer
 from pydantic import BaseModel
 from typer.core import TyperArgument
 
 import tagforest
-from tagforest import cli
+from tagforest.cli.commands import COMMANDS, load_command
 from tagforest.client import Client
 from tagforest.engines.table import ENGINES, trainer
 from tagforest.service.app import create_app
@@ -44,7 +43,7 @@ def reference() -> str:
 
 def commands() -> Iterator[str]:
     yield "## Commands"
-    by_name = typer.main.get_command(cli.app).commands
+    by_name = {name: load_command(name) for name in COMMANDS}
     rows = {name: list(parameter_rows(command)) for name, command in by_name.items()}
     shared = [row for row in rows["tag"] if all(row in others for others in rows.values())]
     yield "`tagforest --version` prints the release. Every command takes `--help`, and also:"

@@ -12,14 +12,25 @@ from tests.support import toy
 from tests.support.operations import add_version
 from tests.support.servers import running
 
+IS_COMPLETE, HAS_DATA = (bool(os.environ.get(name)) for name in ("NO_SKIPPED_TESTS", "TAGFOREST_DATA"))
+
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=60, database=None)
 settings.load_profile("seeded")
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_makereport():
+    """CI installs all that tests need. There, a skipped test is one that has silently stopped checking."""
+    report = yield
+    if report.skipped and IS_COMPLETE and (HAS_DATA or "TAGFOREST_DATA" not in str(report.longrepr)):
+        report.outcome, report.longrepr = "failed", f"CI may skip no test: {report.longrepr}"
+    return report
 
 
 @pytest.fixture(autouse=True)
 def _no_outside_settings(monkeypatch):
     for name in list(os.environ):
-        if name.startswith("TAGFOREST_") and name not in ("TAGFOREST_DATA", "TAGFOREST_CACHE"):
+        if name.startswith("TAGFOREST_") and name not in ("TAGFOREST_DATA", "TAGFOREST_CACHE", "TAGFOREST_KERNELS"):
             monkeypatch.delenv(name)
 
 

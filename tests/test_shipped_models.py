@@ -5,26 +5,34 @@ import runpy
 import pytest
 
 import tagforest
+from tagforest.pipeline.model import components_of
 from tagforest.store.shipped import SHIPPED_NAMES
 from tagforest.store.store import shipped_versions
 from tests.support.paths import ROOT
 from tests.support.shipped import EVERYDAY
 
+# Neither a model's corpus nor its dictionary has these forms, so their lemmas are what it has learned to guess.
 LEMMAS = [
-    ("de", "Hast du Zeit? Was machst du? Du kannst kommen.", {"Hast": "haben", "machst": "machen", "kannst": "können"}),
+    ("de", "In den Gärten bauen die Vögel ihre Nester.", {"Gärten": "Garten", "Vögel": "Vogel", "Nester": "Nest"}),
     (
         "de",
-        "Wohin fährst du? Das Kind schlief, und wir aßen.",
-        {"fährst": "fahren", "schlief": "schlafen", "aßen": "essen"},
+        "Die Bäcker backten frische Brötchen und putzten die Öfen.",
+        {"putzten": "putzen", "Öfen": "Ofen", "frische": "frisch"},
     ),
-    ("de", "In den Gärten bauen die Vögel ihre Nester.", {"Gärten": "Garten", "Vögel": "Vogel", "Nester": "Nest"}),
-    ("de", "Das gefällt der Nachbarin nicht.", {"gefällt": "gefallen"}),
-    ("cs", "Vidím psa. Jedu domů.", {"Vidím": "vidět", "psa": "pes", "Jedu": "jet"}),
-    ("cs", "Ahoj, máš byt v Brně? Co děláš ty?", {"Ahoj": "ahoj", "máš": "mít", "Brně": "Brno", "děláš": "dělat"}),
-    ("el", "Έγραψε ένα γράμμα και έκλεισε την πόρτα.", {"Έγραψε": "γράφω", "έκλεισε": "κλείνω"}),
-    ("el", "Ο αριθμός των κατοίκων ανέβηκε.", {"κατοίκων": "κάτοικος", "ανέβηκε": "ανεβαίνω"}),
-    ("el", "Τα δάση κάηκαν.", {"κάηκαν": "καίω"}),
-    ("en", "We bought tomatoes and two loaves, and swam.", {"tomatoes": "tomato", "loaves": "loaf", "swam": "swim"}),
+    (
+        "cs",
+        "Babička zalévala růžové květiny na zahrádce.",
+        {"zalévala": "zalévat", "růžové": "růžový", "zahrádce": "zahrádka"},
+    ),
+    ("cs", "Kuchaři krájeli cibuli ostrými noži.", {"Kuchaři": "kuchař", "krájeli": "krájet", "ostrými": "ostrý"}),
+    ("el", "Ο αριθμός των κατοίκων ανέβηκε.", {"κατοίκων": "κάτοικος"}),
+    ("el", "Οι ψαράδες μαγείρεψαν τις κόκκινες ντομάτες.", {"μαγείρεψαν": "μαγειρεύω", "ντομάτες": "ντομάτα"}),
+    (
+        "en",
+        "She was whisking berries and chopped the leeks.",
+        {"whisking": "whisk", "berries": "berry", "leeks": "leek"},
+    ),
+    ("en", "The ponies trotted past the marshes.", {"ponies": "pony", "trotted": "trot", "marshes": "marsh"}),
 ]
 # A bar ends a sentence.
 SENTENCES = [
@@ -67,7 +75,10 @@ def tokens(shipped):
 
 
 @pytest.mark.parametrize(("name", "text", "lemmas"), LEMMAS)
-def test_everyday_words_get_real_lemmas(tokens, name, text, lemmas):
+def test_unknown_words_get_real_lemmas(shipped, tokens, name, text, lemmas):
+    learned = components_of(shipped[name])
+    known = {form.lower() for form in (*learned.lexicon.forms, *learned.dictionary.forms)}
+    assert [form for form in lemmas if form.lower() in known] == []
     tagged = tokens(name, text)
     assert {form: tagged[form].lemma for form in lemmas} == lemmas
 
@@ -101,16 +112,31 @@ def test_a_list_and_unseen_quotes(shipped):
     assert {token.upos for token in sentences[-1] if token.form in "«»"} == {"PUNCT"}
 
 
-def test_each_language_has_a_recipe_a_credit_a_profile_and_enough_accuracy():
-    generator = runpy.run_path(str(ROOT / "docs/make_language_table.py"))
-    scores = generator["written_scores"]()
+@pytest.fixture(scope="module")
+def language_table():
+    return runpy.run_path(str(ROOT / "docs/make_language_table.py"))
+
+
+@pytest.mark.parametrize("version", [own for name in SHIPPED_NAMES for own in shipped_versions(name)], ids=str)
+def test_every_shipped_version_loads_and_tags(version):
+    (tokens,) = version.load().tag_text(EVERYDAY[version.name])
+    assert version.manifest()["language"] == version.name and (ROOT / "recipes" / f"{version.name}.toml").is_file()
+    assert tokens[-1].upos == "PUNCT" and {"VERB", "AUX"} & {token.upos for token in tokens}
+    assert all(token.lemma for token in tokens)
+
+
+@pytest.mark.parametrize("name", SHIPPED_NAMES)
+def test_each_language_scores_what_the_manual_says_and_enough(data, language_table, name):
+    scores = language_table["test_scores"](name)
+    least_upos, least_lemmas = (80, 80) if name in ("he", "ja", "vi", "zh") else (90, 88)
+    assert float(scores[1]) >= least_upos and float(scores[3]) >= least_lemmas
+    assert scores == language_table["written_scores"]()[name]
+
+
+def test_the_tables_of_languages_and_credits_are_current(language_table):
+    scores = language_table["written_scores"]()
     assert list(SHIPPED_NAMES) == list(scores) == list(EVERYDAY)
-    for name, (_, upos, _, lemmas) in scores.items():
-        least = (80, 80) if name in ("he", "ja", "vi", "zh") else (90, 88)
-        assert float(upos) >= least[0] and float(lemmas) >= least[1], name
-        assert (ROOT / "recipes" / f"{name}.toml").is_file()
-        assert shipped_versions(name)[-1].manifest()["language"] == name
-    for path, table in generator["tables"](scores).items():
+    for path, table in language_table["tables"](scores).items():
         assert table in path.read_text("utf-8"), "run `python docs/make_language_table.py`"
 
 

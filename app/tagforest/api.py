@@ -14,10 +14,10 @@ from tagforest.evaluation.reports.summary import count_all, summarise
 from tagforest.evaluation.tally import Tally
 from tagforest.pipeline.auto_model import AutoModel
 from tagforest.pipeline.cache import CacheBudget
-from tagforest.pipeline.model import Model, line_breaks
+from tagforest.pipeline.model import Model, components_of, line_breaks
 from tagforest.rules.parsing import read_grammar
 from tagforest.schema.state import Values
-from tagforest.store.detecting import load_or_auto
+from tagforest.store.detecting import by_language, is_auto
 from tagforest.store.store import Store
 from tagforest.text.formats.reading import read_corpus
 from tagforest.text.line_breaks import LineBreaks
@@ -39,7 +39,8 @@ def load(name: str = "en", store: FilePath | None = None) -> Model | AutoModel:
     `auto` finds each text's language. `store` is the folder of models, here and in the other functions. A model in it
     hides a shipped one of the same name.
     """
-    return load_or_auto(Store(store), name, _CACHE_BUDGET)
+    models = Store(store)
+    return AutoModel(by_language(models, _CACHE_BUDGET)) if is_auto(models, name) else models.load(name, _CACHE_BUDGET)
 
 
 def train(
@@ -98,12 +99,12 @@ def evaluate(
         raise SettingsError("a report is made from the corpus's own words; ask for it without scoring from text")
     loaded = _loaded(model, store)
     if from_text:
-        corpus = read_corpus(gold, encoding, known_words=loaded.components.lexicon.forms)
+        corpus = read_corpus(gold, encoding, known_words=components_of(loaded).lexicon.forms)
         if not has_spacing(corpus):
             log.warning("%s: %s; with a space after every token, the scores are too good", gold, NO_SPACING)
         return score_from_text(loaded, corpus, line_breaks(lines))
-    with _reporting(report, gold, f"{loaded.name}@{loaded.version}") as finish:
-        return finish(count_all(loaded, read_corpus(gold, encoding, known_words=loaded.components.lexicon.forms)))
+    with _reporting(report, gold, loaded.reference) as finish:
+        return finish(count_all(loaded, read_corpus(gold, encoding, known_words=components_of(loaded).lexicon.forms)))
 
 
 def compare(
@@ -173,7 +174,7 @@ def check_rules(
     from tagforest.training.grammar import rule_stage
 
     rules, loaded = read_grammar(grammar, encoding), _loaded(model, store)
-    corpus = read_corpus(gold, encoding, known_words=loaded.components.lexicon.forms)
+    corpus = read_corpus(gold, encoding, known_words=components_of(loaded).lexicon.forms)
     return rule_check.check_rules(loaded, rule_stage(rules, sections, loaded.tagset), corpus)
 
 

@@ -16,8 +16,7 @@ from tagforest import InputError, SettingsError
 from tagforest.batch import files, journal, pieces, pools, streams, work
 from tagforest.batch.job import CorpusJob
 from tagforest.batch.results import results_to
-from tagforest.cli.tag import read_in_batches
-from tagforest.pipeline.writing import Writer
+from tagforest.cli.reading import read_in_batches
 from tagforest.store.store import Store
 from tagforest.text.formats.reading import InputFormat, OutputFormat
 from tagforest.text.line_breaks import LineBreaks
@@ -25,6 +24,8 @@ from tagforest.text.reading_options import ReadingOptions
 from tests.support import toy
 from tests.support.operations import add_version
 from tests.support.servers import dask_cluster, free_port, wait_until
+from tests.support.shipped import EVERYDAY
+from tests.support.writing import router_of, writer_of
 
 CORPUS = toy.sentences(200, seed=3)
 FORMS = toy.forms(CORPUS)
@@ -56,7 +57,17 @@ def batch(store, tmp_path, monkeypatch):
     monkeypatch.setattr(pieces, "_LINES_AT_ONCE", 3)
     monkeypatch.setattr(files, "_CHECKPOINT_SECONDS", 0)
 
-    def run(source, target, stop_at=2.0, restart=False, **options):
+    def run(
+        source,
+        target,
+        stop_at=2.0,
+        restart=False,
+        model="m",
+        output=OutputFormat.CONLLU,
+        nfc=False,
+        input=None,
+        **reading,
+    ):
         tagged = []
 
         @contextmanager
@@ -77,16 +88,17 @@ def batch(store, tmp_path, monkeypatch):
                 raise Interrupted
 
         monkeypatch.setattr(pools, "local_pool", pool)
-        return CorpusJob(Store(tmp_path / "store"), "m", **options).run(source, target, restart, progress), tagged
+        job = CorpusJob(Store(tmp_path / "store"), model, ReadingOptions(input, **reading), output, nfc)
+        return job.run(source, target, restart, progress), tagged
 
     return run
 
 
-def in_one_go(store, path, input=None, output=OutputFormat.CONLLU, **options):
+def in_one_go(store, path, input=None, output=OutputFormat.CONLLU, model="perceptron", **options):
     """What `tagforest tag` writes."""
-    model, file = tagforest.load("perceptron", store), io.BytesIO()
-    with results_to(file, Writer(model, output)) as write:
-        read_in_batches(model, [path], ReadingOptions(input, **options), write)
+    model, file = tagforest.load(model, store), io.BytesIO()
+    with results_to(file, writer_of(model, output)) as write:
+        read_in_batches(router_of(model), [path], ReadingOptions(input, **options), write)
     return file.getvalue()
 
 
@@ -249,3 +261,11 @@ def test_windows_gets_no_more_workers_than_it_allows(monkeypatch, platform, size
     monkeypatch.setattr(pools, "sys", SimpleNamespace(platform=platform))
     with pools.local_pool(b"", 64) as pool:  # no process starts before the first task
         assert pool.size() == size
+
+
+@pytest.mark.parametrize("output", [OutputFormat(name) for name in ("conllu", "jsonl", "csv")])
+def test_with_auto_a_long_document_keeps_the_language_of_its_beginning(batch, write, tmp_path, output):
+    source = write(f"{EVERYDAY['de']}\n\n" * 12 + f"{EVERYDAY['en']}\n\n" * 30)
+    summary, tagged = batch(source, tmp_path / "out", model="auto", output=output)
+    assert summary.model == "auto" and len(tagged) > 2
+    assert (tmp_path / "out").read_bytes() == in_one_go(tmp_path / "store", source, output=output, model="auto")

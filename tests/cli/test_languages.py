@@ -9,6 +9,7 @@ from typer.testing import CliRunner
 import tagforest
 from tagforest.cli import app
 from tagforest.errors import InputError, SettingsError
+from tagforest.pipeline.model import components_of
 from tagforest.store.store import Store
 from tagforest.store.version import Version
 from tagforest.training.treebanks import building, downloading, sources
@@ -118,4 +119,4 @@ def test_listed_abbreviations_are_inherited(command, mirror, own_store, write):
     tagforest.train("eu", corpus, abbreviations=listed, engine="frequent", settings={"language": "eu"}, store=own_store)
     serve(mirror, "eu_bdt", {"train": 5})
     command("add-language", "eu", "--yes")
-    assert "adib." in Store(own_store).load("eu@2").components.tokenizer.abbreviations
+    assert "adib." in components_of(Store(own_store).load("eu@2")).tokenizer.abbreviations

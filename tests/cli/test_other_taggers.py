@@ -13,10 +13,12 @@ import tagforest
 from tagforest import cli
 from tagforest.cli.parameter_files import find_model
 from tagforest.errors import TagforestError
-from tagforest.pipeline.writing import OutputFormat, Writer
+from tagforest.output.encoders.columns import TABLE_COLUMNS, as_table
 from tagforest.store.store import Store
 from tagforest.text.formats import vertical
+from tagforest.text.formats.reading import OutputFormat
 from tagforest.text.source import Source
+from tests.support.writing import writer_of
 
 
 @pytest.fixture
@@ -84,8 +86,10 @@ def test_the_chosen_tag_brings_its_lemma_to_that_token_alone(call, toy):
     lemmas = ["look at", "tool", "see", "see"]
     assert [line.split("\t")[1] for line in call("tree-tagger -lemma m", text).splitlines()[1::3]] == lemmas
     sentences = list(vertical.read(Source.of_lines(text.splitlines(), "in", 1), treetagger=True))
-    assert Writer(toy, OutputFormat.CSV).table(sentences)["lemma"][1::3] == lemmas
-    written = Writer(toy, OutputFormat.TREETAGGER).sentences(sentences).decode()
+    assert (
+        as_table([writer_of(toy, OutputFormat.CSV).stream.sentences(sentences)], TABLE_COLUMNS)["lemma"][1::3] == lemmas
+    )
+    written = writer_of(toy, OutputFormat.TREETAGGER).sentences(sentences).decode()
     assert written == call("tree-tagger -token -lemma m", text)
     assert toy.tag([["we", {"form": "saw", "tag": "VBD", "lemma": "ignored"}]])[0][1].lemma == "see"
 

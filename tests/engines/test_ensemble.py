@@ -7,6 +7,7 @@ import pytest
 
 import tagforest
 from tagforest.engines.ensemble.vote import fit_weights
+from tagforest.pipeline.model import components_of, pipeline_of
 from tests.support import toy
 
 RULE = "SECTION\nREMOVE:no-nom (Case=Nom) IF (-1C (DET Case=Acc)) ;\nSECTION\nREMOVE (ADJ) IF (1C (VERB)) ;\n"
@@ -36,9 +37,10 @@ def test_each_combination_trains_from_a_recipe_and_narrows_step_by_step(stages, 
 def test_a_union_keeps_just_what_its_members_choose(train_on):
     corpus, sentences = toy.conllu(toy.sentences(60)), toy.shuffled_sentences(20, 6)
     model = train_on(corpus, engine="ensemble", settings={"stages": "union tnt + frequent; tnt"})
-    (run,) = model.pipeline.run(sentences, split=False)
+    (run,) = pipeline_of(model).run(sentences, split=False)
     choices = [
-        member.narrow(run.lattices[0], run.type_features).first_tags() for member in model.components.stages[0].members
+        member.narrow(run.lattices[0], run.type_features).first_tags()
+        for member in components_of(model).stages[0].members
     ]
     union = run.lattices[1]
     assert (choices[0] != choices[1]).any()

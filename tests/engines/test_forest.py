@@ -17,6 +17,7 @@ from tagforest.engines.forest.patterns import SINGLES
 from tagforest.engines.forest.shaping import Node, compact, from_arrays, order_subtrees
 from tagforest.evaluation.reports.drawing import overview
 from tagforest.native.rows import offsets_of
+from tagforest.pipeline.model import components_of
 from tests.support import toy
 
 SET_VALUED = (0, 1)
@@ -153,11 +154,11 @@ def test_the_compiled_traversal_agrees_with_a_naive_one(train_on, monkeypatch, s
     features = ["category[-1]", "category[+1]", "1/2[-1]", "1/2[+2]", "ending2[0]", "form[+1]"]
     text = "".join("".join(f"{w}\t{t}\n" for w, t in words) + "\n" for words in noisy_corpus(seed, 300))
     model = train_on(text, engine="forest", settings={"features": {"*": features}, "branch_size": 1})
-    names, known, decisions = model.components.stages[0].names, set(model.components.lexicon.forms), 0
+    names, known, decisions = components_of(model).stages[0].names, set(components_of(model).lexicon.forms), 0
 
     for sentence in noisy_corpus(seed + 10, 60):
         forms = [form for form, _ in sentence]
-        rows = model.components.analyser.analyse(model.components.lexicon.look_up(forms))
+        rows = components_of(model).analyser.analyse(components_of(model).lexicon.look_up(forms))
         tags = [{model.tagset.label(tag).xpos for tag in rows.row(at)} for at in range(len(forms))]
         for at, token in enumerate(model.tag([forms])[0]):
             for piece in (0, 2):  # the category, then the attribute

@@ -8,6 +8,7 @@ import pytest
 
 from tagforest.engines.hmm import ngrams
 from tagforest.native.hashing import SEED, mix
+from tagforest.pipeline.model import components_of, pipeline_of
 from tests.support import toy
 
 
@@ -41,9 +42,9 @@ def test_bucketed_ngrams_are_the_interpolation_of_their_counts():
 
 def test_the_hmm_finds_the_best_of_all_paths_from_the_right(train_on):
     model = train_on(toy.conllu(toy.sentences(60)), engine="hmm", settings={"beam": 1e-12})
-    (tagger,) = model.components.stages
+    (tagger,) = components_of(model).stages
     for sentence in toy.shuffled_sentences(12, 4):
-        (run,) = model.pipeline.run([sentence], split=False)
+        (run,) = pipeline_of(model).run([sentence], split=False)
         lattice = run.lattices[0]
         components, scales, candidates = tagger._model(lattice, run.type_features)
 

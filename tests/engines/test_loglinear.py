@@ -10,6 +10,7 @@ import tagforest
 from tagforest.engines.loglinear.features import context_key
 from tagforest.engines.loglinear.tagger import NATS_PER_WEIGHT
 from tagforest.native.hashing import mix
+from tagforest.pipeline.model import components_of, pipeline_of
 from tests.support import toy
 
 
@@ -20,9 +21,9 @@ def slot(terms, attribute, value, position, seen, size):
 
 def test_the_loglinear_tagger_takes_the_highest_sum_over_all_attributes(store):
     model = tagforest.load("loglinear", store)
-    (tagger,) = model.components.stages
+    (tagger,) = components_of(model).stages
     for sentence in toy.shuffled_sentences(10, 5):
-        (run,) = model.pipeline.run([sentence], split=False)
+        (run,) = pipeline_of(model).run([sentence], split=False)
         lattice, tags = run.lattices[0], run.lattices[1].first_tags()
         batch = tagger.batch(lattice, run.type_features[tagger])
         seen = batch.spellings, batch.classes, tags, batch.values

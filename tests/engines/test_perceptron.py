@@ -21,6 +21,7 @@ from tagforest.engines.perceptron.search import keep_best
 from tagforest.engines.perceptron.tagger import PerceptronTagger
 from tagforest.lattice.lattice import Lattice
 from tagforest.native.rows import Rows, offsets_of
+from tagforest.pipeline.model import components_of, pipeline_of
 from tagforest.text.sentence import Word
 from tests.support import toy
 from tests.support.preparing import prepared_corpus
@@ -41,7 +42,7 @@ def noisy(tmp_path_factory):
 
 
 def naive_word_scores(model, words):
-    analyser, weights = model.components.analyser, model.components.analyser.weights
+    analyser, weights = components_of(model).analyser, components_of(model).analyser.weights
     evidence, relatives, _ = analyser.background
     keys, offsets, hints = word_features(words, word_traits(words, evidence, 0.0), evidence, relatives)
     numbers = {key: number for number, key in enumerate(analyser.keys.tolist())}
@@ -64,9 +65,9 @@ def naive_word_scores(model, words):
     "limits", [Shortlist(256, 30_000.0), Shortlist(5, 300.0), Shortlist(20, 15.0), Shortlist(1, 0.0)]
 )
 def test_candidates_are_the_best_tags_by_a_naive_word_score(noisy, limits):
-    rng, analyser = random.Random(1), noisy.components.analyser
+    rng, analyser = random.Random(1), components_of(noisy).analyser
     assert len(analyser.weights.dense) and len(analyser.weights.sparse) and analyser.weights.hints.any()
-    words = noisy.components.lexicon.look_up([random_form(rng) for _ in range(25)])
+    words = components_of(noisy).lexicon.look_up([random_form(rng) for _ in range(25)])
     rows = PerceptronAnalyser(analyser.background, analyser.keys, analyser.weights, limits).analyse(words)
     for word, scores in enumerate(naive_word_scores(noisy, words)):
         ranked = sorted(scores.items(), key=lambda item: -item[1])
@@ -93,10 +94,10 @@ def naive_path_score(model, tagger, words, rows, path):
 
 
 def test_search_with_a_wide_beam_finds_the_best_of_all_paths(noisy):
-    rng, stage, wide = random.Random(2), noisy.components.stages[0], Shortlist(256, 30_000.0)
+    rng, stage, wide = random.Random(2), components_of(noisy).stages[0], Shortlist(256, 30_000.0)
     tagger = PerceptronTagger(stage.evidence, stage.layout, stage.learned._replace(options=wide, beam=wide))
     for length in [1, 2, 3, 4, 5] * 4:
-        words = noisy.components.lexicon.look_up([random_form(rng) for _ in range(length)])
+        words = components_of(noisy).lexicon.look_up([random_form(rng) for _ in range(length)])
         rows = [{tag: rng.randint(-20, 20) for tag in rng.sample(range(55), rng.randint(1, 3))} for _ in range(length)]
         lattice = Lattice.open(offsets_of([length]), np.arange(length, dtype=np.int32), Rows.of(rows))
         found = tagger.narrow(lattice, {tagger: tagger.describe(words)}).tags.tolist()
@@ -161,7 +162,7 @@ def test_it_looks_ahead_to_the_next_verb(train_on):
     sentences = [["ding", *["so"] * 9, verb] for verb in ("hilft", "sieht")]
     assert [tokens[0]["xpos"] for tokens in model.tag(sentences)] == ["N.Dat", "N.Acc"]
     traits = word_traits(
-        model.components.lexicon.look_up(["ding", "so", "hilft"]), model.components.stages[0].evidence, 1.0
+        components_of(model).lexicon.look_up(["ding", "so", "hilft"]), components_of(model).stages[0].evidence, 1.0
     )
     places = find_places(offsets_of([3, 1]), np.array([0, 2, 1, 2], np.int32), traits)
     assert places[:, [HERE, NEXT_VERB]].tolist() == [[0, 2], [2, -1], [1, -1], [2, -1]]
@@ -188,12 +189,12 @@ def test_agreeing_attributes_are_found_from_the_corpus():
 
 
 def test_alternatives_and_reasons_come_from_the_scores_that_decided(noisy):
-    rng, tagger = random.Random(3), noisy.components.stages[0]
+    rng, tagger = random.Random(3), components_of(noisy).stages[0]
     tags = [noisy.tagset.label(tag).xpos for tag in range(len(noisy.tagset))]
     for length in [1, 2, 3, 4] * 3:
         sentence = [{"form": random_form(rng), "tags": rng.sample(tags, 3)} for _ in range(length)]
-        (run,) = noisy.pipeline.run([sentence], split=False)
-        details, lattice = noisy.pipeline.details(run), run.lattices[0]
+        (run,) = pipeline_of(noisy).run([sentence], split=False)
+        details, lattice = pipeline_of(noisy).details(run), run.lattices[0]
         words, rows = details.decoded.words, [Rows(*lattice[2:]).row(at) for at in range(length)]
         scores = {path: naive_path_score(noisy, tagger, words, rows, path) for path in itertools.product(*rows)}
         through = [

@@ -16,6 +16,7 @@ from tagforest.engines.tree_hmm.tagger import TreeHmmTagger, context_log_probabi
 from tagforest.engines.tree_hmm.trees import LEAF
 from tagforest.lattice.lattice import Lattice
 from tagforest.native.rows import Rows, offsets_of
+from tagforest.pipeline.model import components_of
 from tests.support import toy
 
 TWO_TAGS = Rows.of([{0: 1}, {1: 1}]), np.eye(2, dtype=bool)
@@ -120,7 +121,9 @@ def tagger(request, tmp_path_factory):
     corpus = [rng.sample(words, len(words)) if rng.random() < 0.3 else words for words in toy.sentences(200)]
     (folder / "c").write_text(toy.vertical(corpus), encoding="utf-8")
     settings = {"context": request.param, "pruning": 0.5, "far_pruning": 0}
-    return tagforest.train("m", folder / "c", engine="tree-hmm", settings=settings, store=folder).components.stages[0]
+    return components_of(tagforest.train("m", folder / "c", engine="tree-hmm", settings=settings, store=folder)).stages[
+        0
+    ]
 
 
 def naive_context(tagger, context):
@@ -186,5 +189,5 @@ def test_a_long_context_reaches_what_a_short_one_cannot(train_on):
         ({"context": 10, "far_pruning": 1e6, "states": 5}, 1, (2, 5)),
     ):
         model = train_on(corpus, engine="tree-hmm", settings=settings)
-        assert model.components.stages[0].search[::2] == search  # it remembers no tag that no tree tests
+        assert components_of(model).stages[0].search[::2] == search  # it remembers no tag that no tree tests
         assert len({tokens[-1]["xpos"] for tokens in model.tag(sentences)}) == distinct

@@ -5,10 +5,10 @@ import pytest
 
 import tagforest
 from tagforest.evaluation.from_text import f1_scores, rebuild_text
-from tagforest.pipeline.writing import Writer
 from tagforest.text.document import Document
 from tagforest.text.formats.reading import OutputFormat, read_corpus
 from tests.support.official import NAMES, official_scores
+from tests.support.writing import writer_of
 
 ALL_NAMES = {"tokens": "Tokens", "sentences": "Sentences", "words": "Words", **NAMES}
 
@@ -67,7 +67,7 @@ def test_any_two_splittings_score_as_in_udeval(seed, tmp_path):
 def test_a_model_scores_as_its_output_does_in_udeval(corpus, store):
     model, gold = tagforest.load("tnt", store), corpus / "dev.conllu"
     text, _ = rebuild_text(read_corpus(gold))
-    tagged = Writer(model, OutputFormat.CONLLU).documents([Document(None, text)]).decode()
+    tagged = writer_of(model, OutputFormat.CONLLU).documents([Document(None, text)]).decode()
     scores = tagforest.evaluate(gold, model, from_text=True)
     assert scores == official_scores(gold.read_text(encoding="utf-8"), tagged, ALL_NAMES)
 

@@ -2,6 +2,9 @@
 
 import pickle
 
+import subprocess
+import sys
+
 import spacy
 
 TEXT = "Sie geht zum Arzt. Das Haus ist alt."
@@ -32,3 +35,8 @@ def test_a_pipeline_can_be_sent_to_another_process():
     nlp = spacy.blank("de")
     nlp.add_pipe("tagforest", config={"model": "de"})
     assert pickle.loads(pickle.dumps(nlp))(TEXT)[1].lemma_ == "gehen"
+
+
+def test_a_spacy_program_that_does_not_use_the_component_imports_no_numba():
+    script = "import sys, spacy; spacy.blank('en'); print('tagforest' in sys.modules, 'numba' in sys.modules)"
+    assert subprocess.check_output([sys.executable, "-c", script]).split() == [b"True", b"False"]

@@ -20,6 +20,7 @@ from tagforest.morphology.accents.spellings import (
 )
 from tagforest.morphology.automaton import Automaton
 from tagforest.native.kernels import kernel
+from tagforest.pipeline.model import components_of, pipeline_of
 from tagforest.text.encoded_tokens import encode
 from tests.support import news
 
@@ -75,7 +76,7 @@ def test_a_bare_sentence_is_read_with_its_accents_and_keeps_its_forms(spanish):
 
 def test_a_word_that_exists_as_typed_stays_where_the_writer_types_accents(spanish):
     def read_as(text):
-        (batch,) = spanish.pipeline.run([text.split()], split=True)
+        (batch,) = pipeline_of(spanish).run([text.split()], split=True)
         return " ".join(batch.cache.table.types.spellings(batch.tokens.words))
 
     assert read_as("El niño compro el café .") == "El niño compro el café ."
@@ -112,4 +113,4 @@ def test_the_users_dictionary_and_the_setting_keep_a_word_as_it_is(spanish, writ
     with_entry = tagforest.add_words(write("form,lemma\ncamion,lorry\n", "words.csv"), spanish, store=tmp_path)
     assert lemmas(with_entry, "el nino mira el camion") == ["el", "niño", "mirar", "el", "lorry"]
     without = tagforest.train("n", recipe=news.write_recipe(tmp_path), settings={"accents": False}, store=tmp_path)
-    assert without.components.accents is None and lemmas(without, "mira la lyzka")[-1].lower() != "łyżka"
+    assert components_of(without).accents is None and lemmas(without, "mira la lyzka")[-1].lower() != "łyżka"

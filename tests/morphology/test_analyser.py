@@ -11,6 +11,7 @@ from tagforest import InputError
 from tagforest.engines.table import ENGINES
 from tagforest.morphology.tag_mapping import learn_mapping
 from tagforest.native.rows import Rows
+from tagforest.pipeline.model import components_of
 from tests.support import toy
 
 PAPER = {"engine": "tree-hmm", "settings": {"guess_weight": 0, "cutoff": 0, "candidates": 256}}
@@ -18,9 +19,12 @@ PAPER = {"engine": "tree-hmm", "settings": {"guess_weight": 0, "cutoff": 0, "can
 
 def probabilities(model, form, initial=False):
     """p(tag | word)."""
-    row = model.components.analyser.analyse(model.components.lexicon.look_up([form], np.array([initial]))).row(0)
+    row = (
+        components_of(model).analyser.analyse(components_of(model).lexicon.look_up([form], np.array([initial]))).row(0)
+    )
     return {
-        model.tagset.label(tag).whole: math.exp(s + model.components.analyser.log_priors[tag]) for tag, s in row.items()
+        model.tagset.label(tag).whole: math.exp(s + components_of(model).analyser.log_priors[tag])
+        for tag, s in row.items()
     }
 
 

@@ -9,6 +9,7 @@ import tagforest
 from tagforest.morphology.lemmas.knowledge import BY_ANY_TAG, gather_knowledge
 from tagforest.morphology.lemmas.proposals import collect_votes, new_ballots
 from tagforest.native.kernels import kernel
+from tagforest.pipeline.model import components_of
 
 UMLAUTS = str.maketrans("aou", "äöü")
 
@@ -89,7 +90,7 @@ def votes_for(knowledge, form):
 
 def test_the_votes_of_endings_agree_with_naive_smoothing(language):
     folder, unseen = language
-    parts = train(folder).components
+    parts = components_of(train(folder))
     lexicon, pairs = parts.lexicon, parts.lemmatiser.pairs
     forms = np.repeat(lexicon.forms, np.diff(lexicon.entries.offsets))
     examples = [

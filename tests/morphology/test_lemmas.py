@@ -7,6 +7,7 @@ from hypothesis import strategies as st
 
 from tagforest.morphology.lemmas.edits import Edit, factor_edit, find_edit
 from tagforest.morphology.spelling import unspell
+from tagforest.pipeline.model import components_of
 
 TRAINING = """
 gemacht V.Part machen   gesagt V.Part sagen   gelobt V.Part loben   macht V.Fin machen   lobt V.Fin loben
@@ -25,7 +26,7 @@ def lemma(train_on):
     def lemmatise(form, tag):
         number = next(n for n in range(len(model.tagset)) if model.tagset.label(n).xpos == tag)
         tags = np.array([number], np.int32)
-        return unspell(model.components.lemmatiser.lemmatise(model.components.lexicon.look_up([form]), tags))[0]
+        return unspell(components_of(model).lemmatiser.lemmatise(components_of(model).lexicon.look_up([form]), tags))[0]
 
     return lemmatise
 

@@ -6,6 +6,8 @@ import subprocess
 import sys
 from pathlib import Path
 
+import pytest
+
 import tagforest
 from tests.support.paths import FIXTURES
 
@@ -33,14 +35,22 @@ print("numba.misc.cffiimpl" in sys.modules)
     assert subprocess.check_output(command).split() == [b"False", b"True"]
 
 
-def test_an_edit_to_an_imported_constant_compiles_the_kernel_anew(tmp_path):
+@pytest.mark.parametrize(
+    ("statement", "name"),
+    [
+        ("from tagforest.text.constant import N", "N"),
+        ("from tagforest.text import constant", "constant.N"),
+        ("from tagforest.text import (\n    limits,\n    constant as renamed,\n)", "renamed.N"),
+        ("import tagforest.text.constant as renamed", "renamed.N"),
+    ],
+)
+def test_an_edit_to_an_imported_constant_compiles_the_kernel_anew(tmp_path, statement, name):
     package = shutil.copytree(Path(tagforest.__file__).parent, tmp_path / "tagforest")
     (package / "user.py").write_text(
-        "from tagforest.native.kernels import kernel\nfrom tagforest.constant import N\n"
-        "@kernel\ndef get():\n    return N"
+        f"from tagforest.native.kernels import kernel\n{statement}\n@kernel\ndef get():\n    return {name}"
     )
     for value in ("1", "22"):
-        (package / "constant.py").write_text(f"N = {value}")
+        (package / "text/constant.py").write_text(f"N = {value}")
         script = f"from tagforest.user import get; assert get() == {value}"
         subprocess.run(
             [sys.executable, "-c", script], cwd=tmp_path, env={**os.environ, "TAGFOREST_CACHE": "c"}, check=True

@@ -11,10 +11,10 @@ from hypothesis import strategies as st
 
 import tagforest
 from tagforest.engines.table import DEFAULT_ENGINE
-from tagforest.output.objects import TABLE_COLUMNS
-from tagforest.pipeline.writing import Writer
+from tagforest.output.encoders.columns import TABLE_COLUMNS
 from tagforest.text.document import Document
 from tagforest.text.formats.reading import OutputFormat
+from tests.support.writing import writer_of
 
 PIECES = ["la", "Mirna", "sulan", "zülna", "😀", "12", *".!,\"\\=-@'|\x01", " ", " ", "  ", "\t", "\n", "\n\n", "\xa0"]
 TEXTS = st.lists(st.lists(st.sampled_from(PIECES), max_size=12).map("".join), max_size=4)
@@ -27,8 +27,8 @@ def model(store):
 
 
 def written(model, texts, output):
-    writer, documents = Writer(model, output), [Document(number, text) for number, text in enumerate(texts, 1)]
-    return (writer.header() + writer.documents(documents) + writer.finish()).decode()
+    writer, documents = writer_of(model, output), [Document(number, text) for number, text in enumerate(texts, 1)]
+    return (writer.encoder.header() + writer.documents(documents) + writer.encoder.finish()).decode()
 
 
 def naive_rows(model, texts):

@@ -18,7 +18,6 @@ from tagforest.batch.streams import Batch
 from tagforest.errors import DamagedModelError, UnknownModelError
 from tagforest.morphology import language_profile
 from tagforest.morphology.spelling import LETTERS, learn_letters
-from tagforest.pipeline.auto_writing import AutoWriter
 from tagforest.store.store import Store
 from tagforest.text.document import Document
 from tagforest.text.encoded_tokens import encode
@@ -26,15 +25,14 @@ from tagforest.text.formats.reading import OutputFormat
 from tagforest.text.sentence import Sentence
 from tests.support import toy
 from tests.support.shipped import EVERYDAY
+from tests.support.writing import writer_of
 
 TEXTS = [EVERYDAY["en"], EVERYDAY["de"], "", EVERYDAY["en"]]
 
 
 @pytest.fixture(scope="module")
-def auto(shipped):
-    auto = tagforest.load("auto", "no-such-store")
-    auto.load = shipped.__getitem__
-    return auto
+def auto():
+    return tagforest.load("auto", "no-such-store")
 
 
 @pytest.mark.parametrize("language", EVERYDAY)
@@ -76,7 +74,7 @@ def test_each_text_gets_its_languages_results(auto, shipped):
 
 def written(auto, output, *batches):
     file = io.BytesIO()
-    with results_to(file, AutoWriter(auto, output)) as write:
+    with results_to(file, writer_of(auto, output)) as write:
         for batch in batches:
             write(batch)
     return file.getvalue()
@@ -117,7 +115,7 @@ def test_an_own_model_that_names_its_language_takes_part(corpus, own_store):
     (own_store / "toy/1/profile.pkl.xz").write_bytes(b"")
     with pytest.raises(DamagedModelError, match="cut short"):
         Store(own_store).find("toy").profile()
-    assert "toy" not in tagforest.load("auto", own_store).detector.names
+    assert tagforest.load("auto", own_store).detect(text).model != "toy"
 
 
 def test_only_tagging_takes_auto_and_a_model_of_that_name_wins(publish, own_store, corpus):
@@ -125,3 +123,15 @@ def test_only_tagging_takes_auto_and_a_model_of_that_name_wins(publish, own_stor
         tagforest.evaluate(corpus / "dev.conllu", "auto", store=own_store)
     publish(1, name="auto")
     assert isinstance(tagforest.load("auto", own_store), tagforest.Model)
+
+
+def test_explain_takes_auto(run):
+    result = run("explain", "--model", "auto", EVERYDAY["de"])
+    assert result.returncode == 0 and "Kino\n" in result.stdout and "Case=Acc" in result.stdout
+
+
+def test_batch_takes_auto_in_worker_processes(run, write, tmp_path):
+    source = write("".join(json.dumps({"id": n, "text": text}) + "\n" for n, text in enumerate(TEXTS)), "in.jsonl")
+    assert run("batch", source, "out.csv", "--model", "auto", "--output", "csv", "--workers", 1).returncode == 0
+    table = (tmp_path / "out.csv").read_text("utf-8")
+    assert table == run("tag", source, "--model", "auto", "--output", "csv").stdout and "\n1,de@" in table

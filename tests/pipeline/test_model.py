@@ -20,12 +20,13 @@ from tagforest import InputError
 from tagforest.engines.table import DEFAULT_ENGINE, ENGINES
 from tagforest.morphology.spelling import is_blank, normalise
 from tagforest.pipeline.cache import CacheBudget
-from tagforest.pipeline.writing import Writer
+from tagforest.pipeline.model import pipeline_of
 from tagforest.store.store import Store
 from tagforest.text.formats.reading import InputFormat, OutputFormat, read_sentences
 from tagforest.text.sentence import Sentence
 from tagforest.text.source import Source
 from tests.support import toy
+from tests.support.writing import writer_of
 
 SENTENCE = ["La", "zülna", "kolvet", "ron", "blumig", "bakor", "."]
 ODD = ["", " ", "\r\n", "a b", "a\tb", "a\nb", "a\u2028b", "_", "#", '"', "\\", "\0", "\ufeff", "👩‍👩‍👧", "sulan", "İ"]
@@ -101,16 +102,16 @@ def test_the_cache_of_words_is_bounded(store, engine):
     model = Store(store).load(engine, CacheBudget(1000))
     for start in range(0, 10_000, 100):
         model.tag([[f"w{number}" for number in range(start, start + 100)]])
-        assert model.pipeline.cache.current.table.size <= 1100
+        assert pipeline_of(model).cache.current.table.size <= 1100
 
 
 def test_a_full_cache_keeps_the_common_words(store):
     model, generations = Store(store).load(DEFAULT_ENGINE, CacheBudget(1000)), 0
     expected = model.tag([SENTENCE])
     for start in range(0, 3000, 100):
-        before = model.pipeline.cache.current
+        before = pipeline_of(model).cache.current
         assert model.tag([SENTENCE, [f"w{number}" for number in range(start, start + 100)]])[:1] == expected
-        if (after := model.pipeline.cache.current) is not before:
+        if (after := pipeline_of(model).cache.current) is not before:
             size, generations = after.table.size, generations + 1
             assert model.tag([SENTENCE]) == expected
             assert after.table.size == size < 2 * len(SENTENCE)
@@ -152,13 +153,13 @@ def default_model(store):
 def test_json_lines_equal_the_python_results_and_keep_forms(default_model, sentences):
     tagged = default_model.tag(sentences)
     assert [[token["form"] for token in tokens] for tokens in tagged] == sentences
-    written = Writer(default_model, OutputFormat.JSONL).sentences(list(map(Sentence, sentences)))
+    written = writer_of(default_model, OutputFormat.JSONL).sentences(list(map(Sentence, sentences)))
     assert list(map(json.loads, written.splitlines())) == tagged
 
 
 @given(st.lists(st.lists(TOKENS, min_size=1, max_size=6), max_size=4), st.sampled_from(list(OutputFormat)[:4]))
 def test_what_is_written_can_be_read(default_model, sentences, output):
-    data = Writer(default_model, output).sentences(list(map(Sentence, sentences)))
+    data = writer_of(default_model, output).sentences(list(map(Sentence, sentences)))
     read = [sentence.forms for sentence in read_sentences(Source(io.BytesIO(data), "utf-8"), InputFormat(output))]
     if output == OutputFormat.CONLLU:
         sentences = [

@@ -8,7 +8,7 @@ import pytest
 import tagforest
 from tagforest.pipeline.analysis import WordSteps
 from tagforest.pipeline.cache import CacheBudget
-from tagforest.pipeline.model import Model
+from tagforest.pipeline.model import Model, components_of
 from tagforest.pipeline.one_call import OneCall
 from tests.support import toy
 
@@ -21,9 +21,8 @@ def components(tmp_path_factory):
     corpus = toy.spaced_conllu(["ding zu=m ding", "ding hilft zu ding", "das ding hilft"] * 20)
     (folder / "train.conllu").write_text(re.sub(r"(\w+)(\w)\t_\tX", r"\1\2\t\1\tX\2", corpus))
     (folder / "words.csv").write_text("form,lemma,tag\nm,em,\nzuzu,zoo,Xg\n")
-    return tagforest.add_words(
-        folder / "words.csv", tagforest.train("m", folder / "train.conllu", store=folder), store=folder
-    ).components
+    trained = tagforest.train("m", folder / "train.conllu", store=folder)
+    return components_of(tagforest.add_words(folder / "words.csv", trained, store=folder))
 
 
 def random_sentences(rng):

@@ -6,6 +6,7 @@ import random
 import pytest
 
 import tagforest
+from tagforest.pipeline.model import components_of
 from tagforest.rules.parsing import SHIPPED_GRAMMARS, parse, read_grammar
 from tests.support import cg, toy
 
@@ -101,7 +102,7 @@ def test_a_grammar_joins_a_model_as_a_new_version_and_is_named_in_reasons(run, w
     } in token.reason["removed"]
     assert "after-su" in run("explain", "--model", "m", " ".join(SENTENCE)).stdout
     again = tagforest.add_rules(grammar, "m", store=store)
-    assert len(again.components.stages) == 2  # it replaces its earlier self
+    assert len(components_of(again).stages) == 2  # it replaces its earlier self
 
 
 def test_the_check_finds_where_a_rule_removes_the_right_reading(run, write, store):

@@ -49,3 +49,23 @@ def test_a_table_names_a_document_without_an_id_by_its_number(client):
 def test_a_bad_request_is_refused_with_its_cause(client, body, status, detail):
     reply = client.post("/tag", json=body)
     assert (reply.status_code, detail in reply.json()["detail"]) == (status, True)
+
+
+@pytest.mark.parametrize(
+    ("accept", "media_type"),
+    [
+        ("text/csv;q=0.2, application/json;q=0.1", "text/csv"),
+        ("text/x-conllu;q=0.5, application/json", "application/json"),
+        ("text/x-conllu;q=0", "application/json"),
+        ("text/csv, application/json", "application/json"),
+        ("text/csv, */*", "text/csv"),
+        ("text/csv; q=0.8, */*", "application/json"),
+        ("TEXT/CSV;charset=utf-8;q=0.4, text/tab-separated-values;q=0.9", "text/tab-separated-values"),
+        ("text/x-conllu, application/json", "text/x-conllu"),
+        ("text/html, text/*", "application/json"),
+        ("text/csv;q=nonsense", "text/csv"),
+    ],
+)
+def test_accept_is_read_with_its_qualities(client, accept, media_type):
+    reply = client.post("/tag", json={"text": "La mirna"}, headers={"accept": accept})
+    assert reply.headers["content-type"].partition(";")[0] == media_type

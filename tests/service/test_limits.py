@@ -15,6 +15,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from tagforest import SettingsError
+from tagforest.pipeline.model import pipeline_of
 from tagforest.service.app import create_app
 from tagforest.service.routes import limits, tag_reply, tag_request
 from tagforest.service.settings import Settings, read_settings
@@ -179,7 +180,7 @@ def test_cors_is_off_unless_origins_are_named(app):
 
 def test_an_unexpected_error_is_a_problem_with_the_request_id(app, monkeypatch):
     made = app()
-    monkeypatch.setattr(made.state.worker.models.get(None).pipeline, "words", lambda *args: 1 / 0)
+    monkeypatch.setattr(pipeline_of(made.state.worker.models.get(None)), "words", lambda *args: 1 / 0)
     reply = TestClient(made).post("/tag", json={"text": "a"}, headers={"x-request-id": "abc-1"})
     assert (reply.status_code, reply.headers["x-request-id"]) == (500, "abc-1")
     assert "abc-1" in reply.json()["detail"]

@@ -14,10 +14,10 @@ import pytest
 import tagforest
 from tagforest import DamagedModelError, SettingsError, StoreError, UnknownModelError
 from tagforest.engines.table import DEFAULT_ENGINE, ENGINES
-from tagforest.pipeline.components import Components
-from tagforest.pipeline.model import Model
+from tagforest.pipeline.model import Model, components_of
 from tagforest.schema.state import StateReader
 from tagforest.store import artifact
+from tagforest.store.loading import load_components
 from tagforest.store.shipped import SHIPPED_NAMES
 from tagforest.store.store import Store
 from tagforest.store.version import FORMAT_VERSION
@@ -46,7 +46,7 @@ def test_versions_count_up_and_can_be_pinned(corpus, tmp_path):
 def test_a_model_in_the_store_hides_the_shipped_one(copied, tmp_path):
     assert Store(tmp_path).names() == sorted([*SHIPPED_NAMES, "m"])
     copied.parent.rename(tmp_path / "de")
-    assert "zülna" in tagforest.load("de", tmp_path).components.lexicon.forms
+    assert "zülna" in components_of(tagforest.load("de", tmp_path)).lexicon.forms
 
 
 @pytest.mark.parametrize("name", ["../m", "m/1", "", ".hidden", "m\0", "x" * 500])
@@ -138,17 +138,17 @@ def test_a_model_with_clitics_and_accents_and_any_value_changed_is_refused_or_wo
 
 
 def change_each_value(trained, sentences):
-    values, rng, refused = artifact.decode(artifact.encode(trained.components.state())), random.Random(0), 0
+    values, rng, refused = artifact.decode(artifact.encode(components_of(trained).state())), random.Random(0), 0
     for holder, key in list(places(values)):
         original = holder[key]
         for holder[key] in changes(original, rng):
             try:
-                model = Model(Components.from_state(StateReader(values)))
+                model = Model(load_components(StateReader(values)))
             except DamagedModelError:
                 refused += 1
             else:
                 assert list(map(len, model.tag(sentences))) == list(map(len, sentences))
-                if model.components.stages:
+                if components_of(model).stages:
                     assert len(model.tag(sentences[-1:], alternatives=2, explain=True)[0]) == len(sentences[-1])
         holder[key] = original
     assert refused > 100

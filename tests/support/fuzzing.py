@@ -13,10 +13,9 @@ from pathlib import Path
 from starlette.exceptions import HTTPException
 
 import tagforest
-from tagforest.cli.tag import read_in_batches
+from tagforest.cli.reading import read_in_batches
 from tagforest.errors import TagforestError
 from tagforest.morphology import notation
-from tagforest.pipeline.writing import Writer
 from tagforest.rules.parsing import parse as parse_grammar
 from tagforest.service.routes import tag_request
 from tagforest.text.formats.abbreviation_file import read_abbreviations
@@ -27,6 +26,7 @@ from tagforest.text.formats.word_list_file import read_word_list
 from tagforest.text.reading_options import InputFormat, ReadingOptions
 from tagforest.text.source import Source
 from tagforest.training.recipe import make_recipe
+from tests.support.writing import router_of, writer_of
 
 PIECES = [
     *"aA1 \t\n\r.,;:!?'\"\\/|=-_+*#@$^&%~`()[]{}<>\x00\ufeff\u200d\u00ad。中ς😀",
@@ -67,12 +67,12 @@ def parsers(model, folder):
         return parse
 
     def tag_file(format, path):
-        writer = Writer(model, OutputFormat.CONLLU, nfc=True)
+        writer = writer_of(model, OutputFormat.CONLLU, nfc=True)
 
         def write(batch):
             return writer.documents(batch.documents) if batch.documents else writer.sentences(batch.sentences)
 
-        read_in_batches(model, [path], ReadingOptions(format), write)
+        read_in_batches(router_of(model), [path], ReadingOptions(format), write)
 
     found = {
         "text": (_PROSE, model.tag_text),

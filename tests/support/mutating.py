@@ -15,7 +15,9 @@ from typing import Any
 import numpy as np
 
 from tagforest.errors import DamagedModelError, InputError
-from tagforest.service.routes.tag_reply import json_reply
+from tagforest.pipeline.model import pipeline_of
+from tagforest.pipeline.routers import OneModel
+from tagforest.service.routes.tag_reply import reply
 from tagforest.service.routes.tag_request import TagRequest
 from tagforest.service.settings import Settings
 from tagforest.store import artifact
@@ -90,6 +92,6 @@ def serve_mutations(source: Path, count: int) -> Counter[str]:
                 continue
             for request in (TagRequest(text=_TEXT), TagRequest(text=_TEXT, alternatives=2, explain=True)):
                 with suppress(InputError):  # a clear 422, as from a model that has lost its tagger
-                    json_reply(model, request, settings)
+                    reply(OneModel(pipeline_of(model)), request, [None], settings, None, {})
             outcomes["served"] += 1
     return outcomes

@@ -8,6 +8,7 @@ import pytest
 
 import tagforest
 from tagforest import InputError
+from tagforest.pipeline.model import components_of
 from tagforest.text.formats.lexicon_file import read_lexicon
 from tagforest.text.formats.reading import read_corpus, read_sentences
 from tagforest.text.sentence import Word
@@ -119,7 +120,7 @@ def test_a_lexicon_reads_alike_in_any_layout(write, text):
 )
 def test_a_code_page_is_recognised_by_the_models_words(write, caplog, name, text, encoding):
     source = Source(write(("x\n" * 200_000 + text).encode(encoding)))
-    source.known_words = tagforest.load(name, "no-such-store").components.lexicon.forms
+    source.known_words = components_of(tagforest.load(name, "no-such-store")).lexicon.forms
     with caplog.at_level(logging.WARNING):
         assert list(source.lines())[-1] == text
     assert "is not UTF-8" in caplog.text

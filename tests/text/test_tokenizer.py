@@ -5,8 +5,9 @@ import pytest
 from hypothesis import example, given
 from hypothesis import strategies as st
 
+from tagforest.legacy.tokenizer import Format1Tokenizer
 from tagforest.morphology.spelling import is_blank
-from tagforest.text.tokenizer.format_1 import Format1Tokenizer
+from tagforest.pipeline.model import components_of
 from tagforest.text.tokenizer.tokenizer import Tokenizer
 from tests.support import toy
 
@@ -79,7 +80,7 @@ def test_offsets_give_back_each_token_and_nothing_visible_is_lost(shipped, text)
 def test_repetitive_text_is_split_in_linear_time(shipped, unit):
     """Quadratic work on these would take hours."""
     text = unit * 150_000
-    for tokenizer in (shipped["en"].components.tokenizer, Tokenizer().with_forms(["a.a", "A A"])):
+    for tokenizer in (components_of(shipped["en"]).tokenizer, Tokenizer().with_forms(["a.a", "A A"])):
         assert "".join("".join(split(text, tokenizer)).split()) == "".join(text.split())
 
 
@@ -89,7 +90,7 @@ def test_a_corpuss_own_conventions_are_learned_and_stored(train_on):
     text = "Dr. Newor sees l'ovna and new-old; Dr. Xy sees l'ab;"
     expected = ["Dr. Newor sees l' ovna and new-old ;", "Dr. Xy sees l' ab ;"]
     assert (
-        split(text, train_on(toy.spaced_conllu(corpus), engine="frequent").components.tokenizer)
+        split(text, components_of(train_on(toy.spaced_conllu(corpus), engine="frequent")).tokenizer)
         == expected
         != split(text)
     )

@@ -9,6 +9,7 @@ import pytest
 import tagforest
 from tagforest.errors import DamagedModelError, InputError
 from tagforest.morphology.user_dictionary import UserDictionary
+from tagforest.pipeline.model import components_of
 from tagforest.schema.state import StateReader
 from tests.support import toy
 from tests.support.paths import ROOT
@@ -20,7 +21,7 @@ def add(write, own_store):
 
     def add_words(text, model, **options):
         new = tagforest.add_words(write(text, "words.tsv"), model, store=own_store, **options)
-        return tagforest.load(f"{new.name}@{new.version}", own_store)
+        return tagforest.load(new.reference, own_store)
 
     return add_words
 
@@ -99,7 +100,7 @@ def test_a_tag_that_the_model_lacks_publishes_nothing(tnt, add, own_store, tag, 
 
 @pytest.mark.parametrize("key", ["tags", "labels", "sets", "set_sizes", "reading_counts"])
 def test_a_damaged_dictionary_is_refused(tnt, add, key):
-    state = add("blip\tNOUN\n", tnt).components.dictionary.state()
+    state = components_of(add("blip\tNOUN\n", tnt)).dictionary.state()
     with pytest.raises(DamagedModelError):
         UserDictionary.from_state(StateReader(state | {key: state[key] + 1000}), tnt.tagset)
 

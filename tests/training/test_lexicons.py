@@ -4,6 +4,7 @@ import pytest
 
 import tagforest
 from tagforest.errors import InputError, SettingsError
+from tagforest.pipeline.model import components_of
 from tagforest.training.lexicon_tags import Meanings, read_pieces
 from tagforest.training.xpos_analogy import XposAnalogy, tag_of
 from tests.support import news
@@ -26,7 +27,7 @@ def test_persons_that_the_corpus_lacks(spanish, stem, ending, person, tense):
 
 
 def test_a_stored_model_lists_the_forms_and_lemmas_of_all_its_lexicons(spanish):
-    external = spanish.components.lexicon.external
+    external = components_of(spanish).lexicon.external
     found = {(form, lemma) for form, lemma, _ in external.forms_of({"bailar", "árbol"}, external.forms.items())}
     assert found == {("árbol", "árbol"), *(("bail" + ending, "bailar") for ending in news.ENDINGS.values())}
     assert [own["file"] for own in spanish.manifest["data"]][-2:] == ["verbs.tsv", "nouns.tsv"]

@@ -6,6 +6,7 @@ import pytest
 
 import tagforest
 from tagforest.errors import SettingsError
+from tagforest.pipeline.model import components_of
 from tagforest.training.semi_supervised import teachers
 from tagforest.training.semi_supervised.selection import choose_sentences
 from tests.support import news, toy
@@ -50,7 +51,7 @@ def test_it_teaches_in_the_corpuss_tags_and_does_no_work_twice(recipe, tmp_path,
     from tagforest.training.semi_supervised.multilingual.states import FrozenEncoder
 
     model = tagforest.train("m", recipe=recipe, store=tmp_path / "store")
-    lexicon = model.components.lexicon
+    lexicon = components_of(model).lexicon
     taught = {model.tagset.label(tag) for tag in lexicon.entries.row(lexicon.forms.index("bailó"))}
     assert [(label.xpos, label.whole) for label in taught] == [
         ("via3", "VERB|Mood=Ind|Person=3|Tense=Past|VerbForm=Fin")

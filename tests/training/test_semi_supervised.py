@@ -10,6 +10,7 @@ import pytest
 
 import tagforest
 from tagforest.morphology.tagset import Label
+from tagforest.pipeline.model import components_of
 from tagforest.training.recipe import JobSettings
 from tagforest.training.semi_supervised import raw_text, teachers
 from tagforest.training.semi_supervised.epoch_sampler import EpochSampler
@@ -59,7 +60,7 @@ def test_tagged_text_teaches_with_no_teacher_whether_it_streams_or_not(teach, sa
     model = teach(toy.conllu(odd), "raw.conllu", settings={"sample_words": sample_words, "gold_passes": "never"})
     assert model.tag([["Ro", "blumig", "dumor"]])[0][1].upos == "NOUN"
     assert model.manifest["teaching"]["teacher"] is None
-    assert ("quiz" in model.components.lexicon.forms) == (sample_words > 0)
+    assert ("quiz" in components_of(model).lexicon.forms) == (sample_words > 0)
 
 
 def test_a_stopped_job_asks_the_teacher_only_what_is_left(teach, corpus, tmp_path, monkeypatch):
@@ -90,7 +91,7 @@ def test_sentences_of_dev_and_test_are_dropped_however_they_are_spelled(teach, w
         3,
         len(dev) + 2 * len(test) - 1,
     )
-    assert "Zork" not in model.components.lexicon.forms
+    assert "Zork" not in components_of(model).lexicon.forms
 
 
 def chunks(passes, **settings):

@@ -4,6 +4,7 @@ import pytest
 
 import tagforest
 from tagforest.errors import SettingsError
+from tagforest.pipeline.model import components_of
 from tests.support import toy
 
 
@@ -32,7 +33,7 @@ def test_untaught_raw_text_gives_words_to_detect_by_and_no_tags(train_on, write,
     corpus, text = toy.conllu(toy.sentences(30)), "Qwoq xyzzq jjuq."
     options = {"engine": "frequent", "raw": write(f"{text}\n\n" * 20, "raw.txt")}
     model = train_on(corpus, **options, settings={"teach": False, "language": "xx"})
-    assert "xyzzq" not in model.components.lexicon.forms
+    assert "xyzzq" not in components_of(model).lexicon.forms
     assert tagforest.load("auto", tmp_path / "store").detect(text) == ("m", 1.0, False)
     with pytest.raises(SettingsError, match="teach is false"):
         train_on(corpus, **options, teacher="m", settings={"teach": False})

@@ -7,13 +7,14 @@ import pytest
 import tagforest
 from tagforest.errors import InputError, SettingsError
 from tagforest.morphology.lexicon import LISTED
+from tagforest.pipeline.model import components_of
 from tests.support import toy
 
 CORPUS = toy.conllu(toy.sentences(60))
 
 
 def listed(model):
-    return set(model.components.lexicon.word_list.state()["words"].split())
+    return set(components_of(model).lexicon.word_list.state()["words"].split())
 
 
 def test_a_recipes_lists_are_found_beside_it_and_recorded(train_on, write):
@@ -58,7 +59,7 @@ def test_lemmas_alone_give_evidence_for_tags_where_the_corpus_supports_it(train_
     nouns = [*toy.NOUNS["Fem"], "blimna"]
     pairs = [*zip(nouns, nouns, strict=True), ("lan", "ro"), ("ron", "ro"), ("newon", "newo")]
     model = train_on(CORPUS, engine="tnt", lexicon=write("".join(f"{a}\t{b}\n" for a, b in pairs), "pairs.tsv"))
-    lexicon = model.components.lexicon
+    lexicon = components_of(model).lexicon
     mapped = lexicon.external.classes.times(lexicon.external.mapping)
 
     def categories(form):

@@ -3,6 +3,7 @@
 import os
 import re
 import time
+from collections.abc import Sequence
 from pathlib import Path
 from typing import NamedTuple
 
@@ -13,7 +14,8 @@ from tagforest.batch.parquet import ParquetFile
 from tagforest.batch.pieces import Piece
 from tagforest.batch.work import TaggedPiece
 from tagforest.errors import InputError, SettingsError
-from tagforest.pipeline.writing import table_header, warn_of_unwritten
+from tagforest.output.encoders.lines import warn_of_unwritten
+from tagforest.pipeline.writing import encoder_for
 from tagforest.text.formats.reading import OutputFormat
 
 _SUFFIXES = re.compile(
@@ -75,16 +77,18 @@ def _renamed(name: str, output: OutputFormat) -> str:
 class OutputFile:
     """A file's results. They grow in a hidden file, which gets its name when it is whole."""
 
-    def __init__(self, file: CorpusFile, checkpoint: Checkpoint, journal: Journal, output: OutputFormat) -> None:
+    def __init__(
+        self, file: CorpusFile, checkpoint: Checkpoint, journal: Journal, output: OutputFormat, columns: Sequence[str]
+    ) -> None:
         self._file, self._checkpoint, self._journal = file, checkpoint, journal
         file.target.parent.mkdir(parents=True, exist_ok=True)
         journal.add(checkpoint)  # before the output is cut back to it
         self._stream = open(file.partial, "ab")  # noqa: SIM115
         self._stream.truncate(checkpoint.bytes)
         self._last_checkpoint_time = time.monotonic()
-        self._parquet = ParquetFile(self._stream) if output == OutputFormat.PARQUET else None
+        self._parquet = ParquetFile(self._stream, columns) if output == OutputFormat.PARQUET else None
         if not checkpoint.pieces:
-            self._checkpoint = replace(checkpoint, bytes=self._stream.write(table_header(output)))
+            self._checkpoint = replace(checkpoint, bytes=self._stream.write(encoder_for(output, columns).header()))
 
     def add(self, piece: Piece, tagged: TaggedPiece) -> None:
         """Append a piece's results, and now and then a checkpoint to the journal."""

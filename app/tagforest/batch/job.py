@@ -2,8 +2,8 @@
 
 import logging
 from collections import deque
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import chain, islice
 from pathlib import Path
@@ -12,14 +12,14 @@ from typing import Any, NamedTuple
 from tagforest.batch import pools
 from tagforest.batch.files import CorpusFile, OutputFile, list_files
 from tagforest.batch.journal import Checkpoint, Journal, Plan
+from tagforest.batch.parcel import Parcel
 from tagforest.batch.parquet import require_pyarrow
 from tagforest.batch.pieces import Piece, cut
 from tagforest.batch.work import Task
 from tagforest.errors import InputError, SettingsError
-from tagforest.pipeline.components import Components
+from tagforest.pipeline.routers import Router
 from tagforest.store.store import Store
-from tagforest.store.version import Version
-from tagforest.text.formats.reading import InputFormat, OutputFormat
+from tagforest.text.formats.reading import OutputFormat
 from tagforest.text.inputs import open_inputs
 from tagforest.text.line_breaks import LineBreaks
 from tagforest.text.reading_options import ReadingOptions
@@ -67,50 +67,46 @@ class CorpusJob:
 
     store: Store
     model: str = "en"
-    input: InputFormat | None = None
+    reading: ReadingOptions = field(default_factory=ReadingOptions)
     output: OutputFormat = OutputFormat.CONLLU
-    encoding: str | None = None
+    nfc: bool = False
     workers: int | None = None
     scheduler: str | None = None
-    lines: LineBreaks = LineBreaks.AUTO
-    text_column: str | None = None
-    id_column: str | None = None
-    nfc: bool = False
 
     def run(self, source: Path, target: Path, restart: bool, progress: Progress) -> Summary:
         """Tag `source` into `target`. A file that cannot be read is reported, and the others are still tagged."""
         files, journal_path = list_files(source, target, self.output)
-        self.store.find(self.model)  # fail before anything is written
+        parcel = Parcel.of(self.store, self.model)  # fail before anything is written
         if self.output == OutputFormat.PARQUET:
             require_pyarrow()
         journal_path.parent.mkdir(parents=True, exist_ok=True)
         journal, is_done = Journal(journal_path), False
         try:
-            version, artifact = self._choose_model(journal, restart)
-            summary = Summary(str(version), len(files))
+            parcel = self._begin(parcel, journal, restart)
+            summary = Summary(parcel.reference, len(files))
             with (
-                pools.dask_pool(artifact, self.scheduler)
+                pools.dask_pool(parcel, self.scheduler)
                 if self.scheduler
-                else pools.local_pool(artifact, self.workers or pools.cores())
+                else pools.local_pool(parcel, self.workers or pools.cores())
             ) as pool:
-                events = self._submit_pieces(files, journal, pool, self._reading_options(version))
-                _write(_submitting_ahead(events, pool), journal, self.output, summary, progress)
+                events = self._submit_pieces(files, journal, pool, self._reading_options(parcel))
+                _write(_submitting_ahead(events, pool), journal, self.output, parcel.columns, summary, progress)
             is_done = not summary.failed
         finally:
             journal.close(remove=is_done or journal.plan is None)
         return summary
 
-    def _choose_model(self, journal: Journal, restart: bool) -> tuple[Version, bytes]:
+    def _begin(self, parcel: Parcel, journal: Journal, restart: bool) -> Parcel:
         """A resumed job keeps the version that it began with, even if a newer one is live by now."""
         begun = journal.plan if journal.checkpoints and not restart else None
-        version = self.store.find(begun.model if begun and begun.model.startswith(f"{self.model}@") else self.model)
-        manifest, artifact = version.read()
-        options = {"input": self.input, "output": self.output, "encoding": self.encoding}
+        if begun and begun.model.partition("@")[0] == self.model and begun.model != parcel.reference:
+            parcel = Parcel.of(self.store, begun.model)
+        options = {"input": self.reading.format, "output": self.output, "encoding": self.reading.encoding}
         # A journal from before these options does not name them.
-        lines = None if self.lines == LineBreaks.AUTO else self.lines
-        later = {"lines": lines, "text-column": self.text_column, "id-column": self.id_column}
+        lines = None if self.reading.lines == LineBreaks.AUTO else self.reading.lines
+        later = {"lines": lines, "text-column": self.reading.text_column, "id-column": self.reading.id_column}
         options |= {name: value for name, value in later.items() if value} | ({"nfc": _FLAG} if self.nfc else {})
-        plan = Plan(str(version), manifest["artifact"]["sha256"], options)
+        plan = Plan(parcel.reference, parcel.checksum, options)
         if begun is None:
             journal.start(plan)
         elif begun != plan:
@@ -118,13 +114,12 @@ class CorpusJob:
             was = "".join(f" --{key}" if value == _FLAG else f" --{key} {value}" for key, value in given.items())
             raise SettingsError(f"an unfinished job there began with --model {begun.model}{was}; or give --restart")
         else:
-            log.warning("resuming an unfinished job with %s", version)
-        return version, artifact
+            log.warning("resuming an unfinished job with %s", parcel.reference)
+        return parcel
 
-    def _reading_options(self, version: Version) -> ReadingOptions:
-        model = _ModelOnDemand(version)
-        given = (self.input, self.encoding, self.text_column, self.id_column, self.lines)
-        return ReadingOptions(*given, known_words=model, split_text=model.split)
+    def _reading_options(self, parcel: Parcel) -> ReadingOptions:
+        model = _ModelOnDemand(parcel)
+        return replace(self.reading, known_words=model, split_text=model.split)
 
     def _submit_pieces(
         self, files: list[CorpusFile], journal: Journal, pool: pools.Pool, options: ReadingOptions
@@ -141,7 +136,7 @@ class CorpusJob:
                     for piece, bytes_read in pieces:
                         if errors:
                             break
-                        future = pool.submit(Task(piece, self.output, self.lines, self.nfc))
+                        future = pool.submit(Task(piece, self.output, self.reading.lines, self.nfc))
                         yield _Submitted(piece, future, (done + min(bytes_read, stamp[0])) / total)
                 except InputError as error:
                     yield _Ended(stamp, error)
@@ -169,18 +164,18 @@ class _ModelOnDemand:
     Few files need either, so it is loaded here only then.
     """
 
-    def __init__(self, version: Version) -> None:
-        self._version = version
+    def __init__(self, parcel: Parcel) -> None:
+        self._parcel = parcel
 
     @cached_property
-    def _components(self) -> Components:
-        return self._version.load().components
+    def _router(self) -> Router:
+        return self._parcel.router()
 
     def __iter__(self) -> Iterator[str]:
-        return iter(self._components.lexicon.forms)
+        return iter(self._router.known_words)
 
     def split(self, text: str, shift: int, lines: LineBreaks) -> list[Sentence]:
-        return self._components.tokenizer.split(text, shift, lines=lines)
+        return self._router.tokenizer.split(text, shift, lines=lines)
 
 
 def _submitting_ahead(events: Iterator[Any], pool: pools.Pool) -> Iterator[Any]:
@@ -199,12 +194,19 @@ def _submitting_ahead(events: Iterator[Any], pool: pools.Pool) -> Iterator[Any]:
             yield waiting.popleft()
 
 
-def _write(events: Iterator[Any], journal: Journal, format: OutputFormat, summary: Summary, progress: Progress) -> None:
+def _write(
+    events: Iterator[Any],
+    journal: Journal,
+    format: OutputFormat,
+    columns: Sequence[str],
+    summary: Summary,
+    progress: Progress,
+) -> None:
     output: OutputFile | None = None
     errors: list[InputError] = []
     for event in events:
         if isinstance(event, _Started):
-            output, errors = OutputFile(event.file, event.checkpoint, journal, format), event.errors
+            output, errors = OutputFile(event.file, event.checkpoint, journal, format, columns), event.errors
         elif isinstance(event, _Submitted) and output and not errors:
             try:
                 tagged = event.future.result()

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import Any, BinaryIO
 
 from tagforest.errors import SettingsError
-from tagforest.output.objects import TABLE_COLUMNS, Table
+from tagforest.output.encoders.columns import Table
 
 ROW_GROUP_WORDS = 1 << 16
 _NUMBERS = ("sentence", "position", "start", "end")
@@ -22,7 +22,7 @@ def require_pyarrow() -> Any:
 class ParquetFile:
     """All row groups but the last have one size, so the bytes do not depend on how the rows came in."""
 
-    def __init__(self, file: BinaryIO, columns: Sequence[str] = TABLE_COLUMNS) -> None:
+    def __init__(self, file: BinaryIO, columns: Sequence[str]) -> None:
         self._arrow = arrow = require_pyarrow()
         types = dict.fromkeys(_NUMBERS, arrow.int64()) | {"unsure": arrow.bool_()}
         self._schema = arrow.schema((name, types.get(name, arrow.string())) for name in columns)

@@ -6,6 +6,7 @@ from itertools import islice
 from typing import NamedTuple
 
 from tagforest.batch.streams import Batch, Batcher
+from tagforest.morphology.language_profile import READ_CHARACTERS
 from tagforest.text.inputs import Input
 from tagforest.text.reading_options import InputFormat
 
@@ -33,6 +34,7 @@ class Batches(NamedTuple):
 
     batches: list[Batch]
     text_before: str  # if they start inside a document
+    beginning: str  # of that document, which tells its language
 
 
 class Piece(NamedTuple):
@@ -56,9 +58,11 @@ def cut(files: Iterable[Input]) -> Iterator[tuple[Piece, int]]:
 
 
 def _cut_batches(file: Input) -> Iterator[Batches]:
-    batches, text_before = Batcher().batches(file), ""
+    batches, text_before, beginning = Batcher().batches(file), "", ""
     while taken := list(islice(batches, PIECE_BATCHES)):
-        yield Batches(taken, text_before)
+        yield Batches(taken, text_before, beginning)
+        if taken[-1].goes_on and not beginning:
+            beginning = "".join(part.text for part in taken[0].documents).lstrip()[:READ_CHARACTERS]
         text_before = taken[-1].documents[-1].text[-_CONTEXT_CHARACTERS:] if taken[-1].goes_on else ""
 
 

@@ -3,6 +3,7 @@
 import gc
 import multiprocessing
 import os
+import pickle
 import signal
 import sys
 import threading
@@ -12,14 +13,15 @@ from contextlib import contextmanager
 from typing import Any, NamedTuple
 
 from tagforest.batch import work
+from tagforest.batch.parcel import Parcel
 from tagforest.errors import SettingsError, TagforestError
-from tagforest.pipeline.model import Model
+from tagforest.pipeline.routers import Router
 
 _CONNECT_SECONDS = 20
 _MOST_WINDOWS_WORKERS = 61  # Python refuses a larger pool there
 _RESUME = "run the command again to resume"
 
-_model: Model  # in a local worker
+_router: Router  # in a local worker
 
 
 class Pool(NamedTuple):
@@ -33,10 +35,10 @@ def cores() -> int:
 
 
 @contextmanager
-def local_pool(artifact: bytes, workers: int) -> Iterator[Pool]:
-    """Start worker processes that each load the model file `artifact`."""
+def local_pool(parcel: Parcel, workers: int) -> Iterator[Pool]:
+    """Start worker processes that each load the parcel."""
     workers = min(workers, _MOST_WINDOWS_WORKERS) if sys.platform == "win32" else workers
-    executor = ProcessPoolExecutor(workers, multiprocessing.get_context("spawn"), _start_worker, (artifact,))
+    executor = ProcessPoolExecutor(workers, multiprocessing.get_context("spawn"), _start_worker, (parcel,))
     try:
         yield Pool(lambda task: executor.submit(_tag_locally, task), lambda: workers)
     except BrokenExecutor:
@@ -46,8 +48,8 @@ def local_pool(artifact: bytes, workers: int) -> Iterator[Pool]:
 
 
 @contextmanager
-def dask_pool(artifact: bytes, scheduler: str) -> Iterator[Pool]:
-    """Connect to a Dask cluster and send it the model file `artifact`."""
+def dask_pool(parcel: Parcel, scheduler: str) -> Iterator[Pool]:
+    """Connect to a Dask cluster and send it the parcel."""
     try:
         import distributed
     except ImportError:
@@ -58,7 +60,7 @@ def dask_pool(artifact: bytes, scheduler: str) -> Iterator[Pool]:
         raise SettingsError(f"no Dask scheduler answers at {scheduler}: {error}") from None
     with client:
         # Scattered data would be lost with the worker that holds it. A task's result is computed again.
-        shared = client.submit(bytes, artifact)
+        shared = client.submit(pickle.loads, pickle.dumps(_Opaque(parcel)))
         try:
             yield Pool(
                 lambda task: client.submit(_tag_remotely, shared, _Opaque(task), pure=False),
@@ -71,23 +73,23 @@ def dask_pool(artifact: bytes, scheduler: str) -> Iterator[Pool]:
 class _Opaque:
     """Dask looks for tasks and keys inside the tuples and strings that it is given."""
 
-    def __init__(self, task: work.Task) -> None:
-        self.task = task
+    def __init__(self, value: Any) -> None:
+        self.value = value
 
 
-def _tag_remotely(artifact: bytes, wrapped: _Opaque) -> work.TaggedPiece:
-    return work.tag_piece(work.load(artifact), wrapped.task)
+def _tag_remotely(parcel: _Opaque, task: _Opaque) -> work.TaggedPiece:
+    return work.tag_piece(work.load(parcel.value), task.value)
 
 
 def _tag_locally(task: work.Task) -> work.TaggedPiece:
-    return work.tag_piece(_model, task)
+    return work.tag_piece(_router, task)
 
 
-def _start_worker(artifact: bytes) -> None:
-    global _model
+def _start_worker(parcel: Parcel) -> None:
+    global _router
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the parent
     threading.Thread(target=_follow_parent, daemon=True).start()
-    _model = work.load(artifact)
+    _router = work.load(parcel)
     gc.freeze()
 
 

@@ -1,23 +1,29 @@
 """Writing the results of batches to one stream."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import closing, contextmanager
 from typing import BinaryIO
 
 from tagforest.batch.parquet import ParquetFile
 from tagforest.batch.streams import Batch
 from tagforest.errors import InputError
+from tagforest.output.encoders.columns import as_table
+from tagforest.output.tagged_documents import TaggedDocuments
+from tagforest.pipeline.job import Stream
 from tagforest.pipeline.writing import Writer
 from tagforest.text.formats.reading import OutputFormat
 
 
 def written(writer: Writer, batch: Batch) -> bytes:
-    """Tag a batch. A document's line of JSON ends as soon as it can, since a pipe may be waiting for it."""
+    """Tag and encode a batch."""
     if batch.sentences:
         return writer.sentences(batch.sentences)
-    writer.by_document = batch.by_document
-    before = b"" if batch.by_document else writer.close_object()
-    return before + writer.documents(batch.documents) + (b"" if batch.goes_on else writer.close_object())
+    return writer.documents(batch.documents, batch.by_document, batch.goes_on)
+
+
+def tagged(stream: Stream, batch: Batch) -> Iterable[TaggedDocuments]:
+    """Tag a batch."""
+    return [stream.sentences(batch.sentences)] if batch.sentences else stream.documents(batch.documents)
 
 
 @contextmanager
@@ -25,19 +31,20 @@ def results_to(
     file: BinaryIO, writer: Writer, count_tokens: Callable[[int], None] = lambda tokens: None
 ) -> Iterator[Callable[[Batch], None]]:
     """Give a function that tags and writes a batch. After bad input, what was written is still well-formed."""
-    header = writer.header()  # held back, so that input which is refused gives no output
-    parquet = ParquetFile(file, writer.columns) if writer.output == OutputFormat.PARQUET else None
+    stream, encoder, columns = writer.stream, writer.encoder, writer.stream.job.router.columns
+    header = encoder.header()  # held back, so that input which is refused gives no output
+    parquet = ParquetFile(file, columns) if writer.output == OutputFormat.PARQUET else None
 
     def write(batch: Batch) -> None:
         nonlocal header
-        before = writer.tokens_written
+        before = stream.token_count
         if parquet:
-            parquet.add(writer.table(batch.documents or batch.sentences))
+            parquet.add(as_table(tagged(stream, batch), columns))
         else:
             file.write(header + written(writer, batch))
             file.flush()
             header = b""
-        count_tokens(writer.tokens_written - before)
+        count_tokens(stream.token_count - before)
 
     if parquet:
         with closing(parquet):
@@ -46,7 +53,7 @@ def results_to(
     try:
         yield write
     except InputError:
-        file.write(writer.finish())
+        file.write(encoder.finish())
         raise
-    file.write(header + writer.finish())
+    file.write(header + encoder.finish())
     file.flush()

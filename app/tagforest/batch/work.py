@@ -1,34 +1,26 @@
 """What a worker does with a piece. It needs neither the store nor the files, so it may be on another machine."""
 
-import hashlib
 import re
 import threading
 from collections.abc import Iterable
 from typing import Literal, NamedTuple
 
+from tagforest.batch.parcel import Parcel
 from tagforest.batch.pieces import Batches, Lines, Piece
-from tagforest.batch.results import written
+from tagforest.batch.results import tagged, written
 from tagforest.batch.streams import Batch, Batcher, no_tokens
 from tagforest.errors import InputError
-from tagforest.output.objects import TABLE_COLUMNS, Table
-from tagforest.pipeline.cache import STREAMING_BUDGET, CacheBudget
-from tagforest.pipeline.model import Model
-from tagforest.pipeline.writing import DELIMITERS, Writer
-from tagforest.store.version import unpack
+from tagforest.output.encoders.columns import Table, as_table
+from tagforest.output.templates import OPEN_NUMBER
+from tagforest.pipeline.job import Job, Stream
+from tagforest.pipeline.routers import Router
+from tagforest.pipeline.writing import Writer
 from tagforest.text.formats.reading import InputFormat, OutputFormat, read_tokenised
 from tagforest.text.inputs import Input
 from tagforest.text.line_breaks import LineBreaks
-from tagforest.text.normal_forms import normal_form
 from tagforest.text.source import Source
 
-# In each, the group is a sentence's number. A row is matched whole, since a quoted cell may hold anything.
-_SENTENCE_ID = re.compile(rb"# sent_id = (?<![^\n]# sent_id = )([0-9]+)")
-_ROWS = {
-    output: re.compile(rb'(?:"[^"]*")*+[^%b]*+.([0-9]+)(?:[^"\n]++|"[^"]*")*+\n' % delimiter.encode())
-    for output, delimiter in DELIMITERS.items()
-}
-
-_loaded: dict[bytes, Model] = {}
+_loaded: dict[tuple[str, str], Router] = {}
 _loading = threading.Lock()
 
 
@@ -44,9 +36,8 @@ class Task(NamedTuple):
 class TaggedPiece(NamedTuple):
     """A piece's output. Sentences are numbered on from earlier pieces, so that is left to the one who joins them."""
 
-    parts: list[bytes]  # with a sentence's number missing between any two
-    numbers: list[int]  # those numbers, counted from the piece's start
-    table: Table | None  # in place of those two, for Parquet
+    data: bytes  # with open numbers, counted from the piece's start
+    table: Table | None  # in place of that, for Parquet
     counts_from: Literal["file", "document"] | None  # None if the numbers are right as they are
     comments: bytes  # CoNLL-U's, which wait for the next piece's first sentence
     sentences: int
@@ -54,54 +45,48 @@ class TaggedPiece(NamedTuple):
 
     def content(self, sentences_before: int) -> bytes:
         """Return the output, with its sentences numbered on from those before the piece."""
-        joined = [b""] * (2 * len(self.parts) - 1)
-        joined[::2] = self.parts
-        joined[1::2] = [b"%d" % (sentences_before + number) for number in self.numbers]
-        return b"".join(joined)
+        parts = self.data.split(OPEN_NUMBER)
+        parts[1::2] = [b"%d" % (self._shift(sentences_before) + int(number)) for number in parts[1::2]]
+        return b"".join(parts)
 
     def columns(self, sentences_before: int) -> Table:
         """Return the table, numbered likewise."""
-        table = self.table or {}
-        return {**table, "sentence": [sentences_before + number for number in table["sentence"]]}
+        table, shift = self.table or {}, self._shift(sentences_before)
+        return {**table, "sentence": [shift + number for number in table["sentence"]]}
+
+    def _shift(self, sentences_before: int) -> int:
+        return sentences_before - (self.counts_from == "document")  # the stream has counted a document's as one
 
 
-def load(artifact: bytes) -> Model:
-    """Build the model from its file. A worker keeps the last one that it was sent."""
-    key = hashlib.sha256(artifact).digest()
+def load(parcel: Parcel) -> Router:
+    """Open a parcel. A worker keeps the last one that it was sent."""
+    key = parcel.reference, parcel.checksum
     with _loading:
         if key not in _loaded:
             _loaded.clear()
-            _loaded[key] = unpack(artifact, CacheBudget(STREAMING_BUDGET))
+            _loaded[key] = parcel.router()
         return _loaded[key]
 
 
-def tag_piece(model: Model, task: Task) -> TaggedPiece:
+def tag_piece(router: Router, task: Task) -> TaggedPiece:
     """Tag a piece, and write it in the task's format."""
-    content, writer = task.piece.content, Writer(model, task.output, lines=task.lines, nfc=task.nfc)
+    content, counts_from, stream = task.piece.content, _counts_from(task), Stream(Job(router, task.lines))
+    writer = Writer(stream, task.output, task.nfc, open_numbers=counts_from is not None)
     if isinstance(content, Batches) and content.text_before:
-        writer.by_document = content.batches[0].by_document
-        writer.take_over(content.text_before)
-    data: list[bytes] = []
-    table: Table | None = {name: [] for name in TABLE_COLUMNS} if task.output == OutputFormat.PARQUET else None
-    for batch in _read(task.piece.name, content) if isinstance(content, Lines) else content.batches:
-        try:
-            if table is None:
-                data.append(written(writer, batch))
-            else:
-                for name, cells in writer.table(batch.documents or batch.sentences).items():
-                    table[name] += cells
-        except InputError as error:
-            start = f", counting from line {content.first_line}" if isinstance(content, Lines) else ""
-            raise InputError(f"{task.piece.name}{start}: {error}") from None
-
-    counts_from = _counts_from(task)
-    pattern = _SENTENCE_ID if task.output == OutputFormat.CONLLU else _ROWS.get(task.output)
-    parts, numbers = _without_numbers(b"".join(data), pattern if counts_from else None)
-    if counts_from == "document":  # the writer has counted the earlier sentences as one
-        numbers = [number - 1 for number in numbers]
-        table = table and {**table, "sentence": [number - 1 for number in table["sentence"]]}
-    comments = normal_form("NFC", writer.comments.decode()).encode() if task.nfc else writer.comments
-    return TaggedPiece(parts, numbers, table, counts_from, comments, writer.sentences_written, writer.tokens_written)
+        stream.take_over(content.beginning, content.text_before)
+        writer.encoder.take_over(content.batches[0].by_document)
+    batches = _read(task.piece.name, content) if isinstance(content, Lines) else content.batches
+    data, table = b"", None
+    try:
+        if task.output == OutputFormat.PARQUET:
+            table = as_table((run for batch in batches for run in tagged(stream, batch)), router.columns)
+        else:
+            data = b"".join([written(writer, batch) for batch in batches])
+    except InputError as error:
+        start = f", counting from line {content.first_line}" if isinstance(content, Lines) else ""
+        raise InputError(f"{task.piece.name}{start}: {error}") from None
+    comments = writer.composed(writer.encoder.comments)
+    return TaggedPiece(data, table, counts_from, comments, stream.sentence_count, stream.token_count)
 
 
 def _read(name: str, lines: Lines) -> Iterable[Batch]:
@@ -115,23 +100,8 @@ def _read(name: str, lines: Lines) -> Iterable[Batch]:
 
 
 def _counts_from(task: Task) -> Literal["file", "document"] | None:
-    """CoNLL-U numbers the sentences of a file, unless they came numbered. A table numbers those of a document."""
+    """CoNLL-U numbers the sentences of a file, and a table those of a document."""
     content = task.piece.content
-    if task.output == OutputFormat.CONLLU:
-        sentences = [] if isinstance(content, Lines) else content.batches[0].sentences
-        is_conllu = (
-            content.format == InputFormat.CONLLU if isinstance(content, Lines) else sentences and sentences[0].rows
-        )
-        return None if is_conllu else "file"
-    if isinstance(content, Lines) or content.batches[0].sentences:
+    if task.output == OutputFormat.CONLLU or isinstance(content, Lines) or content.batches[0].sentences:
         return "file"
     return "document" if content.text_before else None
-
-
-def _without_numbers(data: bytes, pattern: re.Pattern[bytes] | None) -> tuple[list[bytes], list[int]]:
-    parts, numbers, start = [], [], 0
-    for match in pattern.finditer(data) if pattern else ():
-        parts.append(data[start : match.start(1)])
-        numbers.append(int(match[1]))
-        start = match.end(1)
-    return [*parts, data[start:]], numbers

@@ -1,4 +1,4 @@
-"""The `tagforest` command. Each subcommand imports what it needs, so that `--help` is quick."""
+"""The `tagforest` command."""
 
 import io
 import logging
@@ -9,46 +9,11 @@ from typing import Annotated
 import typer
 
 from tagforest import __version__
-from tagforest.cli import (
-    batch,
-    compare,
-    compile,
-    evaluate,
-    explain,
-    inspect,
-    languages,
-    models,
-    other_taggers,
-    rules,
-    serve,
-    tag,
-    train,
-    versions,
-    words,
-)
+from tagforest.cli.commands import Commands
 from tagforest.cli.terminal import WarningHandler
 from tagforest.errors import SettingsError, TagforestError
 
-app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
-app.command(cls=train.ManyFilesCommand)(train.train)
-app.command()(words.add_words)
-app.command()(tag.tag)
-app.command()(batch.batch)
-app.command("eval")(evaluate.evaluate)
-app.command()(compare.compare)
-app.command()(explain.explain)
-app.command()(inspect.inspect)
-app.command()(models.models)
-app.command()(languages.languages)
-app.command()(languages.add_language)
-for _command in (rules.rules, rules.readings, rules.check_rules, rules.add_rules):
-    app.command(rich_help_panel="Grammars")(_command)
-for _upkeep in (versions.pin, versions.unpin, versions.rollback, versions.prune, versions.verify):
-    app.command(rich_help_panel="Versions")(_upkeep)
-for _stand_in in (other_taggers.tree_tagger, other_taggers.rft_annotate):
-    app.command(cls=other_taggers.OneDashCommand, rich_help_panel="In place of other taggers")(_stand_in)
-app.command()(serve.serve)
-app.command("compile")(compile.compile_kernels)
+app = typer.Typer(cls=Commands, no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
 
 
 @app.callback(invoke_without_command=True)

@@ -5,48 +5,39 @@ from typing import Annotated
 
 import typer
 
+from tagforest.batch.job import CorpusJob
 from tagforest.cli.options import (
     DEFAULT_STORE,
-    EncodingOption,
-    IdColumnOption,
-    InputOption,
-    LinesOption,
-    ModelOption,
     NfcOption,
+    RouterOption,
     StoreOption,
-    TextColumnOption,
 )
+from tagforest.cli.reading import with_reading_options
 from tagforest.cli.terminal import share_counter
 from tagforest.errors import InputError, SettingsError
+from tagforest.store.store import Store
 from tagforest.text.formats.reading import OutputFormat
-from tagforest.text.line_breaks import LineBreaks
+from tagforest.text.reading_options import ReadingOptions
 
 
+@with_reading_options
 def batch(
     source: Annotated[Path, typer.Argument(metavar="IN", help="A file, or a folder of files.")],
     target: Annotated[Path, typer.Argument(metavar="OUT", help="A file, or a folder.")],
-    model: ModelOption = "en",
-    input_: InputOption = None,
-    text_column: TextColumnOption = None,
-    id_column: IdColumnOption = None,
-    lines: LinesOption = LineBreaks.AUTO,
+    model: RouterOption = "en",
     output: Annotated[OutputFormat, typer.Option(help="The format to write.")] = OutputFormat.CONLLU,
     nfc: NfcOption = False,
     workers: Annotated[int | None, typer.Option(min=1, help="Processes. Default: one per core.")] = None,
     scheduler: Annotated[str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask cluster instead.")] = None,
     restart: Annotated[bool, typer.Option("--restart", help="Do not resume an unfinished job.")] = False,
-    encoding: EncodingOption = None,
     store: StoreOption = DEFAULT_STORE,
+    *,
+    reading: ReadingOptions,
 ) -> None:
     """Tag a folder or a huge file on all cores, in order. After a kill, the same command resumes."""
-    from tagforest.batch.job import CorpusJob
-    from tagforest.store.store import Store
-
     if workers and scheduler:
         raise SettingsError("--workers is for this machine; with --scheduler, the cluster's workers are used")
-    job = CorpusJob(
-        Store(store), model, input_, output, encoding, workers, scheduler, lines, text_column, id_column, nfc
-    )
+    job = CorpusJob(Store(store), model, reading, output, nfc, workers, scheduler)
     with share_counter() as progress:
         summary = job.run(source, target, restart, progress)
     if summary.failed:

@@ -5,9 +5,11 @@ from typing import Annotated
 
 import typer
 
+from tagforest import api
 from tagforest.cli.options import DEFAULT_STORE, EncodingOption, JsonOption, StoreOption
 from tagforest.cli.terminal import print_json, print_table
 from tagforest.errors import SettingsError
+from tagforest.evaluation.reports.summary import MEASURES
 
 _LEVEL = 0.05
 
@@ -21,9 +23,6 @@ def compare(
     store: StoreOption = DEFAULT_STORE,
 ) -> None:
     """Set two models side by side, and test whether they really differ."""
-    from tagforest import api
-    from tagforest.evaluation.reports.summary import MEASURES
-
     names = [*(model or []), *(names or [])]
     if len(names) != 2:
         raise SettingsError("name two models, as in: tagforest compare test.conllu de@1 de@2")

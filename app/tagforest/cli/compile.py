@@ -4,9 +4,12 @@ import tempfile
 from itertools import product
 from pathlib import Path
 
+import tagforest
 from tagforest.cli.options import DEFAULT_STORE, StoreOption
 from tagforest.cli.terminal import step_progress
+from tagforest.engines.table import ENGINES
 from tagforest.errors import SettingsError
+from tagforest.native.cache_folder import cache_folder, is_writable
 
 # Each has kernels of its own: format 1, a model with contractions, and one with a segmenter and no contractions.
 _KINDS_OF_SHIPPED = ("en@1", "en", "zh")
@@ -18,10 +21,6 @@ _CONTRACTION = "".join(
 
 def compile_kernels(store: StoreOption = DEFAULT_STORE) -> None:
     """Compile every engine's kernels into the cache now, so that no server or job waits for them."""
-    import tagforest
-    from tagforest.engines.table import ENGINES
-    from tagforest.native.cache_folder import cache_folder, is_writable
-
     if not is_writable(cache_folder()):
         raise SettingsError("no cache folder is writable; name one in TAGFOREST_CACHE")
     with tempfile.TemporaryDirectory() as folder, step_progress() as progress:

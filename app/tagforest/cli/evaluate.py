@@ -5,6 +5,7 @@ from typing import Annotated, Any
 
 import typer
 
+from tagforest import api
 from tagforest.cli.options import (
     DEFAULT_STORE,
     EncodingOption,
@@ -17,6 +18,9 @@ from tagforest.cli.options import (
 )
 from tagforest.cli.terminal import print_json, print_table, step_progress
 from tagforest.errors import SettingsError
+from tagforest.evaluation.from_text import MEASURES as TEXT_MEASURES
+from tagforest.evaluation.reports.summary import MEASURES
+from tagforest.store.store import Store
 from tagforest.text.line_breaks import LineBreaks
 
 _ROWS = 10
@@ -46,9 +50,6 @@ def evaluate(
     store: StoreOption = DEFAULT_STORE,
 ) -> None:
     """Score a model on a gold corpus, and show where it fails."""
-    from tagforest import api
-    from tagforest.store.store import Store
-
     if (from_text or lines != LineBreaks.AUTO) and folds is not None:
         raise SettingsError("--from-text and --lines are for a stored model; leave out --folds")
     if folds is None:
@@ -56,7 +57,7 @@ def evaluate(
             raise SettingsError("--engine, --lexicon, --words and --set are for cross-validation; add --folds 10")
         loaded = Store(store).load(model or default_model())
         report = api.evaluate(gold, loaded, from_text=from_text, lines=lines, report=page, encoding=encoding)
-        title = f"{loaded.name}@{loaded.version} on {gold}"
+        title = f"{loaded.reference} on {gold}"
     else:
         options: dict[str, Any] = {
             "engine": engine,
@@ -80,17 +81,13 @@ def evaluate(
 
 def print_scores(scores: dict[str, Any], title: str) -> None:
     """Print the headline scores as a table."""
-    from tagforest.evaluation.reports.summary import MEASURES
-
     rows = [(name, scores[key]) for key, name in MEASURES.items() if scores.get(key) is not None]
     print_table((f"{scores['words']:,} words", "%"), rows, title)
 
 
 def print_scores_from_text(scores: dict[str, Any], title: str) -> None:
     """Print the CoNLL 2018 measures as a table."""
-    from tagforest.evaluation.from_text import MEASURES
-
-    rows = [(name, scores[key]) for key, name in MEASURES.items() if scores[key] is not None]
+    rows = [(name, scores[key]) for key, name in TEXT_MEASURES.items() if scores[key] is not None]
     print_table(("Measure", "F1"), rows, title)
 
 

@@ -1,71 +1,64 @@
 """`tagforest explain`: say why each tag won."""
 
 import io
-import json
 import os
-from itertools import groupby
+from itertools import chain, groupby
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
+from tagforest.batch.results import tagged, written
 from tagforest.batch.streams import Batch
 from tagforest.cli.options import (
     DEFAULT_STORE,
-    EncodingOption,
-    IdColumnOption,
-    InputOption,
     JsonOption,
-    LinesOption,
-    ModelOption,
+    RouterOption,
     StoreOption,
-    TextColumnOption,
 )
-from tagforest.cli.tag import origins_of, read_in_batches
+from tagforest.cli.reading import origins_of, read_in_batches, with_reading_options
+from tagforest.pipeline.cache import STREAMING_BUDGET, CacheBudget
+from tagforest.pipeline.job import Job, Stream
+from tagforest.pipeline.writing import Writer
+from tagforest.store.detecting import load_router
+from tagforest.store.store import Store
 from tagforest.text.formats.reading import OutputFormat
-from tagforest.text.line_breaks import LineBreaks
 from tagforest.text.reading_options import InputFormat, ReadingOptions
 
 
+@with_reading_options
 def explain(
     inputs: Annotated[
         list[str] | None, typer.Argument(metavar="[FILE…]", help="Or a sentence in quotes. Default: standard input.")
     ] = None,
-    model: ModelOption = "en",
-    input_: InputOption = None,
-    text_column: TextColumnOption = None,
-    id_column: IdColumnOption = None,
-    lines: LinesOption = LineBreaks.AUTO,
+    model: RouterOption = "en",
     alternatives: Annotated[int, typer.Option(min=1, metavar="N", help="How many tags to show for each word.")] = 3,
     as_json: JsonOption = False,
-    encoding: EncodingOption = None,
     store: StoreOption = DEFAULT_STORE,
+    *,
+    reading: ReadingOptions,
 ) -> None:
     """Say why each tag won, what else it could be, and how sure the model is."""
-    from tagforest.batch.results import written
-    from tagforest.pipeline.writing import Writer
-    from tagforest.store.store import Store
-
-    loaded = Store(store).load(model)
-    writer = Writer(loaded, OutputFormat.JSONL, lines=lines, alternatives=alternatives, explain=True)
+    router = load_router(Store(store), model, CacheBudget(STREAMING_BUDGET))
+    writer = Writer(Stream(Job(router, reading.lines, alternatives, explain=True)), OutputFormat.JSONL)
 
     def show(batch: Batch) -> None:
         if as_json:
             print(written(writer, batch).decode(), end="", flush=True)
             return
-        sentences = map(json.loads, written(writer, batch._replace(by_document=False)).splitlines())
-        words = [word for tokens in sentences for token in tokens for word in token.get("words", [token])]
+        documents = chain.from_iterable(run.tokens() for run in tagged(writer.stream, batch))
+        tokens = chain.from_iterable(chain.from_iterable(documents))
+        words = [word for token in tokens for word in token.get("words", [token])]
         print("".join(f"{line}\n" for word in words for line in _lines(word)), end="", flush=True)
 
-    options = ReadingOptions(input_, encoding, text_column, id_column, lines)
-    for is_sentence, given in groupby(inputs or ["-"], lambda one: " " in one and not os.path.exists(one)):
+    for is_sentence, given in groupby(inputs or ["-"], lambda text: " " in text and not os.path.exists(text)):
         if is_sentence:
             for sentence in given:
-                as_text = ReadingOptions(input_ or InputFormat.TEXT, lines=lines)
-                read_in_batches(loaded, [io.BytesIO(os.fsencode(sentence))], as_text, show)
+                as_text = ReadingOptions(reading.format or InputFormat.TEXT, lines=reading.lines)
+                read_in_batches(router, [io.BytesIO(os.fsencode(sentence))], as_text, show)
         else:
-            read_in_batches(loaded, origins_of(list(map(Path, given))), options, show)
-    print(writer.finish().decode(), end="")
+            read_in_batches(router, origins_of(list(map(Path, given))), reading, show)
+    print(writer.encoder.finish().decode(), end="")
 
 
 def _lines(word: dict[str, Any]) -> list[str]:

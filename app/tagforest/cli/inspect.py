@@ -9,6 +9,8 @@ import typer
 from tagforest.cli.options import DEFAULT_STORE, JsonOption, ModelOption, StoreOption
 from tagforest.cli.terminal import print_json, print_table
 from tagforest.errors import SettingsError
+from tagforest.evaluation.reports import drawing
+from tagforest.store.store import Store
 
 _SCHEMES_SHOWN = 30
 
@@ -29,9 +31,6 @@ def inspect(
     store: StoreOption = DEFAULT_STORE,
 ) -> None:
     """Show a model's tagset, ambiguity schemes and trees."""
-    from tagforest.evaluation.reports import drawing
-    from tagforest.store.store import Store
-
     loaded = Store(store).load(name or model)
     trees = drawing.trees_of(loaded)
     if tree or format == Drawing.DOT:
@@ -56,7 +55,7 @@ def inspect(
         for attribute, values in {"category": tagset["categories"], **tagset["attributes"]}.items()
     ]
     size = f"{tagset['size']} tags in {tagset['notation']} notation"
-    title = f"{loaded.name}@{loaded.version}: {loaded.manifest['engine']}, {size}"
+    title = f"{loaded.reference}: {loaded.manifest['engine']}, {size}"
     print_table(("Attribute", "Values"), rows, title)
     rows_of_schemes = [
         (row["scheme"], row["forms"], row["words"], " ".join(row["examples"])) for row in overview["schemes"]

@@ -3,7 +3,7 @@
 import sys
 from contextlib import suppress
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import Annotated, Any
 
 import typer
 
@@ -11,11 +11,14 @@ from tagforest.cli.evaluate import print_scores, print_scores_from_text
 from tagforest.cli.options import DEFAULT_STORE, JsonOption, StoreOption
 from tagforest.cli.terminal import confirm, print_json, print_published, print_table, step_progress
 from tagforest.errors import StoreError
-
-if TYPE_CHECKING:
-    from tagforest.pipeline.model import Model
-    from tagforest.store.store import Store
-    from tagforest.training.treebanks.catalogue import Treebank
+from tagforest.pipeline.model import Model
+from tagforest.store.store import Store
+from tagforest.text.source import Source
+from tagforest.training.recipe import wordfreq_code
+from tagforest.training.treebanks.building import build, usual_word_list
+from tagforest.training.treebanks.catalogue import RELEASE, Treebank, candidates, treebanks_of
+from tagforest.training.treebanks.listing import list_languages
+from tagforest.training.treebanks.sources import Mirror, MissingTreebankError, open_source
 
 _BYTES_PER_WORD = 90  # of CoNLL-U, roughly
 _FEW_WORDS = 20_000
@@ -27,10 +30,6 @@ def languages(
     store: StoreOption = DEFAULT_STORE,
 ) -> None:
     """List the languages that have a model, and those that `add-language` can build."""
-    from tagforest.store.store import Store
-    from tagforest.training.treebanks.catalogue import RELEASE
-    from tagforest.training.treebanks.listing import list_languages
-
     found = list_languages(Store(store), word)
     if as_json:
         print_json({"release": RELEASE, "languages": found})
@@ -78,11 +77,6 @@ def add_language(
     store: StoreOption = DEFAULT_STORE,
 ) -> None:
     """Download a Universal Dependencies treebank, train a model on it, score it and publish it."""
-    from tagforest.store.store import Store
-    from tagforest.training.treebanks.building import build
-    from tagforest.training.treebanks.catalogue import RELEASE, candidates
-    from tagforest.training.treebanks.sources import Mirror, MissingTreebankError, open_source
-
     wanted, origin, opened = candidates(language), open_source(source), Store(store)
     offered = origin.offers(wanted)
     for treebank in offered:
@@ -118,12 +112,8 @@ def add_language(
             return
 
 
-def _word_lists(treebank: "Treebank", given: list[str] | None) -> tuple[list[str], str]:
+def _word_lists(treebank: Treebank, given: list[str] | None) -> tuple[list[str], str]:
     """Return the word lists to train with, and what to say of them."""
-    from tagforest.text.source import Source
-    from tagforest.training.recipe import wordfreq_code
-    from tagforest.training.treebanks.building import usual_word_list
-
     if given:
         lists = [one for one in given if one != "none"]
         for one in lists:
@@ -137,13 +127,13 @@ def _word_lists(treebank: "Treebank", given: list[str] | None) -> tuple[list[str
     return ([usual], f"{usual} (CC BY-SA 4.0)") if usual else ([], "none is known; --words FILE gives one")
 
 
-def _size(treebank: "Treebank") -> str:
+def _size(treebank: Treebank) -> str:
     lacks = [column for column in ("lemmas", "features") if getattr(treebank, column) == "none"]
     size = f"{treebank.words:,} words" + f", without {' or '.join(lacks)}" * bool(lacks)
     return size + ". That is few, so expect many errors" * (treebank.words < _FEW_WORDS)
 
 
-def _outcome(name: str, treebank: "Treebank", store: "Store") -> str:
+def _outcome(name: str, treebank: Treebank, store: Store) -> str:
     """Say what the new model will take the place of."""
     with suppress(StoreError):
         live = store.find(name)
@@ -158,14 +148,13 @@ def _outcome(name: str, treebank: "Treebank", store: "Store") -> str:
     return f"{name}, in {store.root}"
 
 
-def _others(chosen: "Treebank") -> str:
-    from tagforest.training.treebanks.catalogue import treebanks_of
+def _others(chosen: Treebank) -> str:
 
     others = [one for one in treebanks_of(chosen.code) if one != chosen and one.has_text]
     return "\n".join(f"{one.id}, {one.words:,} words, {one.terms}" for one in others) or "none"
 
 
-def _report(model: "Model", store: Path) -> None:
+def _report(model: Model, store: Path) -> None:
     manifest = model.manifest
     print_published(model.name, model.version, store)
     prefix, scored_on = ("test_", "the test set") if "test_scores" in manifest else ("", manifest["scored_on"])

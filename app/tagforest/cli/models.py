@@ -5,12 +5,11 @@ import logging
 from tagforest.cli.options import DEFAULT_STORE, JsonOption, StoreOption
 from tagforest.cli.terminal import print_json, print_table
 from tagforest.errors import StoreError
+from tagforest.store.store import Store
 
 
 def models(as_json: JsonOption = False, store: StoreOption = DEFAULT_STORE) -> None:
     """List the live version of each model, in the store or shipped."""
-    from tagforest.store.store import Store
-
     opened, manifests = Store(store), []
     for name in opened.names():
         try:

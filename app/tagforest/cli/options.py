@@ -16,6 +16,12 @@ StoreOption = Annotated[
 ModelOption = Annotated[
     str, typer.Option("--model", "-m", envvar="TAGFOREST_DEFAULT_MODEL", metavar="NAME", help="NAME or NAME@VERSION.")
 ]
+RouterOption = Annotated[
+    str,
+    typer.Option(
+        "--model", "-m", envvar="TAGFOREST_DEFAULT_MODEL", metavar="NAME", help="NAME, NAME@VERSION, or auto."
+    ),
+]
 EncodingOption = Annotated[
     str | None, typer.Option("--encoding", metavar="NAME", help="The files' encoding, unless UTF-8 or UTF-16.")
 ]

@@ -6,23 +6,29 @@ import re
 import sys
 from collections.abc import Callable, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any, cast
+from typing import Annotated, Any, cast
 
 import typer
 from typer.core import TyperCommand
 
 from tagforest.batch.streams import Batch, Batcher
 from tagforest.cli.options import DEFAULT_STORE, EncodingOption, StoreOption
+from tagforest.cli.parameter_files import find_model
+from tagforest.cli.tag_look_up import TagLookUp
+from tagforest.cli.treetagger_lines import TreeTaggerLines
 from tagforest.errors import SettingsError
+from tagforest.pipeline.cache import STREAMING_BUDGET, CacheBudget
+from tagforest.pipeline.job import Job, Stream
+from tagforest.pipeline.model import Model, components_of, pipeline_of
+from tagforest.pipeline.routers import OneModel
+from tagforest.pipeline.writing import Writer
+from tagforest.store.store import Store
 from tagforest.text.formats import pretags, vertical
 from tagforest.text.formats.reading import InputFormat, OutputFormat
 from tagforest.text.inputs import Input
 from tagforest.text.sentence import Sentence
 from tagforest.text.source import Source
 from tagforest.text.whole_file import whole_file
-
-if TYPE_CHECKING:
-    from tagforest.pipeline.model import Model
 
 ModelArgument = Annotated[
     str, typer.Argument(help="A model's name, a text file that holds one, or a path like lib/german.par.")
@@ -94,9 +100,6 @@ def tree_tagger(
     store: StoreOption = DEFAULT_STORE,
 ) -> None:
     """Tag as TreeTagger's command of this name does, with its options."""
-    from tagforest.cli.tag_look_up import TagLookUp
-    from tagforest.cli.treetagger_lines import TreeTaggerLines
-
     if prob and threshold is None:
         raise SettingsError("-prob needs -threshold, as in -threshold 0.1 -prob")
     if files and infile:
@@ -111,7 +114,7 @@ def tree_tagger(
         read_pretags=functools.partial(pretags.parse, with_lemma=pt_with_lemma, with_probability=pt_with_prob),
     )
     loaded = _load(model, store, quiet)
-    look_up = TagLookUp(loaded.components, lexicon, hyphens, lower_case)
+    look_up = TagLookUp(components_of(loaded), lexicon, hyphens, lower_case)
     for origin, target in pairs:
         lines = TreeTaggerLines(loaded, token, lemma, no_unknown, threshold, prob)
         _filter(loaded, _source(origin, encoding), dialect, look_up, lines, target)
@@ -130,19 +133,13 @@ def rft_annotate(
     store: StoreOption = DEFAULT_STORE,
 ) -> None:
     """Tag as RFTagger's command of this name does: a blank line ends a sentence, and any other is a token."""
-    from tagforest.cli.tag_look_up import TagLookUp
-    from tagforest.pipeline.writing import Writer
-
     loaded = _load(model, store, quiet)
-    look_up = TagLookUp(loaded.components, {}, after_hyphen=hyphens, first_in_lower_case=lower_case)
-    writer = Writer(loaded, OutputFormat.RFTAGGER)
+    look_up = TagLookUp(components_of(loaded), {}, after_hyphen=hyphens, first_in_lower_case=lower_case)
+    writer = Writer(Stream(Job(OneModel(pipeline_of(loaded)))), OutputFormat.RFTAGGER)
     _filter(loaded, _source(infile, encoding), vertical.Dialect(markup=None), look_up, writer.sentences, outfile)
 
 
-def _load(model: str, store: Path, quiet: bool) -> "Model":
-    from tagforest.cli.parameter_files import find_model
-    from tagforest.pipeline.cache import STREAMING_BUDGET, CacheBudget
-    from tagforest.store.store import Store
+def _load(model: str, store: Path, quiet: bool) -> Model:
 
     version = find_model(model, Store(store))
     if not quiet:
@@ -164,7 +161,7 @@ def _file_pairs(listing: Path) -> Sequence[tuple[Path | None, Path | None]]:
 
 
 def _filter(
-    model: "Model",
+    model: Model,
     source: Source,
     dialect: vertical.Dialect,
     look_up: Callable[[Sentence], Sentence],
@@ -179,6 +176,6 @@ def _filter(
             file.flush()
 
         batcher = Batcher()
-        source.known_words, source.before_waiting = model.components.lexicon.forms, lambda: batcher.flush(write)
+        source.known_words, source.before_waiting = components_of(model).lexicon.forms, lambda: batcher.flush(write)
         for batch in batcher.batches(Input(source, None, InputFormat.VERTICAL, vertical.read_dialect(source, dialect))):
             write(batch)

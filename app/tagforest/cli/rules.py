@@ -1,27 +1,32 @@
 """The commands for grammar writers."""
 
 import sys
+from itertools import chain
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
+from tagforest import api
 from tagforest.batch.streams import Batch
 from tagforest.cli.evaluate import print_scores
 from tagforest.cli.options import (
     DEFAULT_STORE,
     EncodingOption,
-    InputOption,
     JsonOption,
-    LinesOption,
     ModelOption,
     StoreOption,
-    TextColumnOption,
 )
-from tagforest.cli.tag import origins_of, read_in_batches
+from tagforest.cli.reading import origins_of, read_in_batches, with_reading_options
 from tagforest.cli.terminal import print_json, print_published, print_table
+from tagforest.pipeline.model import components_of, pipeline_of
+from tagforest.pipeline.readings import write_readings
+from tagforest.pipeline.routers import OneModel
+from tagforest.rules.applying import Rules
+from tagforest.rules.filtering import StreamFilter
 from tagforest.rules.formats import StreamFormat
-from tagforest.text.line_breaks import LineBreaks
+from tagforest.rules.parsing import read_grammar
+from tagforest.store.store import Store
 from tagforest.text.reading_options import ReadingOptions
 from tagforest.text.source import Source
 
@@ -45,9 +50,6 @@ def rules(
     ] = False,
 ) -> None:
     """Apply a grammar to a stream in CG-3's or Apertium's format."""
-    from tagforest.rules.applying import Rules
-    from tagforest.rules.filtering import StreamFilter
-    from tagforest.rules.parsing import read_grammar
 
     def write(data: bytes) -> None:
         sys.stdout.buffer.write(data)
@@ -58,30 +60,28 @@ def rules(
         stream.run(Source(origin, encoding), input_)
 
 
+@with_reading_options
 def readings(
     files: FilesArgument = None,
     model: ModelOption = "en",
-    input_: InputOption = None,
-    text_column: TextColumnOption = None,
-    lines: LinesOption = LineBreaks.AUTO,
-    encoding: EncodingOption = None,
     store: StoreOption = DEFAULT_STORE,
+    *,
+    reading: ReadingOptions,
 ) -> None:
     """Write a model's candidates as a Constraint Grammar stream, just as its rules would see them."""
-    from tagforest.pipeline.readings import write_readings
-    from tagforest.store.store import Store
-
     loaded, done = Store(store).load(model), 0
 
     def write(batch: Batch) -> None:
         nonlocal done
-        split = loaded.components.tokenizer.split
-        sentences = batch.sentences or [one for part in batch.documents for one in split(part.text, lines=lines)]
-        sys.stdout.buffer.write(write_readings(loaded, sentences, done + 1))
+        split = components_of(loaded).tokenizer.split
+        sentences = batch.sentences or [
+            *chain.from_iterable(split(part.text, lines=reading.lines) for part in batch.documents)
+        ]
+        sys.stdout.buffer.write(write_readings(pipeline_of(loaded), sentences, done + 1))
         sys.stdout.buffer.flush()
         done += len(sentences)
 
-    read_in_batches(loaded, origins_of(files), ReadingOptions(input_, encoding, text_column, lines=lines), write)
+    read_in_batches(OneModel(pipeline_of(loaded)), origins_of(files), reading, write)
 
 
 def check_rules(
@@ -95,8 +95,6 @@ def check_rules(
     store: StoreOption = DEFAULT_STORE,
 ) -> None:
     """List how often each rule fires on a model's candidates, and where it removes the right one."""
-    from tagforest import api
-
     report = api.check_rules(grammar, gold, model, sections=sections, store=store, encoding=encoding)
     if as_json:
         print_json(report)
@@ -125,8 +123,6 @@ def add_rules(
     store: StoreOption = DEFAULT_STORE,
 ) -> None:
     """Publish a new version of a model with a grammar before its tagger. Nothing is trained."""
-    from tagforest import api
-
     new = api.add_rules(grammar, model, name=name, sections=sections, dev=dev, store=store, encoding=encoding)
     print_published(new.name, new.version, store)
     if dev:

@@ -6,6 +6,7 @@ from typing import Annotated
 import typer
 
 from tagforest.cli.options import DEFAULT_STORE, StoreOption
+from tagforest.service import server
 
 
 def serve(
@@ -18,7 +19,5 @@ def serve(
     store: StoreOption = DEFAULT_STORE,
 ) -> None:
     """Serve the models over HTTP."""
-    from tagforest.service import server
-
     os.environ.update(TAGFOREST_STORE=str(store), TAGFOREST_DEFAULT_MODEL=default_model)
     server.serve(host, port, workers)

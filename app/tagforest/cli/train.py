@@ -10,6 +10,10 @@ from tagforest.cli.evaluate import print_scores, print_scores_from_text
 from tagforest.cli.options import DEFAULT_STORE, EncodingOption, SetOption, StoreOption, parse_settings
 from tagforest.cli.terminal import print_published, step_progress
 from tagforest.engines.table import ENGINES
+from tagforest.evaluation.from_text import NO_SPACING
+from tagforest.store.store import Store
+from tagforest.training.job import train_and_publish
+from tagforest.training.recipe import make_recipe
 
 _MANY_FILES = ("--train", "--lexicon", "--words", "--abbreviations", "--raw", "--exclude")
 
@@ -61,11 +65,6 @@ def train(
     store: StoreOption = DEFAULT_STORE,
 ) -> None:
     """Train a model, score it and publish it to the store."""
-    from tagforest.evaluation.from_text import NO_SPACING
-    from tagforest.store.store import Store
-    from tagforest.training.job import train_and_publish
-    from tagforest.training.recipe import make_recipe
-
     given: dict[str, Any] = {
         "train": train,
         "dev": dev,

@@ -7,6 +7,8 @@ import typer
 from tagforest.cli.options import DEFAULT_STORE, JsonOption, StoreOption
 from tagforest.cli.terminal import print_json
 from tagforest.errors import StoreError
+from tagforest.store import upkeep
+from tagforest.store.store import Store
 
 Name = Annotated[str, typer.Argument(metavar="NAME")]
 Names = Annotated[list[str] | None, typer.Argument(metavar="[NAME]…", help="Default: all models.")]
@@ -14,25 +16,16 @@ Names = Annotated[list[str] | None, typer.Argument(metavar="[NAME]…", help="De
 
 def pin(model: Annotated[str, typer.Argument(metavar="NAME@VERSION")], store: StoreOption = DEFAULT_STORE) -> None:
     """Keep one version live, whatever is published after it."""
-    from tagforest.store import upkeep
-    from tagforest.store.store import Store
-
     print(f"Pinned {upkeep.pin(Store(store), model)}")
 
 
 def unpin(name: Name, store: StoreOption = DEFAULT_STORE) -> None:
     """Let the newest version be live again."""
-    from tagforest.store import upkeep
-    from tagforest.store.store import Store
-
     print(f"{name} follows its newest version, now {upkeep.unpin(Store(store), name)}")
 
 
 def rollback(name: Name, store: StoreOption = DEFAULT_STORE) -> None:
     """Pin the version before the live one."""
-    from tagforest.store import upkeep
-    from tagforest.store.store import Store
-
     print(f"Pinned {upkeep.roll_back(Store(store), name)}; `tagforest unpin {name}` lets newer versions go live again")
 
 
@@ -43,9 +36,6 @@ def prune(
     store: StoreOption = DEFAULT_STORE,
 ) -> None:
     """Remove old versions."""
-    from tagforest.store import upkeep
-    from tagforest.store.store import Store
-
     opened = Store(store)
     old = [version for name in names or opened.names() for version in upkeep.prunable(opened, name, keep)]
     for version in old:
@@ -60,9 +50,6 @@ def prune(
 
 def verify(names: Names = None, as_json: JsonOption = False, store: StoreOption = DEFAULT_STORE) -> None:
     """Load every version as a server would. The exit status is 1 if any is refused."""
-    from tagforest.store import upkeep
-    from tagforest.store.store import Store
-
     opened = Store(store)
     results: list[dict[str, Any]] = []
     for reference in names or opened.names():

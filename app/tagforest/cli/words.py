@@ -5,8 +5,10 @@ from typing import Annotated
 
 import typer
 
+from tagforest import api
 from tagforest.cli.options import DEFAULT_STORE, EncodingOption, StoreOption
 from tagforest.cli.terminal import print_published
+from tagforest.pipeline.model import components_of
 
 
 def add_words(
@@ -17,10 +19,8 @@ def add_words(
     store: StoreOption = DEFAULT_STORE,
 ) -> None:
     """Publish a new version of a model with your own dictionary, whose entries win. Nothing is trained."""
-    from tagforest import api
-
     new = api.add_words(file, model, name=name, store=store, encoding=encoding)
-    added, in_all = new.manifest["dictionaries"][-1]["forms"], len(new.components.dictionary.forms)
+    added, in_all = new.manifest["dictionaries"][-1]["forms"], len(components_of(new).dictionary.forms)
     print_published(new.name, new.version, store)
     print(f"Forms in {file.name}: {added:,}. In the model's dictionary: {in_all:,}.")
     if abbreviations := new.manifest["dictionaries"][-1].get("abbreviations"):

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from tagforest.evaluation.alignment import PlacedWord, align
 from tagforest.evaluation.scores import all_tags, percent, universal_feats
 from tagforest.evaluation.tally import tag_words
-from tagforest.pipeline.model import Model
+from tagforest.pipeline.model import Model, components_of
 from tagforest.schema.state import Values
 from tagforest.text.line_breaks import LineBreaks
 from tagforest.text.sentence import GoldSentence, Word
@@ -49,7 +49,7 @@ def has_spacing(gold: Sequence[GoldSentence]) -> bool:
 def score_from_text(model: Model, gold: Sequence[GoldSentence], lines: LineBreaks = LineBreaks.AUTO) -> Values:
     """Rebuild a corpus's text, let the model split and tag it, and return the F1 scores in percent."""
     text, expected = rebuild_text(gold, "\n" if lines == LineBreaks.SENTENCE else None)
-    sentences = model.components.tokenizer.split(text, lines=lines)
+    sentences = components_of(model).tokenizer.split(text, lines=lines)
     tagged = tag_words(model, [sentence.forms for sentence in sentences], split=True)
     found = Splitting()
     for sentence, tokens in zip(sentences, tagged, strict=True):

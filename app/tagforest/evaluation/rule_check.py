@@ -10,7 +10,7 @@ from tagforest.evaluation.scores import percent
 from tagforest.evaluation.tally import GoldTags
 from tagforest.morphology.spelling import is_blank
 from tagforest.native.rows import owners_of
-from tagforest.pipeline.model import Model
+from tagforest.pipeline.model import Model, components_of, pipeline_of
 from tagforest.rules.applying import KEPT
 from tagforest.rules.stage import RuleStage
 from tagforest.schema.state import Values
@@ -21,7 +21,7 @@ _CONTEXT_WORDS = 5
 
 def check_rules(model: Model, stage: RuleStage, gold: Sequence[GoldSentence]) -> Values:
     """Report what each rule removes. Words count as lost only if they had the right reading before."""
-    rules_only = Model(replace(model.components, stages=[stage]))
+    rules_only = Model(replace(components_of(model), stages=[stage]))
     tags, rules = GoldTags(model.tagset, gold), stage.grammar.up_to(stage.sections).rules
     gold_tags, done, total = tags.of_words(gold), 0, Counter[str]()
     places = [(n, at) for n, s in enumerate(gold) for at, word in enumerate(s.words) if not is_blank(word.form)]
@@ -29,7 +29,7 @@ def check_rules(model: Model, stage: RuleStage, gold: Sequence[GoldSentence]) ->
         {"rule": rule.title, "line": rule.line, "section": rule.section, "fired": 0, "removed": 0, "mistakes": []}
         for rule in rules
     ]
-    for run in rules_only.pipeline.run([sentence.forms for sentence in gold], split=False):
+    for run in pipeline_of(rules_only).run([sentence.forms for sentence in gold], split=False):
         lattice = run.lattices[0]
         if not len(lattice.words):
             continue

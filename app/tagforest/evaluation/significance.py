@@ -25,7 +25,7 @@ def compare(first: Model, second: Model, gold: Sequence[GoldSentence]) -> Values
     return {
         "models": [
             {
-                "model": f"{model.name}@{model.version}",
+                "model": model.reference,
                 **headline(tally),
                 "errors": sum(tally.sentence_errors),
                 "better_sentences": wins,

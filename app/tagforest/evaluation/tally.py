@@ -16,7 +16,7 @@ from tagforest.morphology.tagset import Label, Tagset
 from tagforest.native.kernels import Array
 from tagforest.native.rows import owners_of
 from tagforest.output.objects import as_words
-from tagforest.pipeline.model import Model
+from tagforest.pipeline.model import Model, components_of, pipeline_of
 from tagforest.text.sentence import GoldSentence, Word
 
 UNKNOWN = "unknown"
@@ -93,7 +93,9 @@ class GoldTags:
 def tag_words(model: Model, sentences: Sequence[Sequence[str]], split: bool) -> list[list[list[Word]]]:
     """Return the words of each sentence's tokens, spelled as a corpus spells them."""
     return [
-        tokens for batch in model.pipeline.batches(sentences, split) for tokens in as_words(model.pipeline.words(batch))
+        tokens
+        for batch in pipeline_of(model).batches(sentences, split)
+        for tokens in as_words(pipeline_of(model).words(batch))
     ]
 
 
@@ -116,7 +118,7 @@ def count_outcomes(model: Model, gold: Sequence[GoldSentence], tally: Tally | No
         tally.note_errors(sentence.forms, {at: pair for at, pair in unlike.items() if pair[0] != pair[1]})
 
     # A capital at the start of a sentence does not make a word unknown.
-    found = model.components.lexicon.look_up(normalise([word.form for word, _, _ in seen])).found
+    found = components_of(model).lexicon.look_up(normalise([word.form for word, _, _ in seen])).found
     schemes, commonest = _schemes(model)
     for ((word, guess, initial), count), (exact, lower) in zip(
         seen.items(), found[:, [KNOWN, KNOWN_LOWER]].tolist(), strict=True
@@ -134,8 +136,8 @@ def count_lattices(model: Model, gold: Sequence[GoldSentence], tally: Tally) -> 
     """Count each lattice's candidates and the right ones among them, and note the last stage's confidence."""
     tags = GoldTags(model.tagset, gold)
     all_gold_tags, done = tags.of_words(gold), 0
-    names = ["analyser", *(stage.kind for stage in model.components.stages)]
-    for run in model.pipeline.run([sentence.forms for sentence in gold], split=False):
+    names = ["analyser", *(stage.kind for stage in components_of(model).stages)]
+    for run in pipeline_of(model).run([sentence.forms for sentence in gold], split=False):
         gold_tags = all_gold_tags[done : done + len(run.tokens.words)]
         done += len(run.tokens.words)
         for number, (name, lattice) in enumerate(zip(names, run.lattices, strict=True)):
@@ -144,8 +146,8 @@ def count_lattices(model: Model, gold: Sequence[GoldSentence], tally: Tally) -> 
             tally.lattices[f"{number}. {name}"].update(
                 words=len(gold_tags), candidates=len(lattice.tags), right=len(set(right))
             )
-        if len(gold_tags) and model.components.stages:
-            details = model.pipeline.details(run)
+        if len(gold_tags) and components_of(model).stages:
+            details = pipeline_of(model).details(run)
             spelled, owners = tags.of_tags[details.decoded.lattice.tags], owners_of(details.decoded.lattice.offsets)
             answers = spelled[details.decoded.chosen]
             probabilities = np.bincount(owners, details.probabilities * (spelled == answers[owners]))
@@ -154,7 +156,7 @@ def count_lattices(model: Model, gold: Sequence[GoldSentence], tally: Tally) -> 
 
 def category_counts(model: Model) -> list[Counter[str]]:
     """Count how often each form of the lexicon had each category."""
-    entries, names = model.components.lexicon.entries, model.tagset.category_names
+    entries, names = components_of(model).lexicon.entries, model.tagset.category_names
     counts: list[Counter[str]] = [Counter() for _ in range(entries.size)]
     columns = owners_of(entries.offsets), model.tagset.categories[entries.ids], entries.values
     for form, category, count in zip(*(column.tolist() for column in columns), strict=True):
@@ -171,7 +173,7 @@ def _schemes(model: Model) -> tuple[list[frozenset[str]], dict[str, str]]:
     """Return each form's categories, with none for form -1, and each scheme's commonest category."""
     counts = category_counts(model)
     by_scheme: dict[str, Counter[str]] = defaultdict(Counter)
-    rarest = model.components.lexicon.counts[:-1].min(initial=np.inf)
+    rarest = components_of(model).lexicon.counts[:-1].min(initial=np.inf)
     for own in counts:
         by_scheme[scheme_name(own)].update(own)
         if own.total() == rarest:  # words seen once stand in for unknown ones

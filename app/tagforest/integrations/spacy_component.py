@@ -7,15 +7,14 @@ from spacy.parts_of_speech import IDS
 from spacy.tokens import Doc, Span
 from spacy.util import minibatch
 
-from tagforest import api
+import tagforest
 from tagforest.errors import SettingsError
-from tagforest.pipeline.model import Model
 
 
 class Component:
     """Sets `pos_`, `tag_`, `morph` and `lemma_` on spaCy's own tokens. A contraction gets its first word's."""
 
-    def __init__(self, model: Model) -> None:
+    def __init__(self, model: "tagforest.Model") -> None:
         self.model = model
 
     def __call__(self, doc: Doc) -> Doc:
@@ -42,9 +41,10 @@ class Component:
         """Use the pipeline's sentences, or else our own, without imposing them on later components."""
         if doc.has_annotation("SENT_START"):
             return list(doc.sents)
-        starts = {
-            sentence.spans.starts[0] for sentence in self.model.components.tokenizer.split(doc.text) if sentence.spans
-        }
+        from tagforest.pipeline.model import components_of  # spaCy imports this module in every program
+
+        sentences = components_of(self.model).tokenizer.split(doc.text)
+        starts = {sentence.spans.starts[0] for sentence in sentences if sentence.spans}
         firsts = [token.i for token in doc if token.i == 0 or token.idx in starts]
         return [doc[first:end] for first, end in zip(firsts, [*firsts[1:], len(doc)], strict=False)]
 
@@ -55,7 +55,7 @@ class Component:
     assigns=["token.pos", "token.tag", "token.morph", "token.lemma"],
 )
 def make_component(nlp: Language, name: str, model: str, store: str | None) -> Component:
-    loaded = api.load(model, store)
-    if not isinstance(loaded, Model):
+    loaded = tagforest.load(model, store)
+    if not isinstance(loaded, tagforest.Model):
         raise SettingsError("a spaCy pipeline is for one language; name its model instead of auto")
     return Component(loaded)

@@ -17,6 +17,8 @@ Tables = TypeVar("Tables", bound=tuple[Any, ...])
 _OPTIONS = {"error_model": "numpy", "boundscheck": WAY == "checked"}
 # numba's own cache misses an edit to a callee, so any edit to the package starts a new folder.
 _FOLDER = cache_folder() / "kernels" / f"{WAY}-{package_digest()}"
+if WAY == "interpreted":
+    np.seterr(over="ignore")  # hashes wrap around
 _IS_CACHED = WAY != "interpreted" and is_writable(_FOLDER)
 
 
@@ -59,8 +61,12 @@ def linked(function: Function) -> Function:
 
 
 def handle_of(tables: Tables) -> Tables:
-    fields = (np.require(value, requirements="CW") if isinstance(value, np.ndarray) else value for value in tables)
-    return type(tables)(*(handle_of(value) if hasattr(value, "_fields") else value for value in fields))
+    def plain(value: Any) -> Any:
+        if isinstance(value, np.ndarray):
+            return np.require(value, requirements=["C", "W"])
+        return handle_of(value) if isinstance(value, tuple) else value
+
+    return type(tables)(*map(plain, tables))
 
 
 def _widened(number: Any) -> Any:
@@ -71,12 +77,12 @@ def _unsigned(number: Any) -> Any:
     return np.uint64(int(number) % (1 << 64))
 
 
-@overload(_widened)  # type: ignore[untyped-decorator]
-def _compiled_widened(number):  # type: ignore[no-untyped-def]
+@overload(_widened)
+def _compiled_widened(number):
     is_narrow = isinstance(number, numba.types.Integer) and number.bitwidth < 64
     return (lambda number: np.int64(number)) if is_narrow else (lambda number: number)
 
 
-@overload(_unsigned)  # type: ignore[untyped-decorator]
-def _compiled_unsigned(number):  # type: ignore[no-untyped-def]
+@overload(_unsigned)
+def _compiled_unsigned(number):
     return lambda number: np.uint64(number)

@@ -4,23 +4,38 @@ An object is its address. Such a kernel must keep the GIL. A function that makes
 one that stores an object takes that reference over, as in C.
 """
 
+import ctypes
+from typing import Any
+
+import numpy as np
 from numba import types
 
 from tagforest.native.kernels import Array, helper
+from tagforest.native.way import WAY
 
 Object = int
-_OBJECT, _STATUS = types.intp, types.int32
-_call = types.ExternalFunction("PyObject_CallOneArg", _OBJECT(_OBJECT, _OBJECT))
-_string = types.ExternalFunction("PyUnicode_FromKindAndData", _OBJECT(types.int32, types.intp, types.intp))
-_number = types.ExternalFunction("PyLong_FromSsize_t", _OBJECT(types.intp))
-_list = types.ExternalFunction("PyList_New", _OBJECT(types.intp))
-_set_key = types.ExternalFunction("PyDict_SetItem", _STATUS(_OBJECT, _OBJECT, _OBJECT))
-_release = types.ExternalFunction("Py_DecRef", types.void(_OBJECT))
-_keep = types.ExternalFunction("Py_IncRef", types.void(_OBJECT))
+_C_TYPES = {"n": (types.intp, ctypes.c_ssize_t), "i": (types.int32, ctypes.c_int), "v": (types.void, None)}
 
-item_of = types.ExternalFunction("PyList_GetItem", _OBJECT(_OBJECT, types.intp))  # a borrowed reference
-set_item = types.ExternalFunction("PyList_SetItem", _STATUS(_OBJECT, types.intp, _OBJECT))
-untrack = types.ExternalFunction("PyObject_GC_UnTrack", types.void(_OBJECT))  # for an object that can be in no cycle
+
+def _function(name: str, result: str, arguments: str) -> Any:
+    """Declare one of Python's C functions. A type is n for an object or a size, i for an int, and v for none."""
+    returned, *taken = (_C_TYPES[letter][WAY == "interpreted"] for letter in result + arguments)
+    if WAY == "interpreted":
+        return ctypes.PYFUNCTYPE(returned, *taken)((name, ctypes.pythonapi))
+    return types.ExternalFunction(name, returned(*taken))
+
+
+_call = _function("PyObject_CallOneArg", "n", "nn")
+_string = _function("PyUnicode_FromKindAndData", "n", "inn")
+_number = _function("PyLong_FromSsize_t", "n", "n")
+_list = _function("PyList_New", "n", "n")
+_set_key = _function("PyDict_SetItem", "i", "nnn")
+_release = _function("Py_DecRef", "v", "n")
+_keep = _function("Py_IncRef", "v", "n")
+
+item_of = _function("PyList_GetItem", "n", "nn")  # a borrowed reference
+set_item = _function("PyList_SetItem", "i", "nnn")
+untrack = _function("PyObject_GC_UnTrack", "v", "n")  # for an object that can be in no cycle
 
 
 @helper
@@ -39,7 +54,7 @@ def called(function: Object, argument: Object) -> Object:
 @helper
 def new_string(codes: Array, start: int, end: int) -> Object:
     """Return the string of `codes[start:end]`, which are uint32 code points."""
-    return _made(_string(4, types.intp(codes.ctypes.data) + 4 * start, end - start))
+    return _made(_string(4, np.intp(codes.ctypes.data) + 4 * start, end - start))
 
 
 @helper

@@ -48,7 +48,7 @@ def count_bits(mask: int) -> int:
     """Count the bits that are set in a mask of 64."""
     count = 0
     for bit in range(64):
-        count += np.int64(mask) >> bit & 1
+        count += int(np.int64(mask) >> bit & 1)
     return count
 
 

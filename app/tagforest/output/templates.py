@@ -48,6 +48,8 @@ NOTHING, FORM, TOKEN, LEMMA, LABEL, WORD, LAST_WORD, START, END, MISC, SENTENCE,
     NO_LEMMA,
 ) = range(9)
 
+OPEN_NUMBER = b"\xff"  # which UTF-8 never has
+
 
 class Format(NamedTuple):
     sentence_start: str = ""
@@ -106,6 +108,16 @@ def table_format(delimiter: str, has_offsets: bool) -> Format:
     return Format(single_word=row, inner_word=row, escaping=escaping, label=label)
 
 
+def with_open_numbers(format: Format, is_open: bool) -> Format:
+    """If `is_open`, each sentence's number stands between two OPEN_NUMBER bytes, for whoever knows what came before."""
+    mark = OPEN_NUMBER.decode(errors="surrogateescape") * is_open
+    templates = (
+        field.replace("{sentence}", f"{mark}{{sentence}}{mark}") if isinstance(field, str) else field
+        for field in format
+    )
+    return Format._make(templates)
+
+
 def _json_label(label: Label) -> str:
     return json.dumps(label_fields(label), ensure_ascii=False, separators=(",", ":"))[1:-1]
 
@@ -154,7 +166,11 @@ def compile_format(format: Format, labels: Sequence[Label]) -> Templates:
     parsed = [
         list(string.Formatter().parse(template)) for template in format[: NO_LEMMA + 1] if isinstance(template, str)
     ]
-    steps = [(literal.encode(), FIELDS.index(field or "")) for template in parsed for literal, field, _, _ in template]
+    steps = [
+        (literal.encode(errors="surrogateescape"), FIELDS.index(field or ""))
+        for template in parsed
+        for literal, field, _, _ in template
+    ]
     pieces = [literal for literal, _ in steps] + [
         format.label(label).encode(errors="replace") for label in (*labels, NO_LABEL)
     ]

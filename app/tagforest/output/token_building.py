@@ -23,7 +23,7 @@ from tagforest.native.python_objects import (
 from tagforest.output.results import FORM, FORM_END, LABEL, LEMMA, LEMMA_END, TaggedWords
 from tagforest.output.token import Token, label_fields
 
-FieldsAt = Callable[[int], dict[str, Any]]  # what to lay over the result at a position, or for -1 over a blank token
+Additions = Callable[[int], dict[str, Any]]  # more fields for the word at a position, or at -1 for a blank token
 
 # The items of the list that the kernel takes its constants from.
 _TOKEN, _NONE, _FORM, _LEMMA, _START, _END, _WORDS, _PLAIN_FIELDS, _FIELDS_WITH_OFFSETS = range(9)
@@ -39,7 +39,7 @@ class TokenBuilder:
         self._constants = [Token, None, "form", "lemma", "start", "end", "words", plain, with_offsets]
         self._blank_label = len(labels)
 
-    def sentences(self, tagged: TaggedWords, shifts: Array) -> list[list[Token]]:
+    def sentences(self, tagged: TaggedWords, shifts: Array, additions: Additions | None = None) -> list[list[Token]]:
         """Return each sentence's tokens. `shifts` says where each sentence's text starts, or all sentences' at once."""
         ((_, codes, starts, ends, sentences), positions, _, _, _), numbers, results, form_codes = tagged
         shared = results.tokens
@@ -49,18 +49,20 @@ class TokenBuilder:
         spelled = results.rows.array, form_codes(), results.lemma_codes.array
         objects = id(built), id(self._constants), id(shared), self._blank_label
         _build(codes, starts, ends, sentences, shifts, positions, numbers, *spelled, *objects)
+        if additions:
+            _add_fields(built, positions, additions)
         return built
 
 
-def add_details(sentences: list[list[Token]], positions: Array, details: FieldsAt) -> None:
+def _add_fields(sentences: list[list[Token]], positions: Array, additions: Additions) -> None:
     """Lay more fields over each token and word. `positions` has each token's first word, followed by their number."""
     spans = pairwise(positions.tolist())
     for tokens in sentences:
         for number, (token, (first, end)) in enumerate(zip(tokens, spans, strict=False)):
             fields = {name: value for name, value in token.items() if name != "words"}
-            fields |= details(first if first < end else -1)
+            fields |= additions(first if first < end else -1)
             if end - first > 1:
-                fields["words"] = [Token(word, **details(at)) for at, word in enumerate(token["words"], first)]
+                fields["words"] = [Token(word, **additions(at)) for at, word in enumerate(token["words"], first)]
             tokens[number] = Token(fields)
 
 

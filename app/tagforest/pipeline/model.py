@@ -1,23 +1,26 @@
 """The model as Python callers see it."""
 
 import math
-from collections.abc import Iterable, Iterator, Mapping
-from itertools import count, zip_longest
+from abc import ABC, abstractmethod
+from collections.abc import Iterable, Iterator
+from importlib import import_module
+from itertools import chain, count, zip_longest
 from typing import Any
 
 from tagforest.errors import InputError
 from tagforest.lattice.inspection import ExplainingStage
 from tagforest.morphology.tagset import Tagset
-from tagforest.output.objects import TABLE_COLUMNS, Table
-from tagforest.output.rendering import render
+from tagforest.native.kernels import Array
+from tagforest.output.encoders.columns import as_table
 from tagforest.output.templates import VERTICAL
 from tagforest.output.token import Token
 from tagforest.output.token_building import NO_OFFSETS, NO_SHIFTS
 from tagforest.pipeline.cache import CacheBudget
 from tagforest.pipeline.components import Components
-from tagforest.pipeline.input_batches import InputSentence, text_batches
+from tagforest.pipeline.input_batches import InputBatch, InputSentence, text_batches
+from tagforest.pipeline.job import Job, Stream, by_model
 from tagforest.pipeline.pipeline import Pipeline
-from tagforest.pipeline.split_documents import SplitDocuments
+from tagforest.pipeline.routers import OneModel, Router
 from tagforest.schema.state import StateReader, Values
 from tagforest.text.document import Document
 from tagforest.text.encoded_tokens import EncodedTokens, encode
@@ -29,39 +32,78 @@ _LINE_BREAKS = {str(lines): lines for lines in LineBreaks}
 _MISSING: Any = object()
 
 
-class Model:
+class TextsTagger(ABC):
+    """What a model and `auto` do alike."""
+
+    @abstractmethod
+    def _router(self) -> Router: ...
+
+    def tag_texts(
+        self, texts: Iterable[str], *, lines: str = "auto", alternatives: int = 0, explain: bool = False
+    ) -> Iterator[list[list[Token]]]:
+        """Yield what `tag_text` gives for each of any number of texts. They are read and tagged a batch at a time."""
+        _check_alternatives(alternatives)
+        stream = Stream(Job(self._router(), line_breaks(lines), alternatives, explain))
+        groups = _document_groups(_checked_documents(texts, None))
+        return chain.from_iterable(_tokens_of(stream, group) for group in groups)
+
+    def tag_table(
+        self, texts: Iterable[str], ids: Iterable[Any] | None = None, *, lines: str = "auto"
+    ) -> dict[str, list[Any]]:
+        """Tag texts into columns that `pandas.DataFrame` takes, with a row for each word.
+
+        The columns are `doc_id`, `sentence`, `position`, `start`, `end`, `form`, `lemma`, `upos`, `xpos` and `feats`.
+        Without `ids`, the texts are numbered from 1.
+        """
+        stream = Stream(Job(self._router(), line_breaks(lines)))
+        runs = chain.from_iterable(map(stream.documents, _document_groups(_checked_documents(texts, ids))))
+        return as_table(runs, stream.job.router.columns)
+
+
+class Model(TextsTagger):
     """Tags sentences. Threads may share one, it can be pickled, and a result never depends on what came before.
 
-    Get one from `tagforest.load` or `tagforest.train`. Its `components` and `pipeline` are internal, and may change.
+    Get one from `tagforest.load` or `tagforest.train`.
     """
 
-    def __init__(self, components: Components, budget: CacheBudget | None = None) -> None:
-        self.manifest: Values = {}  # filled by the store
-        self.components = components
-        self.raw_counts: Mapping[str, int] = {}  # of the words in its untaught raw text, until it is published
-        self.pipeline = Pipeline(components, budget)
+    def __init__(self, parts: Components | Pipeline, budget: CacheBudget | None = None) -> None:
+        self._pipeline = parts if isinstance(parts, Pipeline) else Pipeline(parts, budget)
+
+    @property
+    def manifest(self) -> Values:
+        """What the store says of the model: its scores, settings, data and licence."""
+        return self._pipeline.manifest
+
+    @manifest.setter
+    def manifest(self, manifest: Values) -> None:
+        self._pipeline.manifest = manifest
 
     @property
     def name(self) -> str:
         """The model's name in its store."""
-        return self.manifest.get("name", "")
+        return self._pipeline.id.name
 
     @property
     def version(self) -> int:
         """The model's version, counted from 1."""
-        return self.manifest.get("version", 0)
+        return self._pipeline.id.version or 0
+
+    @property
+    def reference(self) -> str:
+        """`NAME@VERSION`, which loads this very model."""
+        return str(self._pipeline.id)
 
     @property
     def tagset(self) -> Tagset:
         """The tags that the model can give. `tagset.summary()` lists them."""
-        return self.components.tagset
+        return self._pipeline.components.tagset
 
     def __repr__(self) -> str:
-        return f"<tagforest.Model {self.name}@{self.version}>"
+        return f"<tagforest.Model {self.reference}>"
 
     def __reduce__(self) -> tuple[Any, ...]:
         """A pickle holds what the model has learned, so the process that loads it needs no store."""
-        return _unpickled, (self.components.state(), self.manifest)
+        return _unpickled, (self._pipeline.components.state(), self.manifest)
 
     def tag(
         self,
@@ -80,10 +122,9 @@ class Model:
         if isinstance(sentences, str | bytes) or not isinstance(sentences, Iterable):
             raise InputError('expected sentences like [["Dogs", "bark"]]; for raw text, call tag_text')
         _check_alternatives(alternatives)
-        tagged: list[list[Token]] = []
-        for batch in self.pipeline.batches(list(sentences), split, first_number):
-            tagged += self.pipeline.tokens(batch, NO_OFFSETS, alternatives, explain)
-        return tagged
+        return self._tokens(
+            self._pipeline.batches(list(sentences), split, first_number), NO_OFFSETS, alternatives, explain
+        )
 
     def tag_text(
         self, text: str, *, lines: str = "auto", alternatives: int = 0, explain: bool = False
@@ -97,60 +138,60 @@ class Model:
             raise InputError(f"the text must be a string, not {type(text).__name__}")
         _check_alternatives(alternatives)
         codes = encode(text)
-        encoded = EncodedTokens(text, codes, *self.components.tokenizer.boundaries(codes, line_breaks(lines)))
-        tagged: list[list[Token]] = []
-        for batch in text_batches(encoded):
-            tagged += self.pipeline.tokens(batch, NO_SHIFTS, alternatives, explain)
-        return tagged
+        encoded = EncodedTokens(text, codes, *self._pipeline.components.tokenizer.boundaries(codes, line_breaks(lines)))
+        return self._tokens(text_batches(encoded), NO_SHIFTS, alternatives, explain)
 
-    def tag_texts(
-        self, texts: Iterable[str], *, lines: str = "auto", alternatives: int = 0, explain: bool = False
-    ) -> Iterator[list[list[Token]]]:
-        """Yield what `tag_text` gives for each of any number of texts. They are read and tagged a batch at a time."""
-        _check_alternatives(alternatives)
-        return self._tag_groups(
-            document_groups(checked_documents(texts, None)), line_breaks(lines), alternatives, explain
-        )
+    def _tokens(
+        self, batches: Iterable[InputBatch], shifts: Array, alternatives: int, explain: bool
+    ) -> list[list[Token]]:
+        """One text needs no routing and no frames, which would take a fifth of a short call's time."""
+        sentences, pipeline = [], self._pipeline
+        for batch in batches:
+            words, additions = pipeline.tag(batch, alternatives, explain)
+            sentences += pipeline.spellings.token_builder.sentences(words, shifts, additions)
+        return sentences
 
-    def _tag_groups(
-        self, groups: Iterable[list[Document]], lines: LineBreaks, alternatives: int, explain: bool
-    ) -> Iterator[list[list[Token]]]:
-        for group in groups:
-            split = SplitDocuments.of(self.components.tokenizer, group, lines)
-            yield from split.tokens(self.pipeline, alternatives, explain)
-
-    def tag_table(
-        self, texts: Iterable[str], ids: Iterable[Any] | None = None, *, lines: str = "auto"
-    ) -> dict[str, list[Any]]:
-        """Tag texts into columns that `pandas.DataFrame` takes, with a row for each word.
-
-        The columns are `doc_id`, `sentence`, `position`, `start`, `end`, `form`, `lemma`, `upos`, `xpos` and `feats`.
-        Without `ids`, the texts are numbered from 1.
-        """
-        table: Table = {name: [] for name in TABLE_COLUMNS}
-        meaning = line_breaks(lines)
-        for group in document_groups(checked_documents(texts, ids)):
-            SplitDocuments.of(self.components.tokenizer, group, meaning).add_to(table, self.pipeline)
-        return table
+    def _router(self) -> Router:
+        return OneModel(self._pipeline)
 
     def warm_up(self) -> None:
         """Compile or load every kernel that tagging can need, so that no later call waits for one."""
         for pairs in (1, _WARM_UP_PAIRS):  # a short batch and a long one take different ways
             self.tag([[f"Warm{pairs}", "up"] * pairs])
-        warm = SplitDocuments.of(self.components.tokenizer, [Document(None, "Warm up.")], LineBreaks.AUTO)
-        for batch, frames in warm.batches():
-            render(self.pipeline.words(batch), self.pipeline.templates(VERTICAL), frames)
-        stages = self.components.stages
+        self.tag([["warm", "upé\u0301"]])  # so do words in one case, and odd letters
+        for tagged in Stream(Job(self._router())).documents([Document(None, "Warm up.")]):
+            tagged.render(VERTICAL)
+        stages = self._pipeline.components.stages
         if stages and isinstance(stages[-1], ExplainingStage):
             self.tag([["Warm", {"form": "up", "category": self.tagset.category_names}]], alternatives=1, explain=True)
 
     def forget(self) -> None:
         """Empty the cache of analysed words. It frees memory, and changes no result."""
-        self.pipeline.cache.clear()
+        self._pipeline.cache.clear()
+
+
+def pipeline_of(model: Model) -> Pipeline:
+    """Return a model's insides, which are not part of its interface."""
+    return model._pipeline
+
+
+def components_of(model: Model) -> Components:
+    """Return all that a model has learned, which is not part of its interface."""
+    return model._pipeline.components
+
+
+def _tokens_of(stream: Stream, documents: list[Document]) -> list[list[list[Token]]]:
+    """Tag a model's documents together, and return all in their order."""
+    routes = stream.job.router.route([document.text for document in documents])
+    order = by_model(routes)
+    runs = stream.documents([documents[place] for place in order], [routes[place] for place in order])
+    tagged = dict(zip(order, chain.from_iterable(run.tokens() for run in runs), strict=True))
+    return [tagged[place] for place in range(len(documents))]
 
 
 def _unpickled(state: Values, manifest: Values) -> Model:
-    model = Model(Components.from_state(StateReader(state)))
+    """Released pickles name this function. The loader lies above this module, so it is found only now."""
+    model = Model(import_module("tagforest.store.loading").load_components(StateReader(state)))
     model.manifest = manifest
     return model
 
@@ -167,7 +208,7 @@ def _check_alternatives(alternatives: object) -> None:
         raise InputError(f"alternatives must be a whole number, 0 or more, not {alternatives!r}")
 
 
-def checked_documents(texts: Iterable[str], ids: Iterable[Any] | None) -> Iterator[Document]:
+def _checked_documents(texts: Iterable[str], ids: Iterable[Any] | None) -> Iterator[Document]:
     """Check the arguments now, and each text when its turn comes."""
     if isinstance(texts, str | bytes) or not isinstance(texts, Iterable):
         raise InputError('expected several texts, like ["Dogs bark.", "Cats purr."]; for one, call tag_text')
@@ -189,7 +230,7 @@ def _document(number: int, text: object, id_: Any) -> Document:
     return Document(id_, text)
 
 
-def document_groups(documents: Iterable[Document]) -> Iterator[list[Document]]:
+def _document_groups(documents: Iterable[Document]) -> Iterator[list[Document]]:
     """Collect documents into groups that are worth a batch."""
     group: list[Document] = []
     size = 0

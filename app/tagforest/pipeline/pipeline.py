@@ -11,20 +11,20 @@ from tagforest.lattice.constraints import Constraints, Permitted, constrain
 from tagforest.lattice.inspection import Decoded, RemovingStage
 from tagforest.lattice.lattice import Lattice
 from tagforest.lattice.stage import WordTypeFeatures
-from tagforest.native.kernels import Array
 from tagforest.native.rows import owners_of
 from tagforest.output.details import Details
 from tagforest.output.given_lemmas import with_lemmas
 from tagforest.output.results import TaggedWords
-from tagforest.output.templates import Format, Templates, compile_format
-from tagforest.output.token import Token
-from tagforest.output.token_building import TokenBuilder, add_details
+from tagforest.output.tagged_documents import LabelSpellings
+from tagforest.output.token_building import Additions
 from tagforest.pipeline.analysis import WordSteps
 from tagforest.pipeline.cache import CacheBudget, Generation, WordCache
 from tagforest.pipeline.components import Components
 from tagforest.pipeline.input_batches import InputBatch, InputSentence, LemmasByLabel, input_batches
 from tagforest.pipeline.one_call import MOST_TOKENS, OneCall
 from tagforest.pipeline.word_table import WordTable
+from tagforest.schema.model_id import ModelId
+from tagforest.schema.state import Values
 
 
 class TaggedBatch(NamedTuple):
@@ -42,13 +42,17 @@ class Pipeline:
     """Runs a model's components, and keeps the word types that it has met."""
 
     def __init__(self, components: Components, budget: CacheBudget | None = None) -> None:
-        self._components = components
+        self.components, self.spellings = components, LabelSpellings(components.tagset.labels)
+        self.manifest: Values = {}  # filled by the store
         tagset, lexicon, steps = components.tagset, components.lexicon, WordSteps.of(components)
         self.cache = WordCache(functools.partial(WordTable, components, steps), tagset.labels, budget or CacheBudget())
         self.count_words: Callable[[int, int], None] | None = None  # told each batch's words, and the unknown ones
         self._one_call = OneCall.of(components, steps)
-        self._templates: dict[Format, Templates] = {}
         self._constraints = functools.cache(functools.partial(Constraints, tagset, lexicon))
+
+    @property
+    def id(self) -> ModelId:
+        return ModelId(self.manifest.get("name", ""), self.manifest.get("version", 0))
 
     def batches(self, sentences: Sequence[InputSentence], split: bool, first_number: int = 1) -> Iterator[InputBatch]:
         """Check lists of tokens, and cut them into batches. Errors count the sentences from `first_number`."""
@@ -69,13 +73,13 @@ class Pipeline:
         constrained = {int(starts[t]): allowed for t, allowed in constraints.items() if starts[t] < starts[t + 1]}
         if constrained:
             types = lattice.words[list(constrained)]
-            if dictionary := self._components.dictionary:
+            if dictionary := self.components.dictionary:
                 narrowed = map(dictionary.within, cache.table.entries(types).tolist(), constrained.values())
                 constrained = dict(zip(constrained, narrowed, strict=True))
-            all_scores = self._components.analyser.score_tags(cache.table.types.look_up(types))
+            all_scores = self.components.analyser.score_tags(cache.table.types.look_up(types))
             lattice = constrain(lattice, constrained, constrained.values(), all_scores)
         lattices = [lattice]
-        for stage in self._components.stages:
+        for stage in self.components.stages:
             lattices.append(stage.narrow(lattices[-1], type_features) if len(lattice.words) else lattice)
         given = {int(starts[t]): own for t, own in (lemmas or {}).items() if starts[t] < starts[t + 1]}
         return TaggedBatch(cache, tokens, type_features, constrained, lattices, given)
@@ -102,36 +106,21 @@ class Pipeline:
         given = {at: lemma for at, own in batch.lemmas.items() if (lemma := own.get(results.label_of(numbers[at])))}
         return with_lemmas(words, given) if given else words
 
-    def tokens(self, batch: InputBatch, shifts: Array, alternatives: int, explain: bool) -> list[list[Token]]:
-        """Return a batch's sentences as `TokenBuilder` does, with the details that were asked for."""
+    def tag(self, batch: InputBatch, alternatives: int, explain: bool) -> tuple[TaggedWords, Additions | None]:
+        """Return a batch's results, and the details that were asked for."""
         if not (alternatives or explain):
-            return self._builder.sentences(self.words(batch), shifts)
+            return self.words(batch), None
         blank: dict[str, Any] = {"alternatives": []} if alternatives else {}
         if explain:
             blank["reason"] = {"engine": None, "runner_up": None, "summary": "a blank token is not tagged"}
         tagged = self.narrow(batch)
         details = self.details(tagged) if len(tagged.tokens.words) else None
-        sentences = self._builder.sentences(self._results(tagged), shifts)
-        add_details(
-            sentences,
-            tagged.tokens.positions,
-            lambda at: details.of(at, alternatives, explain) if details and at >= 0 else blank,
-        )
-        return sentences
-
-    @functools.cached_property
-    def _builder(self) -> TokenBuilder:
-        return TokenBuilder(self._components.tagset.labels)
-
-    def templates(self, format: Format) -> Templates:
-        """Return a format as the kernel reads it, with this model's labels."""
-        if format not in self._templates:
-            self._templates[format] = compile_format(format, self._components.tagset.labels)
-        return self._templates[format]
+        fields = [details.of(at, alternatives, explain) for at in range(len(tagged.tokens.words))] if details else []
+        return self._results(tagged), [*fields, blank].__getitem__
 
     def details(self, batch: TaggedBatch) -> Details:
         """Ask the last stage what it made of a batch that has words."""
-        components, table, stages = self._components, batch.cache.table, self._components.stages
+        components, table, stages = self.components, batch.cache.table, self.components.stages
         lattice = batch.lattices[max(len(stages) - 1, 0)]
         decoded = Decoded(
             components.tagset,

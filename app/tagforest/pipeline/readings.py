@@ -4,17 +4,17 @@ import functools
 from itertools import pairwise
 
 from tagforest.native.rows import owners_of
-from tagforest.pipeline.model import Model
-from tagforest.pipeline.writing import sentence_batches
+from tagforest.pipeline.job import sentence_batches
+from tagforest.pipeline.pipeline import Pipeline
 from tagforest.rules.stage import tags_of
 from tagforest.text.sentence import Sentence
 
 
-def write_readings(model: Model, batch: list[Sentence], first_number: int = 1) -> bytes:
+def write_readings(pipeline: Pipeline, batch: list[Sentence], first_number: int = 1) -> bytes:
     """Write the analyser's candidates as a Constraint Grammar stream, with a blank line after each sentence."""
     lines: list[str] = []
-    spelled = functools.cache(lambda tag: " ".join(tags_of(model.tagset, tag)))
-    for run in map(model.pipeline.narrow, sentence_batches(model, batch, first_number)):
+    spelled = functools.cache(lambda tag: " ".join(tags_of(pipeline.components.tagset, tag)))
+    for run in map(pipeline.narrow, sentence_batches(pipeline, batch, first_number)):
         lattice = run.lattices[0]
         lemmas = run.type_features.lemmas(lattice.words[owners_of(lattice.offsets)], lattice.tags)
         pairs = zip(lemmas, lattice.tags.tolist(), strict=True)

@@ -7,11 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from tagforest.native.kernels import Array
-from tagforest.output.frames import DOCUMENT, NUMBER_IN_DOCUMENT, SHIFT, frame_sentences
-from tagforest.output.objects import Table, add_rows
-from tagforest.output.token import Token
+from tagforest.output.frames import DOCUMENT, frame_sentences
 from tagforest.pipeline.input_batches import InputBatch, text_batches
-from tagforest.pipeline.pipeline import Pipeline
 from tagforest.text.document import Document
 from tagforest.text.encoded_tokens import EncodedTokens, encode
 from tagforest.text.line_breaks import LineBreaks
@@ -39,8 +36,8 @@ class SplitDocuments(NamedTuple):
         encoded = EncodedTokens(text, codes, *tokenizer.boundaries(codes, lines))
         starts = accumulate([len(document.text) + len(_BETWEEN) for document in documents], initial=0)
         spans = [
-            (start, start + len(one.text), one.offset, 0 if start else earlier)
-            for start, one in zip(starts, documents, strict=False)
+            (start, start + len(document.text), document.offset, 0 if start else earlier)
+            for start, document in zip(starts, documents, strict=False)
         ]
         return SplitDocuments(
             documents, encoded, frame_sentences(*encoded[1:], np.array(spans, np.int64).reshape(-1, 4), first_number)
@@ -54,20 +51,6 @@ class SplitDocuments(NamedTuple):
             yield batch, self.frames[done : done + count]
             done += count
 
-    def sentence_offsets(self) -> list[int]:
+    def offsets(self) -> list[int]:
         """Return each document's first sentence, followed by the number of sentences."""
         return np.searchsorted(self.frames[:, DOCUMENT], np.arange(len(self.documents) + 1)).tolist()
-
-    def tokens(self, pipeline: Pipeline, alternatives: int = 0, explain: bool = False) -> list[list[list[Token]]]:
-        """Return each document's sentences for Python."""
-        sentences = []
-        for batch, frames in self.batches():
-            sentences += pipeline.tokens(batch, frames[:, SHIFT].copy(), alternatives, explain)
-        offsets = self.sentence_offsets()
-        return [sentences[offsets[number] : offsets[number + 1]] for number in range(len(self.documents))]
-
-    def add_to(self, table: Table, pipeline: Pipeline) -> None:
-        """Add a row for each word."""
-        for batch, frames in self.batches():
-            ids = [self.documents[number].id for number in frames[:, DOCUMENT].tolist()]
-            add_rows(table, pipeline.words(batch), ids, frames[:, NUMBER_IN_DOCUMENT], frames[:, SHIFT])

@@ -35,9 +35,10 @@ def create_app(settings: Settings | None = None) -> FastAPI:
         redirect_slashes=False,  # the redirect would repeat the user's query in a header
     )
     app.state.worker = worker
+    app.include_router(tag.router, responses=schemas.GATE_PROBLEMS)  # routes are tried in their order
     app.include_router(operations.health)
     app.include_router(pages.router)
-    for router in (tag.router, models.router, operations.router, udpipe.router):
+    for router in (models.router, operations.router, udpipe.router):
         app.include_router(router, responses=schemas.GATE_PROBLEMS)
     for kind in (TagforestError, HTTPException):
         app.add_exception_handler(kind, answer_error)

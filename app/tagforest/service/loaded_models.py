@@ -13,9 +13,9 @@ from typing import NamedTuple
 
 from tagforest.errors import DamagedModelError, StoreError
 from tagforest.morphology.language_profile import Detector
-from tagforest.pipeline.auto_model import AUTO
 from tagforest.pipeline.cache import CacheBudget
-from tagforest.pipeline.model import Model
+from tagforest.pipeline.model import Model, pipeline_of
+from tagforest.pipeline.routers import AUTO
 from tagforest.schema.state import Values
 from tagforest.service.metrics import Metrics
 from tagforest.store.detecting import FALLBACK, detector_of
@@ -221,10 +221,10 @@ class LoadedModels:
         kept = {reference: self._in_memory[reference] for reference in self._kept if reference in self._in_memory}
         if not model and name != self.default:
             kept.pop(name, None)
-        by_version = {f"{live.name}@{live.version}": live for live in self.current.values()}
+        by_version = {live.reference: live for live in self.current.values()}
         self._in_memory = kept | self.current | by_version
         if model:
-            log.info("serving %s@%d", name, model.version, extra={"fields": {"model": name, "version": model.version}})
+            log.info("serving %s", model.reference, extra={"fields": {"model": name, "version": model.version}})
 
     def _load(self, version: Version, stamp: object) -> Model | str:
         """Return the model, or why it is refused. `stamp` only tells cached results apart."""
@@ -235,7 +235,7 @@ class LoadedModels:
             return str(error)
         finally:
             _return_freed_memory()
-        model.pipeline.count_words = self._metrics.word_counter(version.name)
+        pipeline_of(model).count_words = self._metrics.word_counter(version.name)
         return model
 
 

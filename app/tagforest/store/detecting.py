@@ -1,13 +1,14 @@
-"""Building the model `auto` from the profiles in a store."""
+"""Building a router from a store: a named model, or `auto` from the profiles."""
 
 import logging
 from collections.abc import Iterable
 
 from tagforest.errors import StoreError
 from tagforest.morphology.language_profile import Detector, LanguageProfile
-from tagforest.pipeline.auto_model import AUTO, AutoModel
 from tagforest.pipeline.cache import CacheBudget
-from tagforest.pipeline.model import Model
+from tagforest.pipeline.model import pipeline_of
+from tagforest.pipeline.pipeline import Pipeline
+from tagforest.pipeline.routers import AUTO, ByLanguage, OneModel, Router
 from tagforest.store.store import Store, shipped_versions
 from tagforest.store.version import Version
 
@@ -16,11 +17,23 @@ FALLBACK = "en"  # for a text with no letters to go by, where no other model is 
 log = logging.getLogger(__name__)
 
 
-def load_or_auto(store: Store, reference: str, budget: CacheBudget) -> Model | AutoModel:
-    """Load a model. A model that is really named `auto` wins."""
-    if reference != AUTO or store.versions(AUTO):
-        return store.load(reference, budget)
-    return AutoModel(detector_of(store, store.names(), FALLBACK), _Loader(store, budget))
+def is_auto(store: Store, reference: str) -> bool:
+    """A model that is really named `auto` wins."""
+    return reference == AUTO and not store.versions(AUTO)
+
+
+def load_router(store: Store, reference: str, budget: CacheBudget) -> Router:
+    """Return the router for a model's name, or for `auto`."""
+    return (
+        by_language(store, budget)
+        if is_auto(store, reference)
+        else OneModel(pipeline_of(store.load(reference, budget)))
+    )
+
+
+def by_language(store: Store, budget: CacheBudget) -> ByLanguage:
+    """Return the router among all of a store's models."""
+    return ByLanguage(detector_of(store, store.names(), FALLBACK), _Loader(store, budget))
 
 
 class _Loader:
@@ -28,15 +41,15 @@ class _Loader:
 
     def __init__(self, store: Store, budget: CacheBudget | None = None) -> None:
         self._store, self._budget = store, budget or CacheBudget()
-        self._models: dict[str, Model] = {}
+        self._pipelines: dict[str, Pipeline] = {}
 
     def __reduce__(self) -> tuple[object, ...]:
         return _Loader, (self._store,)
 
-    def __call__(self, name: str) -> Model:
-        if name not in self._models:
-            self._models[name] = self._store.load(name, self._budget)
-        return self._models[name]
+    def __call__(self, name: str) -> Pipeline:
+        if name not in self._pipelines:
+            self._pipelines[name] = pipeline_of(self._store.load(name, self._budget))
+        return self._pipelines[name]
 
 
 def detector_of(store: Store, names: Iterable[str], fallback: str) -> Detector:

@@ -12,13 +12,14 @@ from collections.abc import Collection
 from pathlib import Path
 
 from tagforest.errors import SettingsError, StoreError, UnknownModelError
-from tagforest.pipeline.auto_model import AUTO
+from tagforest.morphology.language_profile import LanguageProfile
 from tagforest.pipeline.cache import CacheBudget
 from tagforest.pipeline.model import Model
+from tagforest.pipeline.routers import AUTO
 from tagforest.schema.state import Values
 from tagforest.store.shipped import CHECKOUT_FOLDER, SHIPPED_FOLDER, SHIPPED_NAMES
 from tagforest.store.version import Version, sync_folder, write_files, write_synced
-from tagforest.text.languages import language_named
+from tagforest.text.languages import language_named, model_codes
 from tagforest.text.source import FilePath
 
 _NAME = re.compile(r"[^\W_][\w.-]{0,99}")
@@ -101,13 +102,13 @@ class Store:
         if not nearest.is_dir() or not os.access(nearest, os.W_OK | os.X_OK):
             raise StoreError(f"cannot publish to {self.root}: {nearest} is not a writable folder; see --store")
 
-    def publish(self, name: str, model: Model, description: Values) -> Version:
+    def publish(self, name: str, model: Model, description: Values, profile: LanguageProfile | None = None) -> Version:
         """Add the next version. It appears whole, by one rename, or not at all."""
         self.check_publishable(name)
         staging = self.staging()
         try:
             staging.mkdir(parents=True)
-            write_files(staging, model, description)
+            write_files(staging, model, description, profile)
             version = self._move_into_place(staging, name)
         except OSError as error:
             raise StoreError(f"cannot publish {name} to {self.root}: {error.strerror or error}") from None
@@ -181,7 +182,7 @@ def unknown_model(name: str, names: Collection[str]) -> UnknownModelError:
     if name == AUTO:
         hint = "only tagging can find a text's language, so name a model; "
     elif language := language_named(name):
-        code = "nb" if language.code == "no" else language.code
+        code = model_codes(language.code)[0]
         hint = f"the one for {language.name} is {code!r}; "
         if code not in names:
             hint = f"`tagforest add-language {code}` builds one for {language.name}; "

@@ -12,10 +12,11 @@ import msgspec
 from tagforest.errors import DamagedModelError
 from tagforest.morphology.language_profile import LanguageProfile
 from tagforest.pipeline.cache import CacheBudget
-from tagforest.pipeline.components import Components
-from tagforest.pipeline.model import Model
+from tagforest.pipeline.model import Model, components_of
+from tagforest.schema.model_id import ModelId
 from tagforest.schema.state import StateReader, Values
 from tagforest.store import artifact
+from tagforest.store.loading import load_components
 from tagforest.store.shipped import SHIPPED_FOLDER
 
 FORMAT_VERSION = 3
@@ -50,7 +51,7 @@ class Version:
     folder: Path
 
     def __str__(self) -> str:
-        return f"{self.name}@{self.number}"
+        return str(ModelId(self.name, self.number))
 
     @property
     def is_shipped(self) -> bool:
@@ -146,18 +147,18 @@ class Version:
 def unpack(data: bytes, budget: CacheBudget | None = None) -> Model:
     """Build a model, without its manifest, from the bytes of its file."""
     try:
-        return Model(Components.from_state(StateReader(artifact.decode(data))), budget)
+        return Model(load_components(StateReader(artifact.decode(data))), budget)
     except RecursionError:
         raise DamagedModelError("its stages are nested too deeply") from None
 
 
-def write_files(folder: Path, model: Model, description: Values) -> None:
-    """Write a version's files and flush them to disk."""
+def write_files(folder: Path, model: Model, description: Values, profile: LanguageProfile | None) -> None:
+    """Write a version's files and flush them to disk. Without a `profile`, the model's own words make one."""
     manifest = {"format_version": FORMAT_VERSION, **description}
     if description.get("language"):
-        profile = LanguageProfile.of(model.components.lexicon, model.raw_counts)
+        profile = profile or LanguageProfile.of(components_of(model).lexicon)
         manifest["profile"] = _write_values(folder / PROFILE, profile.state())
-    manifest["artifact"] = _write_values(folder / artifact.FILE_NAME, model.components.state())
+    manifest["artifact"] = _write_values(folder / artifact.FILE_NAME, components_of(model).state())
     text = json.dumps(manifest, indent=2, ensure_ascii=False) + "\n"
     write_synced(folder / MANIFEST, text.encode(errors="replace"))
     sync_folder(folder)

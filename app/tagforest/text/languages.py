@@ -39,6 +39,11 @@ _BY_KEY = {
 }
 
 
+def model_codes(code: str) -> tuple[str, ...]:
+    """Return the codes that a language's models may have, the usual one first. Only Norwegian has two."""
+    return ("nb", "nn") if code == "no" else (code,)
+
+
 def language_named(word: str) -> Language | None:
     """Find a language by any code or name. Case and accents do not count, and `_` or `-` may stand for a space."""
     return _BY_KEY.get(_key(word)) if len(word) <= _LONGEST_NAME else None

@@ -8,7 +8,7 @@ from tagforest.lattice.constraints import Constraints
 from tagforest.morphology.spelling import normalise
 from tagforest.morphology.tagset import Tagset
 from tagforest.morphology.user_dictionary import Permitted, Reading
-from tagforest.pipeline.model import Model
+from tagforest.pipeline.model import Model, components_of
 from tagforest.schema.state import Values
 from tagforest.text.formats.abbreviation_file import abbreviations_in
 from tagforest.text.formats.dictionary_file import DictionaryLine, read_dictionary
@@ -23,15 +23,15 @@ _BEFORE_WORDS = ", before words were added"
 def with_words(model: Model, path: FilePath, encoding: str | None, new_tags: bool = False) -> tuple[Model, Values]:
     """Return a model that also has a file's entries, and its description. `new_tags` permits any UD tag."""
     source = Source(path, encoding)
-    source.known_words = model.components.lexicon.forms
-    constraints = (ExtendingConstraints if new_tags else Constraints)(model.tagset, model.components.lexicon)
+    source.known_words = components_of(model).lexicon.forms
+    constraints = (ExtendingConstraints if new_tags else Constraints)(model.tagset, components_of(model).lexicon)
     lines = read_dictionary(source, constraints.tag_names)
     readings_of = _readings([line for line in lines if line.lemma or line.tags], source, constraints, model.tagset)
     abbreviations = {form for line in lines for form in abbreviations_in(line.form)}
-    tokenizer = model.components.tokenizer.with_abbreviations(abbreviations).with_forms(readings_of.keys())
-    dictionary = model.components.dictionary.updated(readings_of)
+    tokenizer = components_of(model).tokenizer.with_abbreviations(abbreviations).with_forms(readings_of.keys())
+    dictionary = components_of(model).dictionary.updated(readings_of)
     tagset = constraints.tagset if isinstance(constraints, ExtendingConstraints) else model.tagset
-    new = Model(replace(model.components, tagset=tagset, dictionary=dictionary, tokenizer=tokenizer))
+    new = Model(replace(components_of(model), tagset=tagset, dictionary=dictionary, tokenizer=tokenizer))
 
     old = {key: value for key, value in model.manifest.items() if key not in ("name", "version", "format_version")}
     added = {**fingerprint(Path(path)), "forms": len(readings_of)}
@@ -40,7 +40,7 @@ def with_words(model: Model, path: FilePath, encoding: str | None, new_tags: boo
     description: Values = old | {"dictionaries": [*old.get("dictionaries", ()), added]}
     if old.get("scored_on") and _BEFORE_WORDS not in old["scored_on"]:
         description["scored_on"] += _BEFORE_WORDS
-    return new, description | {"made_from": f"{model.name}@{model.version}"}
+    return new, description | {"made_from": model.reference}
 
 
 def _readings(

@@ -9,7 +9,7 @@ from tagforest.errors import SettingsError
 from tagforest.evaluation.calibrating import calibrated
 from tagforest.evaluation.scores import score
 from tagforest.morphology.tagset import Tagset
-from tagforest.pipeline.model import Model
+from tagforest.pipeline.model import Model, components_of
 from tagforest.rules.stage import RuleStage
 from tagforest.rules.syntax import Grammar
 from tagforest.schema.state import Values
@@ -43,11 +43,11 @@ def with_grammar(
     """Return a model whose first stage is the grammar, and its description. One of the same name is replaced."""
     stages = [
         stage
-        for stage in model.components.stages
+        for stage in components_of(model).stages
         if not (isinstance(stage, RuleStage) and stage.grammar.name == grammar.name)
     ]
     stages.insert(0, rule_stage(grammar, sections, model.tagset))
-    new = Model(replace(model.components, stages=stages))
+    new = Model(replace(components_of(model), stages=stages))
     old = {key: value for key, value in model.manifest.items() if key not in ("name", "version", "format_version")}
     others = [one for one in old.get("grammars", ()) if one["file"] != grammar.name]
     description = old | {"grammars": [describe_grammar(grammar, sections), *others]}
@@ -56,4 +56,4 @@ def with_grammar(
         description |= {"scores": score(new, dev), "scored_on": "dev"}
     elif old.get("scored_on"):
         description["scored_on"] = old["scored_on"].removesuffix(_BEFORE_RULES) + _BEFORE_RULES
-    return new, description | {"made_from": f"{model.name}@{model.version}"}
+    return new, description | {"made_from": model.reference}

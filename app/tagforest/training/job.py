@@ -12,8 +12,9 @@ from tagforest.errors import InputError, SettingsError
 from tagforest.evaluation.from_text import has_spacing, score_from_text
 from tagforest.evaluation.scores import score
 from tagforest.morphology.external_lexicon import ExternalLexicon
+from tagforest.morphology.language_profile import LanguageProfile
 from tagforest.pipeline.components import Components
-from tagforest.pipeline.model import Model
+from tagforest.pipeline.model import Model, components_of
 from tagforest.schema.state import Values
 from tagforest.store.store import Store
 from tagforest.text.sentence import GoldSentence
@@ -41,15 +42,17 @@ log = logging.getLogger(__name__)
 def train_and_publish(name: str, recipe: Recipe, store: Store, progress: Progress = no_progress) -> Model:
     """Train what a recipe describes, and publish it as the next version of `name`."""
     store.check_publishable(name)
-    model, description = train_model(recipe, store, progress)
+    model, description, profile = train_model(recipe, store, progress)
     progress("Publishing", 0, 1)
-    store.publish(name, model, description)
+    store.publish(name, model, description, profile)
     progress("Publishing", 1, 1)
     return model
 
 
-def train_model(recipe: Recipe, store: Store, progress: Progress = no_progress) -> tuple[Model, Values]:
-    """Return the model and its description for the manifest. `store` may hold the teacher."""
+def train_model(
+    recipe: Recipe, store: Store, progress: Progress = no_progress
+) -> tuple[Model, Values, LanguageProfile | None]:
+    """Return the model, its description for the manifest, and what tells its language. `store` may hold the teacher."""
     job_settings, settings = recipe.split_settings()
     if recipe.teacher and not recipe.raw:
         raise SettingsError("a teacher needs text to label; give --raw FILE")
@@ -77,13 +80,14 @@ def train_model(recipe: Recipe, store: Store, progress: Progress = no_progress) 
         scores_from_text = score_from_text(model, dev) if has_spacing(dev) else None
         if dev and not inputs.dev and job_settings.refit:
             train, scored_on = inputs.sentences, f"{scored_on}, before training on all sentences"
-            calibration = model.components.calibration
+            calibration = components_of(model).calibration
             del model  # or the two would be in memory together
             model, settings = fit(inputs, train, [], recipe.engine, settings, progress, spool)
-            model = Model(replace(model.components, calibration=calibration))
-    model.raw_counts = Counter(chain.from_iterable(inputs.untaught))
-    _check_mapped(recipe, model.components.lexicon.external)
-    return model, {
+            model = Model(replace(components_of(model), calibration=calibration))
+    raw_counts = Counter(chain.from_iterable(inputs.untaught))
+    profile = LanguageProfile.of(components_of(model).lexicon, raw_counts) if job_settings.language else None
+    _check_mapped(recipe, components_of(model).lexicon.external)
+    description = {
         "engine": recipe.engine,
         **job_settings.model_dump(include={"language", "licence", "credit", "description"}),
         "scores": scores,
@@ -91,6 +95,7 @@ def train_model(recipe: Recipe, store: Store, progress: Progress = no_progress) 
         "scored_on": scored_on if dev else None,
         **describe_training(inputs, model, settings, train, labeller.description if labeller else {}),
     }
+    return model, description, profile
 
 
 def _check_mapped(recipe: Recipe, external: ExternalLexicon) -> None:

@@ -8,6 +8,7 @@ from pathlib import Path
 from tagforest.errors import SettingsError
 from tagforest.schema.state import Values
 from tagforest.text.formats.word_list_file import read_word_list
+from tagforest.text.languages import model_codes
 from tagforest.training.recipe import JobSettings, Recipe, wordfreq_code
 
 _MOST_RAW_WORDS = 300_000  # the commonest are kept, so that neither memory nor the model grows with the text
@@ -18,7 +19,7 @@ _WORDFREQ_CREDIT = (
 )
 _OTHER_CODES = {
     **dict.fromkeys(("bs", "hr", "sr", "hbs"), "its Serbo-Croatian, in Latin letters only, is wordfreq:sh"),
-    **dict.fromkeys(("no", "nn"), "its Norwegian, which is Bokmål, is wordfreq:nb"),
+    **dict.fromkeys(("no", *model_codes("no")), "its Norwegian, which is Bokmål, is wordfreq:nb"),
     "tl": "its Filipino is wordfreq:fil",
 }
 

@@ -5,21 +5,24 @@ from collections.abc import Iterator, Mapping
 
 from tagforest.evaluation.tally import category_counts, scheme_name
 from tagforest.lattice.inspection import HasTrees, ShownNode
-from tagforest.pipeline.model import Model
+from tagforest.pipeline.model import Model, components_of
 from tagforest.schema.state import Values
 
 
 def trees_of(model: Model) -> dict[str, ShownNode]:
     """Return the roots of all of a model's decision trees, by name."""
     return {
-        name: root for stage in model.components.stages if isinstance(stage, HasTrees) for name, root in stage.trees()
+        name: root
+        for stage in components_of(model).stages
+        if isinstance(stage, HasTrees)
+        for name, root in stage.trees()
     }
 
 
 def overview(model: Model) -> Values:
     """Describe a model's tagset, ambiguity schemes and trees."""
     members = defaultdict(list)
-    for form, counts in zip(model.components.lexicon.forms, category_counts(model), strict=True):
+    for form, counts in zip(components_of(model).lexicon.forms, category_counts(model), strict=True):
         if len(counts) > 1:
             members[scheme_name(counts)].append((-counts.total(), form))
     schemes: list[Values] = [

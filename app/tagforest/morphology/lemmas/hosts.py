@@ -1,25 +1,21 @@
 """Lemmas where clitics are not split off, as in Finnish: an unknown word has the lemma of its host."""
 
-from typing import TYPE_CHECKING
-
 import numpy as np
 
 from tagforest.morphology.contractions.candidates import host_codes
 from tagforest.morphology.contractions.clitics import Clitics
+from tagforest.morphology.lemmas.lemmatiser import Lemmatiser
 from tagforest.morphology.lexicon import Lexicon, Words
 from tagforest.morphology.spelling import unspell
 from tagforest.native.kernels import Array, handle_of
 from tagforest.schema.state import Values
 from tagforest.text.encoded_tokens import encode
 
-if TYPE_CHECKING:
-    from tagforest.morphology.lemmas.lemmatiser import Lemmatiser
-
 
 class HostLemmatiser:
     """Asks another lemmatiser about the host, if the word's tag is one that a host may have."""
 
-    def __init__(self, inner: "Lemmatiser", lexicon: Lexicon, clitics: Clitics) -> None:
+    def __init__(self, inner: Lemmatiser, lexicon: Lexicon, clitics: Clitics) -> None:
         self._inner, self._lexicon, self._clitics = inner, lexicon, clitics
         self._tables = handle_of(clitics.tables())
 

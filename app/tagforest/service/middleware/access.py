@@ -1,9 +1,11 @@
-"""API keys."""
+"""API keys, and the one header that the server sends itself."""
 
 import base64
 import hashlib
 import hmac
 from collections.abc import Iterable
+
+LONG_QUERY = b"x-tagforest-query"  # carries a query that is too long for uvicorn's parser
 
 
 class Keys:

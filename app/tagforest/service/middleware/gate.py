@@ -5,15 +5,12 @@ import random
 import re
 import time
 
-from fastapi import Request
-from starlette.exceptions import HTTPException
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
-from tagforest.errors import TagforestError
 from tagforest.service import logs
-from tagforest.service.problems import answer_error, problem
+from tagforest.service.middleware.access import LONG_QUERY
+from tagforest.service.problems import problem
 from tagforest.service.routes import pages
-from tagforest.service.routes.tag import tag
 from tagforest.service.worker import HEALTH_ROUTES, Worker
 
 _NEVER_REFUSED = HEALTH_ROUTES | {"/metrics"}
@@ -38,6 +35,7 @@ class Gate:
         request_id = headers.get(b"x-request-id", b"")
         if not _REQUEST_ID.fullmatch(request_id):
             request_id = b"%032x" % random.getrandbits(128)
+        scope["query_string"] = headers.get(LONG_QUERY, scope["query_string"])
         route = _route(scope["path"].removeprefix(scope.get("root_path", "")))
         fields = scope["log_fields"] = {"request_id": request_id.decode(), "route": route}
 
@@ -74,21 +72,10 @@ class Gate:
             return await problem(503, detail)(scope, receive, send)
         load.requests += 1
         try:
-            is_tagging = route == "/tag" and scope["method"] == "POST"
-            await (_tag_directly if is_tagging else self._app)(scope, receive, send)
+            await self._app(scope, receive, send)
         finally:
             load.requests -= 1
             load.bytes -= scope.get("body_bytes", 0)
-
-
-async def _tag_directly(scope: Scope, receive: Receive, send: Send) -> None:
-    """FastAPI's routing and dependency handling take as long as tagging a sentence."""
-    request = Request(scope, receive)
-    try:
-        response = await tag(request)
-    except (TagforestError, HTTPException) as error:
-        response = await answer_error(request, error)
-    await response(scope, receive, send)
 
 
 def _route(path: str) -> str:

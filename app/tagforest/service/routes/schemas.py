@@ -3,47 +3,11 @@
 import json
 from typing import Any, Literal
 
+import msgspec
 from pydantic import BaseModel, ConfigDict, Field
 
 from tagforest.service.problems import MEDIA_TYPE
-
-
-class ConstrainedToken(BaseModel):
-    """A token that may only get tags which fit all that is given. A list permits any of its items."""
-
-    form: str
-    tag: str | list[str] | None = Field(None, description="A whole tag, an XPOS or a category.")
-    tags: str | list[str] | None = Field(None, description="The same as `tag`.")
-    category: str | list[str] | None = None
-    upos: str | list[str] | None = None
-    xpos: str | list[str] | None = None
-    feats: dict[str, str | list[str]] | str | None = Field(None, description="Attributes not named stay free.")
-
-
-class Document(BaseModel):
-    model_config = ConfigDict(extra="forbid")
-
-    id: str | int | float | None = Field(None, description="It comes back as it was sent.")
-    text: str
-
-
-class TagRequest(BaseModel):
-    """Give one of `sentences`, `text` and `documents`."""
-
-    model_config = ConfigDict(extra="forbid")
-
-    model: str | None = Field(
-        None, description="`NAME`, `NAME@VERSION`, or `auto` to find the language. Left out: the server's default."
-    )
-    sentences: list[list[str | ConstrainedToken]] | None = Field(None, description="Each sentence is a list of tokens.")
-    text: str | None = Field(None, description="Raw text, which the server splits.")
-    documents: list[str | Document] | None = Field(None, description="Several raw texts. A bare string has no id.")
-    lines: Literal["auto", "sentence", "space"] | None = Field(
-        None, description="What a line break in raw text means. Left out, or `auto`: the layout decides."
-    )
-    format: Literal["tokens", "columns"] = Field("tokens", description="`columns` gives parallel lists.")
-    alternatives: int | None = Field(None, ge=0, description="Add up to this many tags with their probabilities.")
-    explain: bool | None = Field(None, description="Add the reason for each tag.")
+from tagforest.service.routes.tag_request import ConstrainedRequest, TagRequest
 
 
 class Alternative(BaseModel):
@@ -207,10 +171,12 @@ GATE_PROBLEMS = problems(
 )
 
 
-def _self_contained(schema: dict[str, Any]) -> dict[str, Any]:
-    """Paste nested definitions in place, as a reference to one would not resolve inside OpenAPI."""
-    definitions = schema.pop("$defs")
-    written = json.dumps(schema)
+def _request_schema() -> dict[str, Any]:
+    """Nested definitions are pasted in place, as a reference to one would not resolve inside OpenAPI."""
+    _, definitions = msgspec.json.schema_components([ConstrainedRequest])
+    written = json.dumps(
+        definitions.pop("ConstrainedRequest") | {"title": "TagRequest", "description": TagRequest.__doc__}
+    )
     for name, definition in definitions.items():
         written = written.replace(json.dumps({"$ref": f"#/$defs/{name}"}), json.dumps(definition))
     return json.loads(written)
@@ -220,7 +186,7 @@ TAG_BODY = {
     "required": True,
     "content": {
         "application/json": {
-            "schema": _self_contained(TagRequest.model_json_schema()),
+            "schema": _request_schema(),
             "examples": {
                 "tokens": {"value": {"model": "de", "sentences": [["Sie", "wohnt", "im", "Haus"]]}},
                 "text": {"value": {"model": "en", "text": "Birds fly. Cats don't."}},

@@ -1,22 +1,24 @@
-"""`POST /tag`: read the body, find the model, and answer on the event loop or in a thread."""
+"""`POST /tag`: read the body, route its texts, and answer on the event loop or in a thread."""
 
-from urllib.parse import quote
+from collections.abc import Callable
+from typing import Any
 
 from fastapi import APIRouter, Request, Response
+from fastapi.routing import APIRoute
 
-from tagforest.morphology.language_profile import Detection
-from tagforest.pipeline.auto_model import AUTO, AutoModel, text_of_tokens
-from tagforest.pipeline.model import Model
+from tagforest.pipeline.model import pipeline_of
+from tagforest.pipeline.pipeline import Pipeline
+from tagforest.pipeline.routers import ByLanguage, OneModel, Router
 from tagforest.service.routes import schemas
-from tagforest.service.routes.auto_reply import auto_file_reply, auto_json_reply, detect_documents
 from tagforest.service.routes.limits import read_body
+from tagforest.service.routes.media_types import file_type
 from tagforest.service.routes.models import MODEL_PROBLEMS
-from tagforest.service.routes.tag_reply import FILE_TYPES, file_reply, is_quick, json_reply
-from tagforest.service.routes.tag_request import TagRequest, parse
+from tagforest.service.routes.tag_reply import is_quick, reply, routes_of
+from tagforest.service.routes.tag_request import parse
 from tagforest.service.worker import worker_of
-from tagforest.text.formats.reading import OutputFormat
 
 _EVENT_LOOP_BYTES = 1 << 18
+_EVENT_LOOP_TEXTS = 200  # so many are routed in about a millisecond
 _TAG_PROBLEMS = {
     400: "Not JSON",
     406: "Details were asked for in CoNLL-U or a table",
@@ -27,7 +29,15 @@ _TAG_PROBLEMS = {
     **MODEL_PROBLEMS,
 }
 
-router = APIRouter()
+
+class _PlainRoute(APIRoute):
+    """Its endpoint takes the request and gives the response. Solving dependencies would take as long as tagging."""
+
+    def get_route_handler(self) -> Callable[..., Any]:
+        return self.endpoint
+
+
+router = APIRouter(route_class=_PlainRoute)
 
 
 @router.post(
@@ -38,70 +48,37 @@ router = APIRouter()
 )
 async def tag(request: Request) -> Response:
     """Give each token its part of speech, morphology and lemma. `Accept` may ask for CoNLL-U, CSV or TSV."""
-    worker = worker_of(request)
-    body = await read_body(request, worker)
+    worker, media_type = worker_of(request), file_type(request.headers.get("accept", ""))
+    models, settings, body = worker.models, worker.settings, await read_body(request, worker)
     if len(body) > _EVENT_LOOP_BYTES:
-        parsed, quick = await worker.in_thread(len(body), parse, body, worker.settings.max_depth), False
+        parsed, quick = await worker.in_thread(len(body), parse, body, settings.max_depth), False
     else:
         await worker.take_turn(len(body))
-        parsed = parse(body, worker.settings.max_depth)
+        parsed = parse(body, settings.max_depth)
         quick = is_quick(parsed)
-    models, name, detection = worker.models, parsed.model, None
-    if models.is_auto(name):
-        detector = models.detector_if_ready() or await worker.loading(models.detector)
-        if parsed.documents is not None:
-            return await _tag_documents_by_language(request, parsed, AutoModel(detector, models.get), quick, len(body))
-        [detection] = detector.detect([text_of_tokens(parsed.sentences) if parsed.sentences else parsed.text or ""])
-        name = detection.model
-    if not (model := models.in_memory(name)):
-        model, quick = await worker.loading(models.get, name), False
-    request.scope["log_fields"].update(model=model.name, version=model.version)
-    if quick:
-        return _tag(request, model, parsed, detection)
-    return await worker.in_thread(len(body), _tag, request, model, parsed, detection)
 
+    held: dict[str, Pipeline] = {}  # none of these can be unloaded meanwhile
 
-def _tag(request: Request, model: Model, parsed: TagRequest, detection: Detection | None) -> Response:
-    settings = worker_of(request).settings
-    if media_type := _file_type(request):
-        headers = (
-            {"x-model": f"{quote(model.name)}@{model.version}", "x-unsure": str(detection.unsure).lower()}
-            if detection
-            else None
-        )
-        return Response(file_reply(model, parsed, settings, FILE_TYPES[media_type]), 200, headers, media_type)
-    return Response(json_reply(model, parsed, settings, detection), media_type="application/json")
+    def load(name: str) -> Pipeline:
+        """JSON is written a model at a time, as all might not fit in memory. A file keeps its documents' order."""
+        pipeline = held.get(name) or pipeline_of(models.get(name))
+        return held.setdefault(name, pipeline) if media_type else pipeline
 
+    chosen: Router
+    if models.is_auto(parsed.model):
+        chosen = ByLanguage(models.detector_if_ready() or await worker.loading(models.detector), load)
+    else:
+        if not (model := models.in_memory(parsed.model)):
+            model, quick = await worker.loading(models.get, parsed.model), False
+        chosen = OneModel(pipeline_of(model))
+    if quick or len(parsed.documents or ()) <= _EVENT_LOOP_TEXTS:
+        routes = routes_of(chosen, parsed)
+    else:
+        routes = await worker.in_thread(0, routes_of, chosen, parsed)
 
-async def _tag_documents_by_language(
-    request: Request, parsed: TagRequest, auto: AutoModel, quick: bool, body_bytes: int
-) -> Response:
-    worker, media_type = worker_of(request), _file_type(request)
-    request.scope["log_fields"].update(model=AUTO)
-
-    def detect() -> list[Detection]:
-        return detect_documents(auto, parsed, worker.settings)
-
-    def reply() -> Response:
-        if media_type:
-            return Response(
-                auto_file_reply(auto, parsed, detections, worker.settings, FILE_TYPES[media_type]),
-                media_type=media_type,
-            )
-        return Response(auto_json_reply(auto, parsed, detections, worker.settings), media_type="application/json")
-
-    detections = detect() if quick else await worker.in_thread(body_bytes, detect)
-    names = {one.model for one in detections}
-    held = {name: model for name in names if (model := worker.models.in_memory(name))}
-    if len(held) < len(names):  # they are loaded one at a time, as all together might not fit in memory
-        return await worker.loading(reply)
-    auto.load = held.__getitem__  # none can be unloaded meanwhile
-    return reply() if quick else await worker.in_thread(body_bytes, reply)
-
-
-def _file_type(request: Request) -> str | None:
-    accepted = request.headers.get("accept", "")
-    for media_type, output in FILE_TYPES.items():
-        if media_type in accepted and (output == OutputFormat.CONLLU or "json" not in accepted):
-            return media_type
-    return None
+    names = {route.model for route in routes if route}
+    held.update((name, pipeline_of(model)) for name in names if (model := models.in_memory(name)))
+    arguments = chosen, parsed, routes, settings, media_type, request.scope["log_fields"]
+    if len(held) < len(names):
+        return await worker.loading(reply, *arguments)
+    return reply(*arguments) if quick else await worker.in_thread(len(body), reply, *arguments)

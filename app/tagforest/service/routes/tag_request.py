@@ -19,34 +19,71 @@ _NOT_STRUCTURE = bytes(set(range(256)) - set(b'"[]{}'))
 _JSON_TYPES = {dict: "an object", list: "a list", str: "a string", bool: "a boolean", type(None): "null"}
 
 
+def _said(description: str, must_be: str | None = None) -> msgspec.Meta:
+    """Describe a field for OpenAPI, and for the refusal of a wrong value."""
+    return msgspec.Meta(description=description, extra={"must_be": must_be})
+
+
 class SentDocument(msgspec.Struct, forbid_unknown_fields=True):
     text: str
-    id: DocumentId = None
+    id: Annotated[DocumentId, _said("It comes back as it was sent.")] = None
 
 
 class TagRequest(msgspec.Struct, forbid_unknown_fields=True):
-    model: str | None = None
-    sentences: list[list[str]] | None = None
-    text: str | None = None
-    format: Literal["tokens", "columns"] = "tokens"
-    alternatives: Annotated[int, msgspec.Meta(ge=0)] | None = None
-    explain: bool | None = None
-    lines: LineBreaks | None = None
-    documents: list[str | SentDocument] | None = None
+    """Give one of `sentences`, `text` and `documents`."""
 
-    def texts(self) -> list[Document]:
-        """Return the raw text that was sent, if any."""
+    model: Annotated[
+        str | None, _said("`NAME`, `NAME@VERSION`, or `auto` to find the language. Left out: the server's default.")
+    ] = None
+    sentences: list[list[str]] | None = None
+    text: Annotated[str | None, _said("Raw text, which the server splits.")] = None
+    documents: Annotated[list[str | SentDocument] | None, _said("Several raw texts. A bare string has no id.")] = None
+    lines: Annotated[
+        LineBreaks | None,
+        _said(
+            "What a line break in raw text means. Left out, or `auto`: the layout decides.",
+            '"auto", "sentence" or "space"',
+        ),
+    ] = None
+    format: Annotated[
+        Literal["tokens", "columns"], _said("`columns` gives parallel lists.", '"tokens" or "columns"')
+    ] = "tokens"
+    alternatives: Annotated[
+        Annotated[int, msgspec.Meta(ge=0)] | None,
+        _said("Add up to this many tags with their probabilities.", "a whole number, 0 or more"),
+    ] = None
+    explain: Annotated[bool | None, _said("Add the reason for each tag.", "true or false")] = None
+
+    def texts(self, numbered: bool = False) -> list[Document]:
+        """Return the raw text that was sent, if any. If `numbered`, a document without an id is named by its place."""
         if self.text is not None:
             return [Document(None, self.text)]
+        sent = (SentDocument(document) if isinstance(document, str) else document for document in self.documents or ())
         return [
-            Document(None, one) if isinstance(one, str) else Document(one.id, one.text) for one in self.documents or ()
+            Document(number if numbered and document.id is None else document.id, document.text)
+            for number, document in enumerate(sent, 1)
         ]
 
 
-class ConstrainedRequest(TagRequest):
-    """Some tokens are objects. Reading plain requests as their own type tells the two apart for free."""
+_NAMES = {"type": ["string", "array", "null"], "items": {"type": "string"}}
+_CONSTRAINED_TOKEN = {
+    "title": "ConstrainedToken",
+    "description": "A token that may only get tags which fit all that is given. A list permits any of its items.",
+    "required": ["form"],
+    "properties": {
+        "form": {"type": "string"},
+        "tag": _NAMES | {"description": "A whole tag, an XPOS or a category."},
+        "tags": _NAMES | {"description": "The same as `tag`."},
+        **dict.fromkeys(("category", "upos", "xpos"), _NAMES),
+        "feats": {"type": ["object", "string", "null"], "description": "Attributes not named stay free."},
+    },
+}
+_Token = str | Annotated[dict[str, Any], msgspec.Meta(extra_json_schema=_CONSTRAINED_TOKEN)]
 
-    sentences: list[list[str | dict[str, Any]]] | None = None  # type: ignore[assignment]
+
+class ConstrainedRequest(TagRequest):
+    # Some tokens are objects. Reading plain requests as their own type tells the two apart for free.
+    sentences: Annotated[list[list[_Token]] | None, _said("Each sentence is a list of tokens.")] = None  # type: ignore[assignment]
 
 
 _decode_plain = msgspec.json.Decoder(TagRequest).decode
@@ -96,20 +133,17 @@ def _read_leniently(body: bytes) -> object:
 def _find_fault(body: object) -> str | None:
     if not isinstance(body, dict):
         return f"the body is {_kind(body)}, but should be an object like {_SHAPE}"
-    fields = TagRequest.__struct_fields__
+    fields = {field.name: field.type for field in msgspec.structs.fields(ConstrainedRequest)}
     for key, value in body.items():
         if key not in fields:
             return f"unknown field {key[:50]!r}: the fields are {', '.join(fields)}, as in {_SHAPE}"
         if key in ("model", "text") and value is not None and (fault := _string_fault(value)):
             return f"{key} {fault}"
-    if body.get("format", "tokens") not in ("tokens", "columns"):
-        return 'format must be "tokens" or "columns"'
-    if body.get("lines") not in (None, *LineBreaks):
-        return 'lines must be "auto", "sentence" or "space"'
-    if body.get("alternatives") is not None and (type(body["alternatives"]) is not int or body["alternatives"] < 0):
-        return "alternatives must be a whole number, 0 or more"
-    if not isinstance(body.get("explain"), bool | None):
-        return "explain must be true or false"
+        if must_be := fields[key].__metadata__[-1].extra["must_be"]:
+            try:
+                msgspec.convert(value, fields[key])
+            except (msgspec.ValidationError, UnicodeError):
+                return f"{key} must be {must_be}"
     if fault := _documents_fault(body.get("documents")):
         return fault
     sentences = body.get("sentences")

@@ -2,18 +2,21 @@
 
 import io
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 
 from tagforest.errors import InputError
 from tagforest.native.kernels import Array
 from tagforest.output.frames import NUMBER, STARTS_PARAGRAPH, frame_sentences
-from tagforest.output.templates import conllu_format
+from tagforest.output.rendering import render
+from tagforest.output.templates import Format, conllu_format
 from tagforest.pipeline.input_batches import InputBatch
-from tagforest.pipeline.model import Model
+from tagforest.pipeline.job import Job, Stream, with_bare_frames
+from tagforest.pipeline.model import Model, components_of, pipeline_of
+from tagforest.pipeline.routers import OneModel
 from tagforest.pipeline.split_documents import SplitDocuments
-from tagforest.pipeline.writing import Writer, render_all, with_bare_frames
+from tagforest.pipeline.writing import Writer
 from tagforest.service.routes.limits import check_text, check_tokens, too_many_tokens
 from tagforest.text.document import Document
 from tagforest.text.formats import conllu
@@ -79,7 +82,7 @@ def _from_conllu(model: Model, data: str, is_tagged: bool, max_tokens: int) -> s
     if not sentences or sentences[0].rows is None:  # a table with a header
         return _from_words(model, words, [False] * len(words), is_tagged)
     if is_tagged:
-        return Writer(model, OutputFormat.CONLLU).sentences(sentences).decode()
+        return Writer(Stream(Job(OneModel(pipeline_of(model)))), OutputFormat.CONLLU).sentences(sentences).decode()
     return "".join(conllu.write_rows(one.rows or []) for one in sentences)
 
 
@@ -88,11 +91,11 @@ def _from_words(model: Model, sentences: list[list[str]], starts_paragraph: Sequ
     marks = np.array(starts_paragraph)
 
     def framed() -> Iterator[tuple[InputBatch, Array]]:
-        for batch, frames in with_bare_frames(model.pipeline.batches(sentences, False)):
+        for batch, frames in with_bare_frames(pipeline_of(model).batches(sentences, False)):
             frames[:, STARTS_PARAGRAPH] = marks[frames[:, NUMBER] - 1]
             yield batch, frames
 
-    return render_all(model, framed(), conllu_format("_", is_tagged))[0].decode() if sentences else ""
+    return _written(model, framed(), conllu_format("_", is_tagged))
 
 
 def _from_text(model: Model, text: str, is_generic: bool, options: set[str], is_tagged: bool, max_tokens: int) -> str:
@@ -100,16 +103,24 @@ def _from_text(model: Model, text: str, is_generic: bool, options: set[str], is_
         known = ", ".join(TOKENIZER_OPTIONS)
         raise InputError(f"unknown tokenizer option {min(unknown)[:50]!r}; the options are {known}")
     check_text(text, max_tokens)
-    split = _split(_GENERIC_TOKENIZER if is_generic else model.components.tokenizer, text, "presegmented" in options)
+    split = _split(
+        _GENERIC_TOKENIZER if is_generic else components_of(model).tokenizer, text, "presegmented" in options
+    )
     if len(split.encoded.starts) > max_tokens:
         raise too_many_tokens(max_tokens)
     # The generic tokenizer knows no language, and so no contractions.
     framed = ((batch._replace(split=not is_generic), frames) for batch, frames in split.batches())
     spaces = "{space_after}" if "normalized_spaces" in options else "{misc}"
     ranges = "|TokenRange={start}:{end}" if "ranges" in options else ""
-    written = render_all(model, framed, conllu_format(spaces + ranges, is_tagged))[0].decode()
+    written = _written(model, framed, conllu_format(spaces + ranges, is_tagged))
     written = written.replace("\t_|TokenRange=", "\tTokenRange=") if ranges else written
     return "\n".join(map(_with_literal_spaces, written.split("\n"))) if "\\u" in written else written
+
+
+def _written(model: Model, framed: Iterable[tuple[InputBatch, Array]], format: Format) -> str:
+    pipeline = pipeline_of(model)
+    templates = pipeline.spellings.templates(format)
+    return b"".join([render(pipeline.words(batch), templates, frames)[0] for batch, frames in framed]).decode()
 
 
 def _with_literal_spaces(line: str) -> str:

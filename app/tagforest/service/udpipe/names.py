@@ -6,11 +6,10 @@ from collections.abc import Iterator
 from tagforest.pipeline.model import Model
 from tagforest.schema.state import Values
 from tagforest.service.loaded_models import LoadedModels
-from tagforest.text.languages import Language, language_named
+from tagforest.text.languages import Language, language_named, model_codes
 
 _RELEASE = re.compile(r"-ud(-.*)?$")
 _LONGEST_NAME, _LONGEST_CODE = 100, 3
-_STAND_INS = {"no": "nb", "nb": "no"}  # UD files Bokmål under Norwegian, and UDPipe's Norwegian is Bokmål
 
 
 def find_model(models: LoadedModels, name: str | None) -> Model:
@@ -23,7 +22,8 @@ def find_model(models: LoadedModels, name: str | None) -> Model:
 def _for_language(manifests: dict[str, Values], name: str) -> Iterator[str]:
     stated = [(manifest.get("language") or "", model) for model, manifest in manifests.items()]
     if language := language_of(name):
-        for code in filter(None, (language.code, _STAND_INS.get(language.code))):
+        usual = {"no": model_codes("no")[0]}  # UD files Bokmål under Norwegian, so either stands in for the other
+        for code in (language.code, *(code for pair in usual.items() if language.code in pair for code in pair)):
             if code in manifests:
                 yield code
             yield from (model for own, model in stated if language_named(own) == language_named(code))

@@ -112,5 +112,5 @@ class PseudoLabeller:
             own = {key: getattr(self._settings, f"teacher_{key}") for key in ("layers", "passes", "int8")}
             return teacher, {"encoder": name, **own}
         if stored := self._stored:
-            return teachers.stored_teacher(stored), {"model": f"{stored.name}@{stored.version}"}
+            return teachers.stored_teacher(stored), {"model": stored.reference}
         return teachers.ensemble_teacher(*ensemble), {"engine": teachers.ENSEMBLE}

@@ -10,7 +10,7 @@ import numpy as np
 
 from tagforest.native.kernels import Array
 from tagforest.native.rows import offsets_of
-from tagforest.pipeline.model import Model
+from tagforest.pipeline.model import Model, components_of, pipeline_of
 from tagforest.training.semi_supervised.raw_text import LONGEST_SENTENCE
 
 _SENTENCE_COST = 3  # in words. Without it, the shortest sentences would win.
@@ -46,7 +46,7 @@ def choose_sentences(student: Model, sentences: Sequence[Sequence[str]], words: 
         pool[forms] = [numbers.setdefault(reading, len(numbers)) for reading in readings]
         doubts.update(compress(pool[forms], doubted))
     counts = Counter(chain.from_iterable(pool.values()))
-    lexicon, seen = student.components.lexicon, [0.0] * len(numbers)
+    lexicon, seen = components_of(student).lexicon, [0.0] * len(numbers)
     for row, form in enumerate(lexicon.forms):
         for tag, count in lexicon.entries.row(row).items():
             if (number := numbers.get((form.lower(), tag, _ANYWHERE))) is not None:
@@ -91,7 +91,7 @@ def _tagged(
 ) -> Iterator[tuple[tuple[str, ...], list[int], list[bool]]]:
     """Yield each sentence's words, their tags, and whether a tag of another category came close, out of context."""
     categories = student.tagset.categories
-    for batch in student.pipeline.run(sentences, split=True):
+    for batch in pipeline_of(student).run(sentences, split=True):
         lattice, tags = batch.lattices[0], batch.lattices[-1].first_tags()
         own_tags = np.repeat(tags, np.diff(lattice.offsets))
         own, rival = (

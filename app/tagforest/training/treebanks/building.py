@@ -13,7 +13,7 @@ from tagforest.errors import InputError, StoreError
 from tagforest.evaluation.from_text import has_spacing, score_from_text
 from tagforest.evaluation.scores import score
 from tagforest.native.cache_folder import cache_folder, is_writable
-from tagforest.pipeline.model import Model
+from tagforest.pipeline.model import Model, components_of
 from tagforest.schema.state import Values
 from tagforest.store.store import Store
 from tagforest.text.formats import conllu
@@ -55,7 +55,7 @@ def build(
         train, dev, test = _divide(files)
         given = {"train": train, "dev": dev, "words": list(words), "settings": _settings(treebank)}
         recipe = make_recipe(None, given | {"abbreviations": _inherited_abbreviations(name, treebank, store, folder)})
-        model, description = train_model(recipe, store, progress)
+        model, description, profile = train_model(recipe, store, progress)
         if test:
             description |= _test_scores(model, test, progress)
     except InputError:
@@ -66,7 +66,7 @@ def build(
 
     progress("Publishing", 0, 1)
     store.adopt_shipped(name)
-    store.publish(name, model, description)
+    store.publish(name, model, description, profile)
     progress("Publishing", 1, 1)
     shutil.rmtree(folder, ignore_errors=True)
     with suppress(OSError):  # it holds other downloads
@@ -115,7 +115,7 @@ def _inherited_abbreviations(name: str, treebank: Treebank, store: Store, folder
     """Write out the abbreviations that were listed for the model's live version, since no treebank has them all."""
     try:
         live = store.find(name)
-        tokenizer = live.load().components.tokenizer if live.manifest().get("language") == treebank.code else None
+        tokenizer = components_of(live.load()).tokenizer if live.manifest().get("language") == treebank.code else None
     except StoreError:
         return None
     if not isinstance(tokenizer, Tokenizer) or not (listed := {*tokenizer.abbreviations} - {*DEFAULT_ABBREVIATIONS}):

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from tagforest.errors import SettingsError
-from tagforest.text.languages import LANGUAGES, language_named
+from tagforest.text.languages import LANGUAGES, language_named, model_codes
 
 RELEASE = "2.14"
 
@@ -19,7 +19,6 @@ _FEATURE_WORTH = {"manual": 1, "corrected": 0.9, "automatic": 0.7, "none": 0.5}
 _COMMERCIAL_WORTH = 2
 _SPECIAL_WORTH = 0.1  # where no genre is an everyday one, as in a treebank of old or technical texts
 _EVERYDAY_GENRES = {"news", "wiki", "web", "blog"}
-_MACROLANGUAGES = {"no": ("nb", "nn")}
 
 
 class Treebank(NamedTuple):
@@ -83,7 +82,7 @@ def treebank_named(word: str) -> Treebank | None:
 def codes_named(word: str) -> tuple[str, ...]:
     """Return the codes of the language that a word names. Norwegian has two."""
     language = language_named(word)
-    return _MACROLANGUAGES.get(language.code, (language.code,)) if language else ()
+    return model_codes(language.code) if language else ()
 
 
 def treebanks_of(*codes: str) -> list[Treebank]:

@@ -6,6 +6,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from tagforest.legacy.atoms import format_1_atoms
+from tagforest.legacy.boundaries import SENTENCE, SLOTS, TOKEN, find_starts, merge
 from tagforest.native.kernels import Array, kernel
 from tagforest.schema.state import StateReader, Values, pack_strings
 from tagforest.text.line_breaks import LineBreaks
@@ -15,8 +17,6 @@ from tagforest.text.tokenizer.atoms import (
     Pieces,
     find_atoms,
 )
-from tagforest.text.tokenizer.format_1_atoms import format_1_atoms
-from tagforest.text.tokenizer.format_1_boundaries import SENTENCE, SLOTS, TOKEN, find_starts, merge
 from tagforest.text.tokenizer.letters import (
     BREAK,
     LETTERS,

@@ -2,15 +2,15 @@
 
 import numpy as np
 
-from tagforest.morphology.lemmas.edits import Edit, flatten, unflatten
-from tagforest.morphology.lemmas.letter_case import CASE_SHAPES, CASINGS
-from tagforest.morphology.lemmas.voting import (
+from tagforest.legacy.voting import (
     LONGEST_ENDING,
     NEGLIGIBLE,
     VotingTables,
     ending_paths,
     write_lemmas,
 )
+from tagforest.morphology.lemmas.edits import Edit, flatten, unflatten
+from tagforest.morphology.lemmas.letter_case import CASE_SHAPES, CASINGS
 from tagforest.morphology.lexicon import Lexicon, Words
 from tagforest.morphology.spelling import EXACT, LOWER, spell
 from tagforest.morphology.tagset import Tagset

@@ -1,0 +1,1 @@
+"""One encoder of tagged documents for each output format."""
