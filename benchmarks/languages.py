@@ -23,12 +23,12 @@ from tagforest.training.recipe import make_recipe
 from tests.support.paths import ROOT
 
 CONTENT = ("NOUN", "VERB", "ADJ")
-# The model of the first release, and the test set. That of cs_mix is from another treebank than its training set.
+# The test set of cs_mix is from another treebank than its training set.
 OTHER_TREEBANKS = {
-    "de@1": "corpora/de_pud/train.conllu",
-    "cs@2": "corpora/cs_mix/test.conllu",
-    "el@1": "corpora/el_gdt/test.conllu",
-    "en@1": "corpora/en_ewt/test.conllu",
+    "de": "corpora/de_pud/train.conllu",
+    "cs": "corpora/cs_mix/test.conllu",
+    "el": "corpora/el_gdt/test.conllu",
+    "en": "corpora/en_ewt/test.conllu",
 }
 # Sentences that neither learned from.
 BESIDE_SPACY = {
@@ -103,14 +103,12 @@ def other_treebanks(bench: Workbench) -> None:
     """Lemmas of nouns, verbs and adjectives, on a treebank that the model did not learn from."""
 
     def rows() -> Iterator[tuple[object, ...]]:
-        for first, path in OTHER_TREEBANKS.items():
-            gold, name = read_corpus(data.root() / path), first.partition("@")[0]
-            pairs = [_content_lemmas(tagforest.load(own, bench.folder / "none"), gold) for own in (first, name)]
-            scores = [100 * mean(fold(a) == fold(b) for a, b in own) for fold in (str, str.lower) for own in pairs]
+        for name, path in OTHER_TREEBANKS.items():
+            pairs = _content_lemmas(tagforest.load(name, bench.folder / "none"), read_corpus(data.root() / path))
+            scores = [100 * mean(fold(gold) == fold(found) for gold, found in pairs) for fold in (str, str.lower)]
             yield f"`{name}` on {Path(path).parent.name}", *scores
 
-    headings = ("", "Format 1", "Newest", "Format 1, ignoring case", "Newest, ignoring case")
-    print_table("Lemmas of content words", headings, rows())
+    print_table("Lemmas of content words", ("", "Exactly", "Ignoring case"), rows())
 
 
 def _content_lemmas(model: tagforest.Model, gold: list[GoldSentence]) -> list[tuple[str, str]]:

@@ -22,14 +22,14 @@ def main() -> None:
     figure, axes = plt.subplots(figsize=(7.2, 3.8), layout="constrained")
     for name, row in first_table((_DOCS / "benchmarks.md").read_text("utf-8")).items():
         if name not in _LEFT_OUT:
-            point = float(row["Words/s"].replace(",", "")), float(row["Whole tags"])
+            point = float(row["× UDPipe 1"]), float(row["Whole tags"])
             colour = _OURS if name.startswith("`") else _PEERS
             axes.scatter(*point, color=colour)
             axes.annotate(name.replace("`", ""), point, (6, -3), textcoords="offset points", color=colour)
-    axes.set(xscale="log", xlabel="Words a second on one core", ylabel="Whole tags right, %")
+    axes.set(xscale="log", xlabel="Speed on one core, × UDPipe 1", ylabel="Whole tags right, %")
     axes.set_title("Greek: tagforest's engines (green) and their peers (grey)", loc="left", fontsize=11)
     axes.set_xlim(right=4 * axes.get_xlim()[1])
-    axes.xaxis.set_major_formatter(StrMethodFormatter("{x:,.0f}"))
+    axes.xaxis.set_major_formatter(StrMethodFormatter("{x:g}"))
     axes.spines[["top", "right"]].set_visible(False)
     axes.grid(alpha=0.25)
     figure.savefig(_DOCS / "images" / "accuracy-and-speed.svg", metadata={"Date": None, "Creator": None})

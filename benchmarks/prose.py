@@ -32,7 +32,7 @@ Timer = Callable[[], float]  # measures seconds per character
 
 def beside_peers(bench: Workbench) -> None:
     """Short calls, files and HTTP on unrepeated prose, beside spaCy and UDPipe 1."""
-    headings = ("", "Target", "tagforest, µs a word", "Peer, µs a word", "× the peer")
+    headings = ("", "tagforest, µs a word", "Peer, µs a word", "× the peer")
     print_table("Raw prose on one core", headings, _rows(bench))
     store, lines = bench.ours("el_gdt", words=True).path, _lines("el", "ntrex")
     with running(store) as server:
@@ -48,23 +48,17 @@ def _rows(bench: Workbench) -> Iterator[tuple[object, ...]]:
         novels = _lines(language, "eltec", FILE_CHARACTERS)
         ours, spacy = partial(isolated, _our_calls, built, news), partial(isolated, _spacy, language)
         cases = [
-            ("A sentence a call", 25, news, partial(ours, 1), partial(spacy, news, (1,))),
-            ("20 sentences a call", 30, news, partial(ours, 20), partial(spacy, news, _SPACY_BATCHES)),
-            (
-                "A file to CoNLL-U",
-                60,
-                novels,
-                partial(_our_file, built, novels),
-                partial(spacy, novels, _SPACY_BATCHES),
-            ),
+            ("A sentence a call", news, partial(ours, 1), partial(spacy, news, (1,))),
+            ("20 sentences a call", news, partial(ours, 20), partial(spacy, news, _SPACY_BATCHES)),
+            ("A file to CoNLL-U", novels, partial(_our_file, built, novels), partial(spacy, novels, _SPACY_BATCHES)),
         ]
-        for name, target, lines, *timers in cases:
-            yield f"{name}, `{language}`, beside spaCy", target, *_compare(built, lines, *timers)
+        for name, lines, *timers in cases:
+            yield f"{name}, `{language}`, beside spaCy", *_compare(built, lines, *timers)
     built, lines = bench.ours("el_gdt", words=True), _lines("el", "ntrex") + _lines("el", "xquad")
     udpipe = partial(isolated, _udpipe, bench.peer("el_gdt", "UDPipe 1"), built, lines)
-    yield "Greek in bulk over HTTP, beside UDPipe 1", 40, *_compare(built, lines, partial(_http, built, lines), udpipe)
+    yield "Greek in bulk over HTTP, beside UDPipe 1", *_compare(built, lines, partial(_http, built, lines), udpipe)
     ours = partial(isolated, _our_calls, built, lines, 1)
-    yield "Greek, a line a call, beside UDPipe 1", 12, *_compare(built, lines, ours, udpipe)
+    yield "Greek, a line a call, beside UDPipe 1", *_compare(built, lines, ours, udpipe)
 
 
 def _compare(built: Built, lines: list[str], ours: Timer, theirs: Timer) -> tuple[float, float, str]:
@@ -165,16 +159,9 @@ def first_result(bench: Workbench) -> None:
         run = partial(subprocess.run, input=_WARM_UP, text=True, env=environment, check=True, capture_output=True)
         return _seconds(run, [command])
 
-    def rows() -> Iterator[tuple[object, ...]]:
-        for name, built in (
-            ("The shipped `en`", bench.shipped("en")),
-            ("The shipped `en@1`, in format 1", bench.shipped("en@1")),
-        ):
-            command = [*COMMAND, "tag", "--model", "m", "--store", built.path]
-            with tempfile.TemporaryDirectory() as cache:
-                first = seconds(command, cache)
-                rounds = [(seconds(command, cache), seconds(unit_command)) for _ in range(RUNS)]
-            later, unit = map(statistics.median, zip(*rounds, strict=True))
-            yield name, unit, f"{first / unit:.0f}", f"{later / unit:.1f}"
-
-    print_table("Until the first result", ("", "Unit, s", "First start, units", "Later start, units"), rows())
+    command = [*COMMAND, "tag", "--model", "m", "--store", bench.shipped("en").path]
+    with tempfile.TemporaryDirectory() as cache:
+        first = seconds(command, cache)
+        rounds = [(seconds(command, cache), seconds(unit_command)) for _ in range(RUNS)]
+    later, unit = map(statistics.median, zip(*rounds, strict=True))
+    print(f"\nThe first start takes {first / unit:.0f} units of {unit:.2f} s, and a later one {later / unit:.1f}.")

@@ -11,32 +11,32 @@ from tagforest.text.formats.reading import read_corpus
 from tagforest.text.source import Source
 from tests.support.official import official_scores
 
-# The treebank, whether the model gets a word list, the measure and its target.
-TARGETS = (
-    ("zh_gsdsimp", False, "words", 86.5),
-    ("zh_gsdsimp", True, "words", 89.0),
-    ("ja_gsd", False, "words", 96.5),
-    ("vi_vtb", False, "words", 84.0),
-    ("he_iahlt", False, "words", 87.0),
-    ("fr_gsd", False, "words", 99.0),
-    ("en_ewt", False, "sentences", 87.0),
-    ("el_gdt", False, "sentences", 93.0),
+# The treebank, whether the model gets a word list, and the measure.
+CASES = (
+    ("zh_gsdsimp", False, "words"),
+    ("zh_gsdsimp", True, "words"),
+    ("ja_gsd", False, "words"),
+    ("vi_vtb", False, "words"),
+    ("he_iahlt", False, "words"),
+    ("fr_gsd", False, "words"),
+    ("en_ewt", False, "sentences"),
+    ("el_gdt", False, "sentences"),
 )
 
 
 def train_udpipe(bench: Workbench) -> None:
     """Train UDPipe 1's tokenizers for the suite `splitting`. That takes hours."""
-    for corpus, *_ in TARGETS:
+    for corpus, *_ in CASES:
         udpipe_tokenizer.train(corpus, bench.folder)
 
 
 def treebanks(bench: Workbench) -> None:
     """Words and sentences in seven treebanks, beside those of UDPipe 1's tokenizers that have been trained."""
-    print_table("Splitting, F1", ("", "Target", "tagforest", "UDPipe 1"), _rows(bench))
+    print_table("Splitting, F1", ("", "tagforest", "UDPipe 1"), _rows(bench))
 
 
 def _rows(bench: Workbench) -> Iterator[tuple[object, ...]]:
-    for corpus, words, measure, target in TARGETS:
+    for corpus, words, measure in CASES:
         test = data.split(corpus, "test")
         model = bench.ours(corpus, "frequent", words=words).model()  # the tagger plays no part in splitting
         ours, theirs = tagforest.evaluate(test, model, from_text=True)[measure], None
@@ -44,4 +44,4 @@ def _rows(bench: Workbench) -> Iterator[tuple[object, ...]]:
             found = udpipe_tokenizer.split(path, rebuild_text(read_corpus(test))[0])
             gold = "\n".join(Source(test).lines()).rstrip("\n") + "\n\n"
             theirs = official_scores(gold, found, {measure: measure.capitalize()})[measure]
-        yield f"{measure.capitalize()}, {corpus}{', with a word list' * words}", target, ours, theirs
+        yield f"{measure.capitalize()}, {corpus}{', with a word list' * words}", ours, theirs

@@ -57,7 +57,7 @@ def commands() -> Iterator[str]:
 
 
 def parameter_rows(command: Any) -> Iterator[tuple[str, str, str]]:
-    annotations = get_type_hints(inspect.unwrap(command.callback))
+    annotations = get_type_hints(inspect.unwrap(command.callback, stop=lambda call: hasattr(call, "__signature__")))
     for parameter in command.params:
         is_argument = isinstance(parameter, TyperArgument)
         if is_argument and not parameter.help:
@@ -87,8 +87,8 @@ def service_settings() -> Iterator[str]:
     yield "## Service settings"
     yield (
         "Each setting is an environment variable, and each limit is for one worker. The address and the number of\n"
-        "workers are options of [`serve`](#tagforest-serve), and `TAGFOREST_CACHE` and `TAGFOREST_CPU` say where\n"
-        "and for which CPU [kernels](operations.md#kernels) are compiled."
+        "workers are options of [`serve`](#tagforest-serve). `TAGFOREST_CACHE`, `TAGFOREST_CPU` and\n"
+        "`TAGFOREST_KERNELS` say where and how [kernels](operations.md#kernels) are compiled."
     )
     prefix, schema = Settings.model_config["env_prefix"], Settings.model_json_schema()
     schema["properties"] = {prefix + name.upper(): field for name, field in schema["properties"].items()}
@@ -100,7 +100,7 @@ def training_settings() -> Iterator[str]:
     yield "Every engine takes these. Give each as `--set KEY=VALUE`, or under `[settings]` in a recipe."
     yield fields_table(JobSettings.model_json_schema())
     yield "### Recipe keys"
-    yield "[Training](training.md#recipes) has an example. A recipe may also list [`stages`](engines.md#combinations)."
+    yield "[Recipes](reference/recipes.md) has examples. A recipe may also list [`stages`](reference/engines.md#combinations)."
     yield fields_table(Recipe.model_json_schema())
     yield "### A teacher's file"
     yield "[Learning from raw text](raw-text.md#one-teacher-for-all-languages) has an example."

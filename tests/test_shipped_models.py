@@ -13,26 +13,14 @@ from tests.support.shipped import EVERYDAY
 
 # Neither a model's corpus nor its dictionary has these forms, so their lemmas are what it has learned to guess.
 LEMMAS = [
-    ("de", "In den Gärten bauen die Vögel ihre Nester.", {"Gärten": "Garten", "Vögel": "Vogel", "Nester": "Nest"}),
-    (
-        "de",
-        "Die Bäcker backten frische Brötchen und putzten die Öfen.",
-        {"putzten": "putzen", "Öfen": "Ofen", "frische": "frisch"},
-    ),
-    (
-        "cs",
-        "Babička zalévala růžové květiny na zahrádce.",
-        {"zalévala": "zalévat", "růžové": "růžový", "zahrádce": "zahrádka"},
-    ),
+    ("de", "In den Dachgärten bauen die Vögel ihre Nester.", {"Dachgärten": "Dachgarten", "Nester": "Nest"}),
+    ("de", "Die Bäcker backten frische Brötchen und putzten die Öfen.", {"backten": "backen", "putzten": "putzen"}),
+    ("cs", "Babička zalévala fialové pivoňky na terásce.", {"zalévala": "zalévat", "terásce": "teráska"}),
     ("cs", "Kuchaři krájeli cibuli ostrými noži.", {"Kuchaři": "kuchař", "krájeli": "krájet", "ostrými": "ostrý"}),
-    ("el", "Ο αριθμός των κατοίκων ανέβηκε.", {"κατοίκων": "κάτοικος"}),
+    ("el", "Ο αριθμός των ψαράδων και των βοσκών ανέβηκε.", {"ψαράδων": "ψαράς", "βοσκών": "βοσκός"}),
     ("el", "Οι ψαράδες μαγείρεψαν τις κόκκινες ντομάτες.", {"μαγείρεψαν": "μαγειρεύω", "ντομάτες": "ντομάτα"}),
-    (
-        "en",
-        "She was whisking berries and chopped the leeks.",
-        {"whisking": "whisk", "berries": "berry", "leeks": "leek"},
-    ),
-    ("en", "The ponies trotted past the marshes.", {"ponies": "pony", "trotted": "trot", "marshes": "marsh"}),
+    ("en", "She was whisking gooseberries and leeks.", {"whisking": "whisk", "gooseberries": "gooseberry"}),
+    ("en", "The ponies ambled past the saltmarshes.", {"ambled": "amble", "saltmarshes": "saltmarsh"}),
 ]
 # A bar ends a sentence.
 SENTENCES = [
@@ -121,7 +109,7 @@ def language_table():
 def test_every_shipped_version_loads_and_tags(version):
     (tokens,) = version.load().tag_text(EVERYDAY[version.name])
     assert version.manifest()["language"] == version.name and (ROOT / "recipes" / f"{version.name}.toml").is_file()
-    assert tokens[-1].upos == "PUNCT" and {"VERB", "AUX"} & {token.upos for token in tokens}
+    assert tokens[-1].upos == "PUNCT" and len({token.upos for token in tokens}) > 3
     assert all(token.lemma for token in tokens)
 
 

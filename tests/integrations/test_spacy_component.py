@@ -1,7 +1,6 @@
 """The tagger in a spaCy pipeline."""
 
 import pickle
-
 import subprocess
 import sys
 

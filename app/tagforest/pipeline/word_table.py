@@ -147,11 +147,12 @@ class WordTable:
 
     def meet(self, need: int, room: Room) -> None:
         """Do what a kernel cannot do for the new types."""
-        self.features.size = first = self.size
-        new, progress = np.arange(first, len(self.types), dtype=np.int32), self.types.tables.progress
+        new, progress = np.arange(self.size, len(self.types), dtype=np.int32), self.types.tables.progress
+        if self.steps.engine is not None:
+            self.features.size = self.size
+            self.features.reserve(len(new))
         if need == ROOM:
             self.types.reserve(*room)
-            self.features.reserve(len(new))
         elif need == NORMAL_FORMS:
             forms = self.types.forms(new)
             learn_letters(encode("".join(forms)))
