@@ -9,6 +9,7 @@ for _threads in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "BLIS_NUM_THREADS"):
 
 def main() -> None:
     from benchmarks import (
+        adapting,
         batch,
         documents,
         durability,
@@ -43,7 +44,7 @@ def main() -> None:
         "spacy": languages.beside_spacy,
         "large": large_corpus.memory,
         "hmm": tree_hmm.contexts,
-        "hmm-cost": library.hmm_cost,
+        "adapting": adapting.beside_training_anew,
         "refined": tree_hmm.refined_tagset,
         "departures": tree_hmm.departures,
         "schemes": forest.schemes,

@@ -68,13 +68,3 @@ def lexicons(bench: Workbench) -> None:
             yield f"{corpus} + {lexicon}", *gains, built.size, speed(built, data.gold_words(corpus, "test")).megabytes
 
     print_table("With a lexicon", ("", "Whole tags", "Lemmas", "File, MB", "Memory, MB"), rows())
-
-
-def hmm_cost(bench: Workbench) -> None:
-    """The speed and training cost of tree-hmm."""
-    test = data.gold_words("el_gdt", "test")
-    entrants = {"ours": bench.ours("el_gdt", "tree-hmm", context=2), "theirs": bench.peer("el_gdt", "UDPipe 1")}
-    ours, theirs = (rate for rate, _ in speeds({name: (one, test) for name, one in entrants.items()}, RUNS).values())
-    large = bench.ours("sk_snk", "tree-hmm", context=10, near=10, states=8)
-    print(f"\nContext 2 on el_gdt's test set: {ours:,} words/s, {ours / theirs:.1f} times UDPipe 1's {theirs:,}.")
-    print(f"Context 10 with near=10 and states=8 trains on sk_snk in {large.seconds:.0f} s and {large.megabytes} MB.")

@@ -16,10 +16,22 @@ from tagforest.errors import (
     StoreError,
     TagforestError,
     UnknownModelError,
+    WorseModelError,
 )
 
 if TYPE_CHECKING:
-    from tagforest.api import add_rules, add_words, check_rules, compare, cross_validate, evaluate, load, train
+    from tagforest.api import (
+        adapt,
+        add_rules,
+        add_words,
+        check_rules,
+        compare,
+        cross_validate,
+        doubts,
+        evaluate,
+        load,
+        train,
+    )
     from tagforest.output.token import Token
     from tagforest.pipeline.auto_model import AutoModel
     from tagforest.pipeline.model import Model
@@ -36,11 +48,14 @@ __all__ = [
     "TagforestError",
     "Token",
     "UnknownModelError",
+    "WorseModelError",
+    "adapt",
     "add_rules",
     "add_words",
     "check_rules",
     "compare",
     "cross_validate",
+    "doubts",
     "evaluate",
     "load",
     "train",
@@ -49,7 +64,7 @@ __all__ = [
 # Imported on first use, so that `tagforest --help` does not wait for numba.
 _HOMES = {
     **dict.fromkeys(("add_rules", "add_words", "check_rules", "compare", "cross_validate"), "api"),
-    **dict.fromkeys(("evaluate", "load", "train"), "api"),
+    **dict.fromkeys(("adapt", "doubts", "evaluate", "load", "train"), "api"),
     "AutoModel": "pipeline.auto_model",
     "Model": "pipeline.model",
     "Token": "output.token",

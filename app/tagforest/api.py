@@ -1,6 +1,7 @@
 """The Python API."""
 
 import logging
+import os
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
@@ -12,6 +13,7 @@ from tagforest.evaluation.from_text import NO_SPACING, has_spacing, score_from_t
 from tagforest.evaluation.reports.page import report_page
 from tagforest.evaluation.reports.summary import count_all, summarise
 from tagforest.evaluation.tally import Tally
+from tagforest.output.token import Token
 from tagforest.pipeline.auto_model import AutoModel
 from tagforest.pipeline.cache import CacheBudget
 from tagforest.pipeline.model import Model, components_of, line_breaks
@@ -21,6 +23,7 @@ from tagforest.store.detecting import by_language, is_auto
 from tagforest.store.store import Store
 from tagforest.text.formats.reading import read_corpus
 from tagforest.text.line_breaks import LineBreaks
+from tagforest.text.reading_options import ReadingOptions
 from tagforest.text.source import FilePath
 from tagforest.text.whole_file import whole_file
 
@@ -37,7 +40,7 @@ def load(name: str = "en", store: FilePath | None = None) -> Model | AutoModel:
     """Load a model's live version, or the one named as in `de@3`. Threads may share the model.
 
     `auto` finds each text's language. `store` is the folder of models, here and in the other functions. A model in it
-    hides a shipped one of the same name.
+    takes the place of a shipped one of the same name.
     """
     models = Store(store)
     return AutoModel(by_language(models, _CACHE_BUDGET)) if is_auto(models, name) else models.load(name, _CACHE_BUDGET)
@@ -220,11 +223,75 @@ def add_words(
     """
     from tagforest.training.added_words import with_words
 
-    loaded, target = _loaded(model, store), Store(store)
+    loaded = _loaded(model, store)
     new, description = with_words(loaded, file, encoding)
-    target.adopt_shipped(name or loaded.name)
+    Store(store).publish(name or loaded.name, new, description)
+    return new
+
+
+def doubts(
+    files: FilePath | Sequence[FilePath],
+    model: Model | str = "en",
+    *,
+    sentences: int = 50,
+    output_file: FilePath | None = None,
+    output: str | None = None,
+    text_column: str | None = None,
+    id_column: str | None = None,
+    lines: str = "auto",
+    store: FilePath | None = None,
+    encoding: str | None = None,
+) -> list[list[Token]]:
+    """Return the sentences of some files that are most worth correcting, the worthiest first.
+
+    Their tokens also have `alternatives`, and `doubt`: the chance that the tag is wrong. `output_file` gets them for
+    `adapt`, as `csv` or `conllu`. By default its name decides.
+    """
+    from tagforest.training.adapting.doubts import choose_doubts, sample_text
+    from tagforest.training.adapting.doubts_file import doubts_format, encode_doubts
+
+    if type(sentences) is not int or sentences < 1:
+        raise SettingsError(f"sentences must be a whole number, 1 or more, not {sentences!r}")
+    loaded, format = _loaded(model, store), doubts_format(output, output_file)
+    reading = ReadingOptions(None, encoding, text_column, id_column, line_breaks(lines))
+    doubted = choose_doubts(loaded, sample_text(loaded, _paths(files), reading), sentences)
+    if output_file is not None:
+        with whole_file(Path(output_file)) as file:
+            file.write(encode_doubts(doubted, format))
+    return [sentence.tokens for sentence in doubted]
+
+
+def adapt(
+    corrections: FilePath | Sequence[FilePath],
+    model: Model | str = "en",
+    *,
+    name: str | None = None,
+    raw: FilePath | Sequence[FilePath] | None = None,
+    teacher: str | None = None,
+    guard: FilePath | None = None,
+    force: bool = False,
+    store: FilePath | None = None,
+    encoding: str | None = None,
+    progress: Callable[[str, int, int], None] = lambda step, done, total: None,
+) -> Model:
+    """Teach a model some corrected sentences, publish the new model, and return it.
+
+    It becomes the next version of `name`, or of the model's own name. `raw` is untagged text of the same kind, which
+    the Hugging Face encoder `teacher` may label. If the new model is clearly worse on the corpus `guard`, it is
+    published only with `force`. The last of its manifest's `adaptations` reports what has changed.
+    """
+    from tagforest.training.adapting.job import Adaptation, adapt_model
+
+    loaded, target = _loaded(model, store), Store(store)
+    target.check_publishable(name or loaded.name)
+    asked = Adaptation(_paths(corrections), _paths(raw), teacher, guard, force, encoding)
+    new, description = adapt_model(loaded, asked, progress)
     target.publish(name or loaded.name, new, description)
     return new
+
+
+def _paths(files: FilePath | Sequence[FilePath] | None) -> list[FilePath]:
+    return [files] if isinstance(files, str | os.PathLike) else list(files or ())
 
 
 @contextmanager

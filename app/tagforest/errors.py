@@ -34,3 +34,7 @@ class ServiceError(TagforestError):
 
     def __str__(self) -> str:
         return f"{self.status}: {self.detail}" if self.status else self.detail
+
+
+class WorseModelError(TagforestError):
+    """An adapted model is clearly worse than its base on the guard corpus, and was not published."""

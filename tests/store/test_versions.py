@@ -6,8 +6,10 @@ import pytest
 
 import tagforest
 from tagforest import DamagedModelError, StoreError, UnknownModelError
+from tagforest.service.loaded_models import LoadedModels
+from tagforest.service.metrics import Metrics
 from tagforest.store import upkeep
-from tagforest.store.store import Store
+from tagforest.store.store import Store, shipped_versions
 
 
 def test_the_commands(publish, own_store, run):
@@ -36,6 +38,7 @@ def test_what_cannot_serve_cannot_be_pinned(publish, own_store):
     publish(2, damaged=True)
     with pytest.raises(DamagedModelError):
         upkeep.pin(Store(own_store), "m@2")
+    upkeep.pin(Store(own_store), "m@1")
     with pytest.raises(StoreError, match="no sound version before 1"):
         upkeep.roll_back(Store(own_store), "m")
     with pytest.raises(UnknownModelError):
@@ -48,13 +51,32 @@ def test_pruning_keeps_the_last_good_version_and_the_highest_number(publish, own
     assert [version.number for version in upkeep.prunable(Store(own_store), "m", 1)] == [1]
 
 
+def test_a_new_version_follows_the_shipped_ones_and_rolls_back_to_them(own_store, corpus):
+    newest = shipped_versions("el")[-1]
+    assert tagforest.train("el", corpus / "dev.conllu", engine="frequent", store=own_store).version == newest.number + 1
+    assert upkeep.roll_back(Store(own_store), "el") == newest == Store(own_store).find("el")
+    assert upkeep.pin(Store(own_store), "el@1").is_shipped
+
+
 @pytest.mark.parametrize("number", [1, 2])
-def test_an_own_version_keeps_its_name_and_number_whatever_is_shipped(publish, own_store, number):
-    (own_store / "_shipped").mkdir()  # as in a clone, where the first release numbered the user's `el` from 2
+def test_an_own_version_keeps_its_number_and_stays_live_whatever_is_shipped(publish, own_store, number):
     publish(number, name="el")
     store = Store(own_store)
-    assert store.find("el") == store.find(f"el@{number}")
-    assert [(one.number, one.is_shipped) for one in store.versions("el")] == [(1, True)] * (number - 1) + [
-        (number, False)
-    ]
-    assert store.publish("el", store.load("el"), {"engine": "tnt", "scores": {}}).number == number + 1
+    own = store.find("el")
+    assert own == store.find(f"el@{number}") and not own.is_shipped and store.find(f"el@{3 - number}").is_shipped
+    new = store.publish("el", store.load("el"), {"engine": "tnt", "scores": {}})
+    assert new.number == shipped_versions("el")[-1].number + 1 and upkeep.roll_back(store, "el") == own
+
+
+@pytest.mark.parametrize("sound", [1, 2])
+def test_all_agree_on_the_live_version_if_the_newest_is_damaged(publish, own_store, run, sound):
+    publish(*range(2, sound + 1))
+    publish(sound + 1, damaged=True)
+    served = LoadedModels(Store(own_store), "m", Metrics())
+    served.refresh()
+    assert (
+        served.get("m").version == tagforest.load("m", own_store).version == Store(own_store).find("m").number == sound
+    )
+    tagged = run("tag", "--model", "m", stdin="a b")
+    assert tagged.returncode == 0 and f"m@{sound} is live in its place" in tagged.stderr
+    assert upkeep.roll_back(Store(own_store), "m").number == sound

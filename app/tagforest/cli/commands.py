@@ -18,6 +18,8 @@ class _Place(NamedTuple):
 
 COMMANDS = {
     "train": _Place("train", "train", parser="ManyFilesCommand"),
+    "doubts": _Place("adapt", "doubts"),
+    "adapt": _Place("adapt", "adapt", parser="ManyFilesCommand"),
     "add-words": _Place("words", "add_words"),
     "tag": _Place("tag", "tag"),
     "batch": _Place("batch", "batch"),

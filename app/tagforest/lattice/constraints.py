@@ -18,7 +18,16 @@ from tagforest.native.rows import owners_of
 from tagforest.text.sentence import split_feats
 
 NAMED = ("tag", "tags", "category", "upos", "xpos")
-_IGNORED = ("form", "lemma", "words", "start", "end", "alternatives", "reason")  # so that a result can be sent back
+_IGNORED = (
+    "form",
+    "lemma",
+    "words",
+    "start",
+    "end",
+    "alternatives",
+    "reason",
+    "doubt",
+)  # so that a result can be sent back
 
 _Demand = tuple[str, tuple[str, ...]]  # a field, and the values of which a tag must have one
 

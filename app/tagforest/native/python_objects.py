@@ -19,7 +19,8 @@ _C_TYPES = {"n": (types.intp, ctypes.c_ssize_t), "i": (types.int32, ctypes.c_int
 
 def _function(name: str, result: str, arguments: str) -> Any:
     """Declare one of Python's C functions. A type is n for an object or a size, i for an int, and v for none."""
-    returned, *taken = (_C_TYPES[letter][WAY == "interpreted"] for letter in result + arguments)
+    kinds: list[Any] = [_C_TYPES[letter][WAY == "interpreted"] for letter in result + arguments]
+    returned, *taken = kinds
     if WAY == "interpreted":
         return ctypes.PYFUNCTYPE(returned, *taken)((name, ctypes.pythonapi))
     return types.ExternalFunction(name, returned(*taken))

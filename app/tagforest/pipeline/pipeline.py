@@ -88,15 +88,16 @@ class Pipeline:
         """Give each word its result: the label and the lemma of its tag."""
         encoded, constraints, split, _ = batch
         if constraints or not self._one_call or not 0 < len(encoded.starts) <= MOST_TOKENS:
-            return self._results(self.narrow(batch))
+            return self.results(self.narrow(batch))
         _, words = self.cache.update(self._one_call.words, encoded, split)
         if words is None:
-            return self._results(self.narrow(batch))
+            return self.results(self.narrow(batch))
         if self.count_words:
             self.count_words(len(words.numbers), words.tokens.unknown)
         return words
 
-    def _results(self, batch: TaggedBatch) -> TaggedWords:
+    def results(self, batch: TaggedBatch) -> TaggedWords:
+        """Find the results of a batch that has been through the stages."""
         table, results, tags = batch.cache.table, batch.cache.results, batch.lattices[-1].first_tags()
         numbers = results.number(batch.tokens.words, tags, table.size, table.annotate)
         for position, permitted in batch.constrained.items():
@@ -116,7 +117,7 @@ class Pipeline:
         tagged = self.narrow(batch)
         details = self.details(tagged) if len(tagged.tokens.words) else None
         fields = [details.of(at, alternatives, explain) for at in range(len(tagged.tokens.words))] if details else []
-        return self._results(tagged), [*fields, blank].__getitem__
+        return self.results(tagged), [*fields, blank].__getitem__
 
     def details(self, batch: TaggedBatch) -> Details:
         """Ask the last stage what it made of a batch that has words."""

@@ -183,17 +183,16 @@ class LoadedModels:
 
     def _refresh_model(self, name: str, is_wanted: bool) -> None:
         """Serve the pinned or the newest version, and if that is refused, the last good one."""
-        versions = self.store.versions(name)
-        if not versions:
+        if not self.store.versions(name):
             if name != self.default:
                 self._swap(name, None, None)
                 log.info("%s is no longer in the store, and no longer served", name)
             return
-        wanted = self.store.find(name)
-        self._note_shipped(wanted)
+        succession = self.store.succession(name)
+        self._note_shipped(succession[0])
         if name in self._shipped and not is_wanted and name not in self.current:
             return
-        for version in reversed(versions[: versions.index(wanted) + 1]):
+        for version in succession:
             stamp = version.stamp()
             if stamp == self._stamps.get(name):
                 return

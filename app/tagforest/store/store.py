@@ -8,17 +8,18 @@ import re
 import shutil
 import time
 import uuid
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 from pathlib import Path
+from typing import TypeVar
 
-from tagforest.errors import SettingsError, StoreError, UnknownModelError
+from tagforest.errors import DamagedModelError, SettingsError, StoreError, UnknownModelError
 from tagforest.morphology.language_profile import LanguageProfile
 from tagforest.pipeline.cache import CacheBudget
 from tagforest.pipeline.model import Model
 from tagforest.pipeline.routers import AUTO
 from tagforest.schema.state import Values
-from tagforest.store.shipped import CHECKOUT_FOLDER, SHIPPED_FOLDER, SHIPPED_NAMES
-from tagforest.store.version import Version, sync_folder, write_files, write_synced
+from tagforest.store.shipped import SHIPPED_FOLDER, SHIPPED_NAMES
+from tagforest.store.version import Version, sync_folder, write_files
 from tagforest.text.languages import language_named, model_codes
 from tagforest.text.source import FilePath
 
@@ -27,6 +28,8 @@ _NUMBER = re.compile(r"[1-9][0-9]{0,8}")
 PIN = "pinned"  # a file beside the versions, with the number of the one that is live
 _STAGING = ".staging-"
 _ABANDONED_SECONDS = 24 * 3600
+
+Opened = TypeVar("Opened")
 
 log = logging.getLogger(__name__)
 
@@ -49,17 +52,11 @@ class Store:
         return names
 
     def versions(self, name: str) -> list[Version]:
-        """List a model's versions, oldest first. Those in the store hide the shipped ones."""
+        """List a model's versions by number. Where the store and the package have the same one, the store's counts."""
         if not _NAME.fullmatch(name):
             return []
-        own = _versions(self.root, name)
-        if own and not self._is_a_checkouts():
-            return own
-        return [one for one in shipped_versions(name) if not own or one.number < own[0].number] + own
-
-    def _is_a_checkouts(self) -> bool:
-        """There the shipped versions count as the store's first ones, so the user's are numbered after them."""
-        return os.path.isdir(self.root / CHECKOUT_FOLDER)
+        numbered = {version.number: version for version in (*shipped_versions(name), *_versions(self.root, name))}
+        return [numbered[number] for number in sorted(numbered)]
 
     def pinned(self, name: str) -> int | None:
         """Return the version that `tagforest pin` or `rollback` made the live one."""
@@ -74,23 +71,39 @@ class Store:
             raise StoreError(f"{path} holds no version number; run `tagforest pin` or `unpin`")
         return int(number)
 
-    def find(self, reference: str) -> Version:
-        """Resolve `NAME@3`, or `NAME`: the pinned version, or else the newest."""
+    def succession(self, reference: str) -> list[Version]:
+        """List the version that a reference asks for, and then those that stand in for it in turn if it is damaged.
+
+        `NAME@3` has none. `NAME` asks for the pinned version, or else the store's newest, or else the newest shipped.
+        """
         name, exact, number = reference.partition("@")
         versions = self.versions(name)
         if not versions:
             raise unknown_model(name, self.names())
-        number = number if exact else str(self.pinned(name) or versions[-1].number)
-        matching = [version for version in versions if str(version.number) == number]
-        if not matching:
+        own = [version for version in versions if not version.is_shipped] or versions
+        number = number if exact else str(self.pinned(name) or own[-1].number)
+        wanted = next((version for version in versions if str(version.number) == number), None)
+        if wanted is None:
             numbers = ", ".join(str(version.number) for version in versions)
             why = "" if exact else ", to which it is pinned"
             raise UnknownModelError(f"model {name!r} has no version {number[:20]!r}{why}; its versions are: {numbers}")
-        return matching[-1]
+        # A version that was shipped after the store's first has never been live here.
+        earlier = [version for version in versions if version in own or version.number < own[0].number]
+        return [wanted] if exact else [wanted, *(one for one in reversed(earlier) if one.number < wanted.number)]
+
+    def find(self, reference: str) -> Version:
+        """Return the version that is live, as far as checksums can tell."""
+        wanted, *earlier = self.succession(reference)
+        if wanted.is_shipped or not earlier:
+            return wanted
+        try:
+            return _first_sound([wanted, *earlier], _verified)
+        except DamagedModelError:
+            return wanted  # which says what is wrong with it when it is read
 
     def load(self, reference: str, budget: CacheBudget | None = None) -> Model:
-        """Load the version that `find` gives."""
-        return self.find(reference).load(budget)
+        """Load the live version: the first of the succession that is sound."""
+        return _first_sound(self.succession(reference), lambda version: version.load(budget))
 
     def check_publishable(self, name: str) -> None:
         """Fail now, not after hours of training."""
@@ -120,26 +133,6 @@ class Store:
         model.manifest = version.manifest()
         return version
 
-    def adopt_shipped(self, name: str) -> None:
-        """Copy a shipped model's versions into the store, so that the next one follows them and hides none."""
-        self.check_publishable(name)
-        for version in self.versions(name):
-            target, staging = self.root / name / str(version.number), self.staging()
-            if version.folder == target or self._is_a_checkouts():
-                continue
-            try:
-                staging.mkdir(parents=True)
-                for file in version.folder.iterdir():
-                    write_synced(staging / file.name, file.read_bytes())
-                sync_folder(staging)
-                target.parent.mkdir(exist_ok=True)
-                staging.rename(target)
-            except OSError as error:
-                if not target.exists():  # or another job has copied it
-                    raise StoreError(f"cannot copy {version} to {self.root}: {error.strerror or error}") from None
-            finally:
-                shutil.rmtree(staging, ignore_errors=True)
-
     def staging(self) -> Path:
         """Return a new path on the store's file system that no reader looks at."""
         return self.root / f"{_STAGING}{uuid.uuid4().hex}"
@@ -148,7 +141,7 @@ class Store:
         folder = self.root / name
         folder.mkdir(exist_ok=True)
         while True:
-            earlier = self.versions(name) if self._is_a_checkouts() else _versions(self.root, name)
+            earlier = self.versions(name)
             number = earlier[-1].number + 1 if earlier else 1
             target = folder / str(number)
             try:
@@ -171,8 +164,27 @@ class Store:
                 continue  # it was another job's, and is gone
 
 
+def _verified(version: Version) -> Version:
+    version.verify()
+    return version
+
+
+def _first_sound(versions: list[Version], open_version: Callable[[Version], Opened]) -> Opened:
+    faults = []
+    for version in versions:
+        try:
+            opened = open_version(version)
+        except DamagedModelError as fault:
+            faults.append(fault)
+            continue
+        if faults:
+            log.warning("%s; %s is live in its place", faults[0], version)
+        return opened
+    raise faults[0]
+
+
 def shipped_versions(name: str) -> list[Version]:
-    """List the versions of a name that ship with the package, whether or not a store hides them."""
+    """List the versions of a name that ship with the package."""
     return _versions(SHIPPED_FOLDER, name) if name in SHIPPED_NAMES else []
 
 

@@ -45,27 +45,24 @@ def unpin(store: Store, name: str) -> Version:
 
 
 def roll_back(store: Store, name: str) -> Version:
-    """Pin the sound version before the one that servers have now."""
+    """Pin the last sound version before the pinned or newest one."""
     if "@" in name:
         raise SettingsError(f"rollback takes a name alone; to choose the version, run `tagforest pin {name}`")
-    newest = store.find(name).number
-    sound = (version for version in reversed(store.versions(name)) if version.number <= newest and not fault(version))
-    serving, earlier = next(sound, None), next(sound, None)
-    if earlier is None:
-        raise StoreError(f"{name} has no sound version before {serving.number if serving else newest} to go back to")
-    return pin(store, str(earlier))
+    wanted, *earlier = store.succession(name)
+    if sound := next((version for version in earlier if not fault(version)), None):
+        return pin(store, str(sound))
+    later = [version for version in store.versions(name) if version.is_shipped and version.number > wanted.number]
+    hint = f"; `tagforest pin {later[-1]}` takes the shipped one" if later else ""
+    raise StoreError(f"{name} has no sound version before {wanted.number} to go back to{hint}")
 
 
 def prunable(store: Store, name: str, keep: int) -> list[Version]:
     """List all but the pinned version and those from the `keep`th newest sound one on. So no number is used twice."""
-    live, kept, old = store.find(name), 0, []
-    if not any(_is_own(store, version) for version in store.versions(name)):
-        return []
-    for version in reversed(store.versions(name)):
+    wanted, kept, old = store.succession(name)[0], 0, []
+    for version in reversed([version for version in store.versions(name) if not version.is_shipped]):
         if kept < keep:
-            if not fault(version):
-                kept += 1
-        elif version != live and _is_own(store, version):
+            kept += not fault(version)
+        elif version != wanted:
             old.append(version)
     return old[::-1]
 
@@ -78,10 +75,6 @@ def remove(store: Store, version: Version) -> None:
         shutil.rmtree(hidden)
     except OSError as error:
         raise StoreError(f"cannot remove {version} from {store.root}: {error.strerror}") from None
-
-
-def _is_own(store: Store, version: Version) -> bool:
-    return version.folder.parent == store.root / version.name
 
 
 @contextmanager

@@ -14,10 +14,8 @@ from tagforest.text.formats.abbreviation_file import abbreviations_in
 from tagforest.text.formats.dictionary_file import DictionaryLine, read_dictionary
 from tagforest.text.normal_forms import normal_form
 from tagforest.text.source import FilePath, Source
-from tagforest.training.manifest import fingerprint
+from tagforest.training.manifest import derived_description, fingerprint
 from tagforest.training.new_labels import ExtendingConstraints
-
-_BEFORE_WORDS = ", before words were added"
 
 
 def with_words(model: Model, path: FilePath, encoding: str | None, new_tags: bool = False) -> tuple[Model, Values]:
@@ -33,14 +31,11 @@ def with_words(model: Model, path: FilePath, encoding: str | None, new_tags: boo
     tagset = constraints.tagset if isinstance(constraints, ExtendingConstraints) else model.tagset
     new = Model(replace(components_of(model), tagset=tagset, dictionary=dictionary, tokenizer=tokenizer))
 
-    old = {key: value for key, value in model.manifest.items() if key not in ("name", "version", "format_version")}
     added = {**fingerprint(Path(path)), "forms": len(readings_of)}
     if abbreviations:
         added["abbreviations"] = len(abbreviations)
-    description: Values = old | {"dictionaries": [*old.get("dictionaries", ()), added]}
-    if old.get("scored_on") and _BEFORE_WORDS not in old["scored_on"]:
-        description["scored_on"] += _BEFORE_WORDS
-    return new, description | {"made_from": model.reference}
+    description = derived_description(model, "before words were added")
+    return new, description | {"dictionaries": [*description.get("dictionaries", ()), added]}
 
 
 def _readings(

@@ -64,6 +64,14 @@ def describe_word_lists(inputs: TrainingInputs) -> list[Values]:
     ]
 
 
+def derived_description(base: Model, change: str) -> Values:
+    """Describe a model that is made from another. Its scores are the base's, and `change` says that they are old."""
+    old = {key: value for key, value in base.manifest.items() if key not in ("name", "version", "format_version")}
+    if old.get("scored_on") and change not in old["scored_on"]:
+        old["scored_on"] += f", {change}"
+    return old | {"made_from": base.reference}
+
+
 def fingerprint(path: Path) -> Values:
     """Name a file without its folder, which is nobody else's business. A pipe cannot be read again."""
     if not path.is_file():

@@ -100,8 +100,10 @@ class Variants(NamedTuple):
 
 def _usual_categories(tags: Rows, tagset: Tagset) -> Array:
     """Tags with other attributes count as another category, so a finite verb is told from an infinitive."""
-    categories = np.unique(np.column_stack([tagset.categories, tagset.values >= 0]), axis=0, return_inverse=True)[1]
-    shares = Rows.summed(owners_of(tags.offsets), categories.reshape(-1)[tags.ids], tags.size, tags.values)
+    shapes = np.column_stack([tagset.categories, tagset.values >= 0])
+    _, firsts, kinds = np.unique(shapes, axis=0, return_index=True, return_inverse=True)
+    categories = firsts.argsort().argsort()[kinds.reshape(-1)]  # in the tags' order, so that added tags change none
+    shares = Rows.summed(owners_of(tags.offsets), categories[tags.ids], tags.size, tags.values)
     shares = shares.keep(shares.values == shares.highest()[owners_of(shares.offsets)])
     bits = np.zeros(tags.size, np.int64)
     np.bitwise_or.at(bits, owners_of(shares.offsets), np.int64(1) << shares.ids % 63)

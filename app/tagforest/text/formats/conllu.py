@@ -16,16 +16,21 @@ _FEATS = re.compile(r"_|[^|=]+=[^|]+(\|[^|=]+=[^|]+)*")
 
 def read(source: Source) -> Iterator[Sentence]:
     """Read words to tag, keeping every line so that it can be written back."""
+    return (sentence for _, sentence in numbered(source))
+
+
+def numbered(source: Source) -> Iterator[tuple[int, Sentence]]:
+    """Yield each sentence with the number of its first line."""
     for first_line, lines in source.blocks():
-        yield _parse(source, first_line, lines)
+        yield first_line, _parse(source, first_line, lines)
 
 
 def read_gold(source: Source) -> Iterator[GoldSentence]:
     """Yield a corpus's sentences with their annotation, contractions, spacing and paragraphs."""
     words: dict[tuple[str, ...], Word] = {}  # a corpus repeats itself, so equal words share one object
-    for first_line, lines in source.blocks():
+    for first_line, parsed in numbered(source):
         sentence = GoldSentence([])
-        for line, row in enumerate(_parse(source, first_line, lines).rows or (), first_line):
+        for line, row in enumerate(parsed.rows or (), first_line):
             if row[0][:1] != "#" and "." not in row[0] and "SpaceAfter=No" in row[9]:
                 sentence.unspaced.append(len(sentence.words))
             if row[0].isdigit():

@@ -65,7 +65,6 @@ def build(
     description["treebank"] = {"id": treebank.id, "repository": treebank.repository, "release": release}
 
     progress("Publishing", 0, 1)
-    store.adopt_shipped(name)
     store.publish(name, model, description, profile)
     progress("Publishing", 1, 1)
     shutil.rmtree(folder, ignore_errors=True)

@@ -1,0 +1,1 @@
+"""Teaching a trained perceptron from a few corrected sentences, without its corpus."""
