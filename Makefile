@@ -3,7 +3,7 @@ VENV ?= .venv
 BIN = $(VENV)/bin
 PORT ?= 8000
 LANGUAGES ?= $(notdir $(wildcard model_store/_shipped/*))
-CHECKED_TESTS = tests/morphology tests/engines tests/lattice tests/output tests/rules tests/pipeline/test_one_call.py \
+CHECKED_TESTS = tests/morphology tests/engines tests/lattice tests/output tests/additions/test_outputs.py tests/rules tests/pipeline/test_one_call.py \
 	tests/text/test_tokenizer.py
 
 .PHONY: serve test test-slow test-taught test-checked test-lowest test-wheel lint reference constraints models benchmarks

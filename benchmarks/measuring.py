@@ -45,3 +45,7 @@ def _cell(value: object) -> str:
     if isinstance(value, float):
         return f"{value:.2f}"
     return f"{value:,}" if isinstance(value, int) else str(value or "")
+
+
+def f1(right: int, found: int, wanted: int) -> float:
+    return 200 * right / (found + wanted)

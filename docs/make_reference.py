@@ -100,7 +100,7 @@ def training_settings() -> Iterator[str]:
     yield "Every engine takes these. Give each as `--set KEY=VALUE`, or under `[settings]` in a recipe."
     yield fields_table(JobSettings.model_json_schema())
     yield "### Recipe keys"
-    yield "[Recipes](reference/recipes.md) has examples. One may also list [`stages`](reference/engines.md#combinations)."
+    yield "[Recipes](reference/recipes.md) has examples, also of [`stages`](reference/engines.md#combinations)."
     yield fields_table(Recipe.model_json_schema())
     yield "### A teacher's file"
     yield "[Learning from raw text](raw-text.md#one-teacher-for-all-languages) has an example."

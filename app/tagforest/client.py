@@ -23,6 +23,13 @@ class Alternative(TypedDict):
     probability: float
 
 
+class Phrase(TypedDict):
+    text: str
+    lemma: str
+    first: int
+    last: int
+
+
 class Token(TypedDict):
     form: str
     lemma: str | None
@@ -34,6 +41,10 @@ class Token(TypedDict):
     end: NotRequired[int]
     alternatives: NotRequired[list[Alternative]]
     reason: NotRequired[dict[str, Any]]
+    terms: NotRequired[list[str]]
+    parts: NotRequired[list[str]]
+    stop: NotRequired[bool]
+    phrase: NotRequired[Phrase]
 
 
 class TaggedDocument(TypedDict):
@@ -75,41 +86,55 @@ class Client:
         if api_key:
             self._http.headers["authorization"] = f"Bearer {api_key}"
 
-    def tag(self, sentences: Iterable[Sentence], *, alternatives: int = 0, explain: bool = False) -> list[list[Token]]:
+    def tag(
+        self, sentences: Iterable[Sentence], *, alternatives: int = 0, explain: bool = False, add: Iterable[str] = ()
+    ) -> list[list[Token]]:
         """Tag sentences that are lists of tokens, and return a list of results for each."""
-        return list(self.stream(sentences, alternatives=alternatives, explain=explain))
+        return list(self.stream(sentences, alternatives=alternatives, explain=explain, add=add))
 
     def stream(
-        self, sentences: Iterable[Sentence], *, alternatives: int = 0, explain: bool = False
+        self, sentences: Iterable[Sentence], *, alternatives: int = 0, explain: bool = False, add: Iterable[str] = ()
     ) -> Iterator[list[Token]]:
         """Like `tag`, but read and yield the sentences lazily. All batches get the version that answered the first."""
         batches = self._batches(sentences, len)
-        return self._stream("sentence", batches, {"alternatives": alternatives, "explain": explain})
+        return self._stream("sentence", batches, _fields("auto", alternatives, explain, add))
 
     def tag_text(
-        self, text: str, *, lines: str = "auto", alternatives: int = 0, explain: bool = False
+        self, text: str, *, lines: str = "auto", alternatives: int = 0, explain: bool = False, add: Iterable[str] = ()
     ) -> list[list[Token]]:
         """Have the server split raw text into sentences and tokens, and tag them, in one request.
 
         `lines` says what a line break means, as in `Model.tag_text`.
         """
-        body = {"model": self.model, "text": text, **_text_fields(lines, alternatives, explain)}
+        body = {"model": self.model, "text": text, **_fields(lines, alternatives, explain, add)}
         return self._request("POST", "tag", body)["sentences"]
 
     def tag_documents(
-        self, documents: Iterable[Document], *, lines: str = "auto", alternatives: int = 0, explain: bool = False
+        self,
+        documents: Iterable[Document],
+        *,
+        lines: str = "auto",
+        alternatives: int = 0,
+        explain: bool = False,
+        add: Iterable[str] = (),
     ) -> list[TaggedDocument]:
         """Tag raw texts, each a string or a dict with `text` and `id`. Return each one's `id` and `sentences`."""
-        return list(self.stream_documents(documents, lines=lines, alternatives=alternatives, explain=explain))
+        return list(self.stream_documents(documents, lines=lines, alternatives=alternatives, explain=explain, add=add))
 
     def stream_documents(
-        self, documents: Iterable[Document], *, lines: str = "auto", alternatives: int = 0, explain: bool = False
+        self,
+        documents: Iterable[Document],
+        *,
+        lines: str = "auto",
+        alternatives: int = 0,
+        explain: bool = False,
+        add: Iterable[str] = (),
     ) -> Iterator[TaggedDocument]:
         """Like `tag_documents`, but read and yield the documents lazily, as `stream` does."""
         if isinstance(documents, str | Mapping):
             raise InputError("documents must be a list or another iterable of them; for one text, use tag_text")
         batches = self._batches(documents, _likely_tokens)
-        return self._stream("document", batches, _text_fields(lines, alternatives, explain))
+        return self._stream("document", batches, _fields(lines, alternatives, explain, add))
 
     def models(self) -> list[dict[str, Any]]:
         """List the models that the server has, as `GET /models` does."""
@@ -179,9 +204,10 @@ def _detail(response: httpx.Response) -> str:
         return response.text[:200]
 
 
-def _text_fields(lines: str, alternatives: int, explain: bool) -> dict[str, Any]:
-    fields = {"alternatives": alternatives, "explain": explain}
-    return fields if lines == "auto" else {**fields, "lines": lines}  # an older server refuses the field
+def _fields(lines: str, alternatives: int, explain: bool, add: Iterable[str]) -> dict[str, Any]:
+    """An older server refuses a newer field, so those are sent only if they are used."""
+    newer = {"lines": lines != "auto" and lines, "add": add.split(",") if isinstance(add, str) else list(add)}
+    return {"alternatives": alternatives, "explain": explain} | {name: value for name, value in newer.items() if value}
 
 
 def _likely_tokens(document: Document) -> int:

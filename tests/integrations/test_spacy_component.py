@@ -39,3 +39,11 @@ def test_a_pipeline_can_be_sent_to_another_process():
 def test_a_spacy_program_that_does_not_use_the_component_imports_no_numba():
     script = "import sys, spacy; spacy.blank('en'); print('tagforest' in sys.modules, 'numba' in sys.modules)"
     assert subprocess.check_output([sys.executable, "-c", script]).split() == [b"True", b"False"]
+
+
+def test_noun_chunks_need_no_parser():
+    nlp = spacy.blank("en")
+    nlp.add_pipe("tagforest", config={"model": "en"})
+    doc = nlp("It works. The battery life of my phone is poor.")
+    assert [chunk.text for chunk in doc.noun_chunks] == ["The battery life", "my phone"]
+    assert [chunk.text for chunk in spacy.tokens.Doc(nlp.vocab).from_bytes(doc.to_bytes()).noun_chunks][1] == "my phone"

@@ -17,7 +17,10 @@ from tagforest.batch.parquet import require_pyarrow
 from tagforest.batch.pieces import Piece, cut
 from tagforest.batch.work import Task
 from tagforest.errors import InputError, SettingsError
+from tagforest.output.encoders.columns import columns_of
+from tagforest.pipeline.pipeline import NOTHING_MORE, Wanted
 from tagforest.pipeline.routers import Router
+from tagforest.pipeline.writing import check_output, reading_for
 from tagforest.store.store import Store
 from tagforest.text.formats.reading import OutputFormat
 from tagforest.text.inputs import open_inputs
@@ -72,9 +75,11 @@ class CorpusJob:
     nfc: bool = False
     workers: int | None = None
     scheduler: str | None = None
+    wanted: Wanted = NOTHING_MORE
 
     def run(self, source: Path, target: Path, restart: bool, progress: Progress) -> Summary:
         """Tag `source` into `target`. A file that cannot be read is reported, and the others are still tagged."""
+        check_output(self.output, self.wanted)
         files, journal_path = list_files(source, target, self.output)
         parcel = Parcel.of(self.store, self.model)  # fail before anything is written
         if self.output == OutputFormat.PARQUET:
@@ -90,7 +95,8 @@ class CorpusJob:
                 else pools.local_pool(parcel, self.workers or pools.cores())
             ) as pool:
                 events = self._submit_pieces(files, journal, pool, self._reading_options(parcel))
-                _write(_submitting_ahead(events, pool), journal, self.output, parcel.columns, summary, progress)
+                columns = columns_of(bool(parcel.detector), self.wanted.add)
+                _write(_submitting_ahead(events, pool), journal, self.output, columns, summary, progress)
             is_done = not summary.failed
         finally:
             journal.close(remove=is_done or journal.plan is None)
@@ -105,6 +111,7 @@ class CorpusJob:
         # A journal from before these options does not name them.
         lines = None if self.reading.lines == LineBreaks.AUTO else self.reading.lines
         later = {"lines": lines, "text-column": self.reading.text_column, "id-column": self.reading.id_column}
+        later["add"] = ",".join(self.wanted.add)
         options |= {name: value for name, value in later.items() if value} | ({"nfc": _FLAG} if self.nfc else {})
         plan = Plan(parcel.reference, parcel.checksum, options)
         if begun is None:
@@ -119,7 +126,7 @@ class CorpusJob:
 
     def _reading_options(self, parcel: Parcel) -> ReadingOptions:
         model = _ModelOnDemand(parcel)
-        return replace(self.reading, known_words=model, split_text=model.split)
+        return replace(reading_for(self.output, self.reading), known_words=model, split_text=model.split)
 
     def _submit_pieces(
         self, files: list[CorpusFile], journal: Journal, pool: pools.Pool, options: ReadingOptions
@@ -136,7 +143,7 @@ class CorpusJob:
                     for piece, bytes_read in pieces:
                         if errors:
                             break
-                        future = pool.submit(Task(piece, self.output, self.reading.lines, self.nfc))
+                        future = pool.submit(Task(piece, self.output, self.reading.lines, self.nfc, self.wanted))
                         yield _Submitted(piece, future, (done + min(bytes_read, stamp[0])) / total)
                 except InputError as error:
                     yield _Ended(stamp, error)

@@ -7,7 +7,6 @@ from typing import NamedTuple
 
 from tagforest.errors import StoreError
 from tagforest.morphology.language_profile import Detector
-from tagforest.output.encoders.columns import DETECTED_COLUMNS, TABLE_COLUMNS
 from tagforest.pipeline.cache import STREAMING_BUDGET, CacheBudget
 from tagforest.pipeline.model import pipeline_of
 from tagforest.pipeline.pipeline import Pipeline
@@ -38,10 +37,6 @@ class Parcel(NamedTuple):
     def checksum(self) -> str:
         checksums = [manifest["artifact"]["sha256"] for manifest, _ in self.models.values()]
         return hashlib.sha256("".join(checksums).encode()).hexdigest() if self.detector else checksums[0]
-
-    @property
-    def columns(self) -> tuple[str, ...]:
-        return DETECTED_COLUMNS if self.detector else TABLE_COLUMNS
 
     def router(self) -> Router:
         load = functools.cache(functools.partial(self._load, CacheBudget(STREAMING_BUDGET)))

@@ -24,7 +24,8 @@ class ParquetFile:
 
     def __init__(self, file: BinaryIO, columns: Sequence[str]) -> None:
         self._arrow = arrow = require_pyarrow()
-        types = dict.fromkeys(_NUMBERS, arrow.int64()) | {"unsure": arrow.bool_()}
+        types = dict.fromkeys(_NUMBERS, arrow.int64()) | dict.fromkeys(("unsure", "stop"), arrow.bool_())
+        types |= dict.fromkeys(("terms", "parts"), arrow.list_(arrow.string()))
         self._schema = arrow.schema((name, types.get(name, arrow.string())) for name in columns)
         self._writer = arrow.parquet.ParquetWriter(file, self._schema)
         self._waiting: Table = {name: [] for name in columns}

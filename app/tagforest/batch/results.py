@@ -31,7 +31,7 @@ def results_to(
     file: BinaryIO, writer: Writer, count_tokens: Callable[[int], None] = lambda tokens: None
 ) -> Iterator[Callable[[Batch], None]]:
     """Give a function that tags and writes a batch. After bad input, what was written is still well-formed."""
-    stream, encoder, columns = writer.stream, writer.encoder, writer.stream.job.router.columns
+    stream, encoder, columns = writer.stream, writer.encoder, writer.stream.job.columns
     header = encoder.header()  # held back, so that input which is refused gives no output
     parquet = ParquetFile(file, columns) if writer.output == OutputFormat.PARQUET else None
 

@@ -13,6 +13,7 @@ from tagforest.errors import InputError
 from tagforest.output.encoders.columns import Table, as_table
 from tagforest.output.templates import OPEN_NUMBER
 from tagforest.pipeline.job import Job, Stream
+from tagforest.pipeline.pipeline import NOTHING_MORE, Wanted
 from tagforest.pipeline.routers import Router
 from tagforest.pipeline.writing import Writer
 from tagforest.text.formats.reading import InputFormat, OutputFormat, read_tokenised
@@ -31,6 +32,7 @@ class Task(NamedTuple):
     output: OutputFormat
     lines: LineBreaks = LineBreaks.AUTO
     nfc: bool = False
+    wanted: Wanted = NOTHING_MORE
 
 
 class TaggedPiece(NamedTuple):
@@ -70,7 +72,7 @@ def load(parcel: Parcel) -> Router:
 
 def tag_piece(router: Router, task: Task) -> TaggedPiece:
     """Tag a piece, and write it in the task's format."""
-    content, counts_from, stream = task.piece.content, _counts_from(task), Stream(Job(router, task.lines))
+    content, counts_from, stream = task.piece.content, _counts_from(task), Stream(Job(router, task.lines, task.wanted))
     writer = Writer(stream, task.output, task.nfc, open_numbers=counts_from is not None)
     if isinstance(content, Batches) and content.text_before:
         stream.take_over(content.beginning, content.text_before)
@@ -79,7 +81,7 @@ def tag_piece(router: Router, task: Task) -> TaggedPiece:
     data, table = b"", None
     try:
         if task.output == OutputFormat.PARQUET:
-            table = as_table((run for batch in batches for run in tagged(stream, batch)), router.columns)
+            table = as_table((run for batch in batches for run in tagged(stream, batch)), stream.job.columns)
         else:
             data = b"".join([written(writer, batch) for batch in batches])
     except InputError as error:

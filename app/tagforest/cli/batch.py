@@ -8,6 +8,7 @@ import typer
 from tagforest.batch.job import CorpusJob
 from tagforest.cli.options import (
     DEFAULT_STORE,
+    AddOption,
     NfcOption,
     RouterOption,
     StoreOption,
@@ -15,6 +16,8 @@ from tagforest.cli.options import (
 from tagforest.cli.reading import with_reading_options
 from tagforest.cli.terminal import share_counter
 from tagforest.errors import InputError, SettingsError
+from tagforest.output.added import asked_for
+from tagforest.pipeline.pipeline import Wanted
 from tagforest.store.store import Store
 from tagforest.text.formats.reading import OutputFormat
 from tagforest.text.reading_options import ReadingOptions
@@ -26,6 +29,7 @@ def batch(
     target: Annotated[Path, typer.Argument(metavar="OUT", help="A file, or a folder.")],
     model: RouterOption = "en",
     output: Annotated[OutputFormat, typer.Option(help="The format to write.")] = OutputFormat.CONLLU,
+    add: AddOption = "",
     nfc: NfcOption = False,
     workers: Annotated[int | None, typer.Option(min=1, help="Processes. Default: one per core.")] = None,
     scheduler: Annotated[str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask cluster instead.")] = None,
@@ -37,7 +41,7 @@ def batch(
     """Tag a folder or a huge file on all cores, in order. After a kill, the same command resumes."""
     if workers and scheduler:
         raise SettingsError("--workers is for this machine; with --scheduler, the cluster's workers are used")
-    job = CorpusJob(Store(store), model, reading, output, nfc, workers, scheduler)
+    job = CorpusJob(Store(store), model, reading, output, nfc, workers, scheduler, Wanted(add=asked_for(add)))
     with share_counter() as progress:
         summary = job.run(source, target, restart, progress)
     if summary.failed:

@@ -3,6 +3,7 @@
 import tempfile
 from itertools import product
 from pathlib import Path
+from typing import Any
 
 import tagforest
 from tagforest.cli.options import DEFAULT_STORE, StoreOption
@@ -10,6 +11,13 @@ from tagforest.cli.terminal import step_progress
 from tagforest.engines.table import ENGINES
 from tagforest.errors import SettingsError
 from tagforest.native.cache_folder import cache_folder, is_writable
+from tagforest.output.added import ADDITIONS
+from tagforest.output.templates import CWB
+from tagforest.pipeline.job import Job, Stream
+from tagforest.pipeline.model import pipeline_of
+from tagforest.pipeline.pipeline import Wanted
+from tagforest.pipeline.routers import OneModel
+from tagforest.text.document import Document
 
 # Each has kernels of its own: format 1, a model with contractions, and one with a segmenter and no contractions.
 _KINDS_OF_SHIPPED = ("en@1", "en", "zh")
@@ -38,9 +46,17 @@ def compile_kernels(store: StoreOption = DEFAULT_STORE) -> None:
         tagforest.train("m", corpus, dev=corpus, settings={"language": "xx"}, store=folder).warm_up()
         for name in _KINDS_OF_SHIPPED:
             tagforest.load(name, folder).warm_up()
+        _warm_up_additions(tagforest.load("de", folder))
         tagforest.load("auto", folder).detect("Warm up.")
         progress("Compiling", len(ENGINES), len(ENGINES))
     print(f"The kernels are in {cache_folder()}")
+
+
+def _warm_up_additions(model: Any) -> None:
+    job = Job(OneModel(pipeline_of(model)), wanted=Wanted(add=ADDITIONS))
+    for tagged in Stream(job).documents([Document(None, "Ich rufe das Autohaus an.")]):
+        tagged.tokens()
+        tagged.render(CWB)
 
 
 def _sentence(forms: tuple[str, ...]) -> str:

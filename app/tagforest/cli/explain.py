@@ -19,6 +19,7 @@ from tagforest.cli.options import (
 from tagforest.cli.reading import origins_of, read_in_batches, with_reading_options
 from tagforest.pipeline.cache import STREAMING_BUDGET, CacheBudget
 from tagforest.pipeline.job import Job, Stream
+from tagforest.pipeline.pipeline import Wanted
 from tagforest.pipeline.writing import Writer
 from tagforest.store.detecting import load_router
 from tagforest.store.store import Store
@@ -40,7 +41,7 @@ def explain(
 ) -> None:
     """Say why each tag won, what else it could be, and how sure the model is."""
     router = load_router(Store(store), model, CacheBudget(STREAMING_BUDGET))
-    writer = Writer(Stream(Job(router, reading.lines, alternatives, explain=True)), OutputFormat.JSONL)
+    writer = Writer(Stream(Job(router, reading.lines, Wanted(alternatives, explain=True))), OutputFormat.JSONL)
 
     def show(batch: Batch) -> None:
         if as_json:

@@ -10,6 +10,7 @@ import typer
 from tagforest.batch.results import results_to
 from tagforest.cli.options import (
     DEFAULT_STORE,
+    AddOption,
     NfcOption,
     RouterOption,
     StoreOption,
@@ -17,9 +18,11 @@ from tagforest.cli.options import (
 from tagforest.cli.reading import origins_of, read_in_batches, with_reading_options
 from tagforest.cli.terminal import token_counter
 from tagforest.errors import SettingsError
+from tagforest.output.added import asked_for
 from tagforest.pipeline.cache import STREAMING_BUDGET, CacheBudget
 from tagforest.pipeline.job import Job, Stream
-from tagforest.pipeline.writing import Writer
+from tagforest.pipeline.pipeline import Wanted
+from tagforest.pipeline.writing import Writer, check_output, reading_for
 from tagforest.store.detecting import load_router
 from tagforest.store.store import Store
 from tagforest.text.formats.reading import OutputFormat
@@ -36,6 +39,7 @@ def tag(
     output: Annotated[OutputFormat | None, typer.Option(help="Default: conllu, or jsonl with the next two.")] = None,
     alternatives: Annotated[int, typer.Option(min=0, metavar="N", help="Add up to N tags with probabilities.")] = 0,
     explain: Annotated[bool, typer.Option("--explain", help="Add the reason for each tag.")] = False,
+    add: AddOption = "",
     nfc: NfcOption = False,
     output_file: Annotated[
         Path | None, typer.Option("--output-file", "-o", metavar="FILE", help="It appears whole or not at all.")
@@ -45,13 +49,13 @@ def tag(
     reading: ReadingOptions,
 ) -> None:
     """Tag files of any size, or answer each sentence of a pipe as it arrives."""
-    if (alternatives or explain) and output not in (None, OutputFormat.JSONL):
-        raise SettingsError(f"{output} has no place for alternatives or reasons; use --output jsonl")
     if output == OutputFormat.PARQUET and output_file is None and sys.stdout.isatty():
         raise SettingsError("Parquet is not text; name a file for it with --output-file")
     output = output or (OutputFormat.JSONL if alternatives or explain else OutputFormat.CONLLU)
+    wanted, reading = Wanted(alternatives, explain, asked_for(add)), reading_for(output, reading)
+    check_output(output, wanted)
     router = load_router(Store(store), model, CacheBudget(STREAMING_BUDGET))
-    writer = Writer(Stream(Job(router, reading.lines, alternatives, explain)), output, nfc)
+    writer = Writer(Stream(Job(router, reading.lines, wanted)), output, nfc)
     with (
         whole_file(output_file) as file,
         token_counter(output_file is not None) as count,

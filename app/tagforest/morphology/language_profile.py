@@ -36,13 +36,15 @@ class LanguageProfile(NamedTuple):
     @staticmethod
     def of(lexicon: Lexicon, raw_counts: Mapping[str, int] | None = None) -> "LanguageProfile":
         """The corpus, the word list and the words of any raw text count alike."""
-        listed, raw = 10.0 ** (lexicon.word_list.levels / LEVELS_PER_DECADE), raw_counts or {}
-        forms = [*lexicon.forms, *lexicon.word_list.spellings.lines().split("\n")[:-1], *raw]
-        sources = lexicon.counts[:-1], listed, np.array(list(raw.values()), np.float64)
-        codes, offsets = _joined(forms)
-        learn_letters(codes)
-        counts = _count_features(codes, offsets, np.concatenate([own / max(own.sum(), 1) for own in sources]), LETTERS)
-        words, letters = (own / max(own.sum(), 1e-9) for own in np.split(counts, [_WORD_BUCKETS]))
+        levels = (10.0 ** (lexicon.word_list.levels / LEVELS_PER_DECADE)).tolist()
+        corpus = dict(zip(lexicon.forms, lexicon.counts.tolist(), strict=False))
+        listed = dict(zip(lexicon.word_list.spellings.lines().split("\n"), levels, strict=False))
+        return LanguageProfile.of_shares([shares_of(counts) for counts in (corpus, listed, raw_counts) if counts])
+
+    @staticmethod
+    def of_shares(sources: Sequence[Array]) -> "LanguageProfile":
+        """Each source is a result of `shares_of`."""
+        words, letters = np.split(np.mean(sources, axis=0), [_WORD_BUCKETS])
         word_weights = _WORD_STEPS * np.log(np.maximum(words / _RAREST_WORD, 1))
         letter_weights = _LETTER_STEPS * np.log(np.maximum(letters / _RAREST_LETTERS, 1))
         weights = np.rint(np.append(word_weights, letter_weights)).astype(np.int8)
@@ -86,6 +88,14 @@ class Detector:
             else self._nothing
             for best, confidence, fit in _detect(codes, offsets, LETTERS, self._weights, self._usual_scores).tolist()
         ]
+
+
+def shares_of(counts: Mapping[str, float]) -> Array:
+    """Return (_BUCKETS,): each bucket's share of a text's words, or of its letters."""
+    codes, offsets = _joined(list(counts))
+    learn_letters(codes)
+    buckets = _count_features(codes, offsets, np.array(list(counts.values()), np.float64), LETTERS)
+    return np.concatenate([part / max(part.sum(), 1e-9) for part in np.split(buckets, [_WORD_BUCKETS])])
 
 
 def _joined(texts: Sequence[str]) -> tuple[Array, Array]:

@@ -35,6 +35,7 @@ _release = _function("Py_DecRef", "v", "n")
 _keep = _function("Py_IncRef", "v", "n")
 
 item_of = _function("PyList_GetItem", "n", "nn")  # a borrowed reference
+value_of = _function("PyDict_GetItem", "n", "nn")  # likewise
 set_item = _function("PyList_SetItem", "i", "nnn")
 untrack = _function("PyObject_GC_UnTrack", "v", "n")  # for an object that can be in no cycle
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from tagforest.native.kernels import Array, Bits, helper
 from tagforest.native.simd import copy_bytes
-from tagforest.output.templates import AS_CELL, AS_CSV, AS_JSON
+from tagforest.output.templates import AS_CELL, AS_CSV, AS_JSON, AS_XML
 
 _IS_SPACE = np.array([chr(code).isspace() for code in range(0x3002)])
 _HEX, _CAPITAL_HEX = (np.frombuffer(digits, np.uint8) for digits in (b"0123456789abcdef", b"0123456789ABCDEF"))
@@ -17,6 +17,7 @@ _JSON_ESCAPES, _SPACE_ESCAPES = np.zeros((2, 128), np.uint8)
 _JSON_ESCAPES[:32] = ord("u")
 _JSON_ESCAPES[list(b'"\\\b\t\n\f\r')] = list(b'"\\btnfr')
 _SPACE_ESCAPES[list(b" \t\r\n|\\")] = list(b"strnp\\")
+_ENTITIES = np.frombuffer(b"&amp;&lt;&gt;", np.uint8)
 _BYTE_ORDER_MARK, _REPLACEMENT = 0xFEFF, 0xFFFD
 
 
@@ -84,7 +85,8 @@ def changes_in_cell(codes: Array, start: int, end: int) -> bool:
 def put_text(out: Array, at: int, codes: Array, start: int, end: int, escaping: int) -> int:
     """Write a form or a lemma."""
     is_quoted = escaping == AS_JSON
-    if escaping == AS_CELL:
+    is_cell = escaping in (AS_CELL, AS_XML)
+    if is_cell:
         # A cell has no white space at its ends, is never empty, and has one space for a line break or a run of them.
         while start < end and codes[start] == _BYTE_ORDER_MARK:
             start += 1
@@ -104,6 +106,10 @@ def put_text(out: Array, at: int, codes: Array, start: int, end: int, escaping: 
 
     for letter in range(start, end):
         code = int(codes[np.uint64(letter)])
+        if escaping == AS_XML and (code == ord("&") or code == ord("<") or code == ord(">")):
+            first = 0 if code == ord("&") else 5 if code == ord("<") else 9
+            at = put_bytes(out, at, _ENTITIES, first, first + 4 + (first == 0))
+            continue
         if ord('"') < code < 0x7F and code != ord("\\"):
             at = put(out, at, code)
             continue
@@ -112,7 +118,7 @@ def put_text(out: Array, at: int, codes: Array, start: int, end: int, escaping: 
             for place in range(3 if _JSON_ESCAPES[code] == ord("u") else -1, -1, -1):
                 at = put(out, at, _HEX[code >> 4 * place & 15])
             continue
-        if escaping == AS_CELL and _is_space(code):
+        if is_cell and _is_space(code):
             if _is_space(codes[letter - 1]):
                 continue
             code = ord(" ") if _is_control_space(code) or _is_space(codes[letter + 1]) else code

@@ -8,6 +8,8 @@ import numpy as np
 from tagforest.native.kernels import Array, helper, kernel
 from tagforest.native.rows import offsets_of
 from tagforest.output import results
+from tagforest.output.added import Added
+from tagforest.output.added_cells import NO_CELLS, cells_of
 from tagforest.output.escaping import changes_in_cell, put, put_bytes, put_number, put_spaces, put_text
 from tagforest.output.frames import (
     DOCUMENT,
@@ -21,11 +23,14 @@ from tagforest.output.frames import (
 )
 from tagforest.output.results import TaggedWords
 from tagforest.output.templates import (
+    ADDED,
     AS_CSV,
+    BARE_MISC,
     BEFORE_LEMMA,
     CONTRACTION_END,
     CONTRACTION_START,
     END,
+    END_OF_ROW,
     FORM,
     ID,
     INNER_WORD,
@@ -44,6 +49,7 @@ from tagforest.output.templates import (
     START,
     TEXT,
     TOKEN,
+    TOKEN_ADDED,
     WORD,
     Templates,
 )
@@ -55,26 +61,30 @@ _WORD_BYTES, _WORD_OFFSETS = np.frombuffer(b"".join(_WORDS), np.uint8), offsets_
 
 
 class DocumentIds(NamedTuple):
-    """What `{id}` writes for each document."""
+    """What `{id}` writes for each document, and then what `{end_of_row}` writes for each."""
 
     data: Array  # uint8
-    offsets: Array  # int64 (documents + 1,)
+    offsets: Array  # int64 (2 * documents + 1,)
 
     @staticmethod
-    def of(ids: Sequence[bytes]) -> "DocumentIds":
-        return DocumentIds(np.frombuffer(b"".join(ids), np.uint8), offsets_of([len(own) for own in ids]))
+    def of(ids: Sequence[bytes], ends: Sequence[bytes] = ()) -> "DocumentIds":
+        pieces = [*ids, *(ends or [b""] * len(ids))]
+        return DocumentIds(np.frombuffer(b"".join(pieces), np.uint8), offsets_of([len(piece) for piece in pieces]))
 
 
 NO_IDS = DocumentIds.of([b""])
 
 
-def render(tagged: TaggedWords, templates: Templates, frames: Array, ids: DocumentIds = NO_IDS) -> tuple[bytes, Array]:
+def render(
+    tagged: TaggedWords, templates: Templates, frames: Array, ids: DocumentIds = NO_IDS, added: Added | None = None
+) -> tuple[bytes, Array]:
     """Return a batch in a format, and int64 (sentences + 1,): where each sentence starts in it."""
     tokens, room = tagged.tokens, _BYTES_PER_TOKEN * (len(tagged.numbers) + len(frames))
     spelled = tagged.form_codes(), tagged.results.lemma_codes.array, tagged.results.rows.array
-    batch = (*tokens.encoded[1:], tokens.positions, tagged.numbers, *spelled, frames, *ids)
+    cells = cells_of(added, tokens.positions, templates.escaping) if added else NO_CELLS
+    batch = (*tokens.encoded[1:], tokens.positions, tagged.numbers, *spelled, frames, *ids, *cells)
     while True:
-        out = np.empty(room, np.uint8)
+        out = np.empty(room + len(cells.data), np.uint8)
         offsets = _render(batch, templates, out)
         room = int(offsets[-1])
         if room <= len(out):
@@ -94,6 +104,8 @@ class _Batch(NamedTuple):
     frames: Array
     id_data: Array
     id_offsets: Array
+    cell_data: Array  # these two are those of `Cells`
+    cell_offsets: Array
 
 
 @helper
@@ -102,9 +114,16 @@ def _put_word(out: Array, at: int, word: int) -> int:
 
 
 @helper
-def _put_misc(out: Array, at: int, batch: _Batch, sentence: int, token: int, is_exact: bool) -> int:
+def _put_added(out: Array, at: int, batch: _Batch, item: int) -> int:
+    if not len(batch.cell_offsets) or item < 0:
+        return at
+    return put_bytes(out, at, batch.cell_data, batch.cell_offsets[item], batch.cell_offsets[item + 1])
+
+
+@helper
+def _put_spacing(out: Array, at: int, batch: _Batch, sentence: int, token: int, is_exact: bool) -> int:
     """Write whether a space follows a token, and if asked all that is needed to rebuild the text exactly."""
-    frame, start, end, first = batch.frames[sentence], batch.starts[token], batch.ends[token], at
+    frame, start, end = batch.frames[sentence], batch.starts[token], batch.ends[token]
     is_last = token + 1 == batch.sentences[sentence + 1]
     before = frame[SPACES_START] if token == batch.sentences[sentence] else start
     after = frame[SPACES_END] if is_last else batch.starts[token + 1]
@@ -121,7 +140,7 @@ def _put_misc(out: Array, at: int, batch: _Batch, sentence: int, token: int, is_
             is_needed, left, right = changes_in_cell(batch.codes, start, end), start, end
         if is_needed:
             at = put(out, put_spaces(out, _put_word(out, at, word), batch.codes, left, right), ord("|"))
-    return at - 1 if at > first else put(out, at, ord("_"))
+    return at
 
 
 @helper
@@ -180,8 +199,17 @@ def _fill(
             elif field != WORD:
                 number = (batch.starts[token] if field == START else batch.ends[token]) - frame[SHIFT]
             at = put_number(out, at, number)
-        elif field in (MISC, SPACE_AFTER):
-            at = _put_misc(out, at, batch, sentence, token, field == MISC)
+        elif field in (MISC, SPACE_AFTER, BARE_MISC):
+            first = at  # each entry ends with a bar
+            at = _put_spacing(out, at, batch, sentence, token, field == MISC) if field != BARE_MISC else at
+            at = _put_added(out, at, batch, position if template != CONTRACTION_START else -1)
+            at = at - 1 if at > first else put(out, at, ord("_"))
+        elif field in (ADDED, TOKEN_ADDED):
+            is_word = position >= 0 and (field == ADDED or template == SINGLE_WORD)
+            at = _put_added(out, at, batch, position if is_word else len(batch.numbers) + token)
+        elif field == END_OF_ROW:
+            own = len(batch.id_offsets) // 2 + frame[DOCUMENT]
+            at = put_bytes(out, at, batch.id_data, batch.id_offsets[own], batch.id_offsets[own + 1])
         elif field == ID or (field == NEW and frame[STARTS_PARAGRAPH]):
             if field == ID or frame[NUMBER_IN_DOCUMENT] == 1:
                 at = put_bytes(

@@ -13,7 +13,7 @@ from tagforest.output.rendering import NO_IDS, DocumentIds, render
 from tagforest.output.results import TaggedWords
 from tagforest.output.templates import Format, compile_format
 from tagforest.output.token import Token
-from tagforest.output.token_building import NO_OFFSETS, Additions, TokenBuilder
+from tagforest.output.token_building import NO_OFFSETS, Extras, TokenBuilder
 from tagforest.schema.model_id import ModelId
 from tagforest.text.document import Document
 from tagforest.text.sentence import Sentence
@@ -36,7 +36,7 @@ class TaggedSentences(NamedTuple):
 
     words: TaggedWords
     frames: Array  # a row for each sentence
-    additions: Additions | None
+    extras: Extras
 
 
 class Rendered(NamedTuple):
@@ -63,14 +63,14 @@ class TaggedDocuments(NamedTuple):
         return self.given is None
 
     @property
-    def has_additions(self) -> bool:
-        return any(batch.additions for batch in self.batches)
+    def has_details(self) -> bool:
+        return any(batch.extras.details for batch in self.batches)
 
     def render(self, format: Format, ids: DocumentIds = NO_IDS) -> Rendered:
         """Write all sentences in a format."""
         pieces, offsets, templates = [], [0], self.spellings.templates(format)
         for batch in self.batches:
-            data, starts = render(batch.words, templates, batch.frames, ids)
+            data, starts = render(batch.words, templates, batch.frames, ids, batch.extras.added)
             pieces.append(data)
             offsets += (starts[1:] + offsets[-1]).tolist()
         return Rendered(b"".join(pieces), offsets)
@@ -78,7 +78,7 @@ class TaggedDocuments(NamedTuple):
     def tokens(self) -> list[list[list[Token]]]:
         """Return each document's sentences for Python."""
         sentences = []
-        for words, frames, additions in self.batches:
+        for words, frames, extras in self.batches:
             shifts = frames[:, SHIFT].copy() if self.has_offsets else NO_OFFSETS
-            sentences += self.spellings.token_builder.sentences(words, shifts, additions)
+            sentences += self.spellings.token_builder.sentences(words, shifts, extras)
         return [sentences[first:end] for first, end in pairwise(self.sentence_offsets)]

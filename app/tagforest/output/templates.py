@@ -1,5 +1,6 @@
 """Each output format as templates, which one kernel fills in."""
 
+import html
 import json
 import string
 from collections.abc import Callable, Sequence
@@ -12,9 +13,11 @@ from tagforest.native.kernels import Array, handle_of
 from tagforest.native.rows import offsets_of
 from tagforest.output.token import label_fields
 
-# How a form or a lemma is written: as a JSON string, as a cell without line breaks, or as a spreadsheet's cell.
-AS_JSON, AS_CELL, AS_CSV, AS_TSV = range(4)
-# The fields of a template. `token` is the token's form, `form` the word's, and `text` the whole sentence.
+# How a form or a lemma is written: as a JSON string, as a cell without line breaks, as the same with XML's entities, or
+# as a spreadsheet's cell.
+AS_JSON, AS_CELL, AS_XML, AS_CSV, AS_TSV = range(5)
+# The fields of a template. `token` is the token's form, `form` the word's, and `text` the whole sentence. CoNLL-U's
+# last column is `misc` with all spacing, `space_after` with little, or `bare_misc` with none.
 FIELDS = (
     "",
     "form",
@@ -31,10 +34,13 @@ FIELDS = (
     "id",
     "new",
     "space_after",
+    "bare_misc",
+    "added",
+    "token_added",
+    "end_of_row",
 )
-NOTHING, FORM, TOKEN, LEMMA, LABEL, WORD, LAST_WORD, START, END, MISC, SENTENCE, TEXT, ID, NEW, SPACE_AFTER = range(
-    len(FIELDS)
-)
+NOTHING, FORM, TOKEN, LEMMA, LABEL, WORD, LAST_WORD, START, END, MISC, SENTENCE, TEXT, ID, NEW, SPACE_AFTER = range(15)
+BARE_MISC, ADDED, TOKEN_ADDED, END_OF_ROW = range(15, len(FIELDS))
 # Where a template is used, in the order of `Format`'s first fields.
 (
     SENTENCE_START,
@@ -77,10 +83,10 @@ def json_format(has_offsets: bool, sentence_end: str) -> Format:
     fields, offsets = ',"lemma":{lemma},{label}', ',"start":{start},"end":{end}' * has_offsets
     return Format(
         "[",
-        '{{"form":{form}' + fields + offsets + "}}",
+        '{{"form":{form}' + fields + offsets + "{added}}}",
         '{{"form":{token}' + fields + ',"words":[',
-        '{{"form":{form}' + fields + "}}",
-        "]" + offsets + "}}",
+        '{{"form":{form}' + fields + "{added}}}",
+        "]" + offsets + "{token_added}}}",
         ",",
         "]" + sentence_end,
         no_lemma="null",
@@ -96,14 +102,23 @@ def conllu_format(misc: str, is_tagged: bool = True) -> Format:
     start = "{new}# sent_id = {sentence}\n# text = {text}\n"
     contraction = "{word}-{last_word}\t{token}" + "\t_" * 7 + f"\t{misc}\n"
     return Format(
-        start, f"{word}{misc}\n", contraction, f"{word}_\n", sentence_end="\n", no_lemma="_", label=_conllu_label
+        start,
+        f"{word}{misc}\n",
+        contraction,
+        word + "{bare_misc}\n",
+        sentence_end="\n",
+        no_lemma="_",
+        label=_conllu_label,
     )
 
 
 def table_format(delimiter: str, has_offsets: bool) -> Format:
     """A row for each word. The words of a contraction share its offsets."""
     offsets = ("{start}", "{end}") if has_offsets else ("", "")
-    row = delimiter.join(("{id}", "{sentence}", "{word}", *offsets, "{form}", "{lemma}", "{label}")) + "\n"
+    row = (
+        delimiter.join(("{id}", "{sentence}", "{word}", *offsets, "{form}", "{lemma}", "{label}"))
+        + "{added}{end_of_row}\n"
+    )
     escaping, label = (AS_CSV, _csv_label) if delimiter == "," else (AS_TSV, _tsv_label)
     return Format(single_word=row, inner_word=row, escaping=escaping, label=label)
 
@@ -126,6 +141,12 @@ def _conllu_label(label: Label) -> str:
     return "\t".join(cell or "_" for cell in label)
 
 
+def _cwb_label(label: Label) -> str:
+    """FEATS is what CWB calls a feature set."""
+    feats = "".join(f"{feature}|" for feature in (label.feats or "_").split("|") if feature != "_")
+    return html.escape("\t".join((label.upos or "_", label.xpos or "_", f"|{feats}")), quote=False)
+
+
 def _csv_label(label: Label, delimiter: str = ",") -> str:
     return delimiter.join("" if cell in (None, "_") else spreadsheet_cell(cell or "", delimiter) for cell in label)
 
@@ -145,8 +166,10 @@ RFTAGGER = _line_format("{token}\t{label}\n", "\n", "", VERTICAL.label)
 TREETAGGER = _line_format(
     "{token}\t{label}{lemma}\n", "", "\t<unknown>", lambda label: label.xpos or label.whole or "_"
 )
+_CWB_LINE = "{token}\t{label}\t{lemma}{token_added}\n"
+CWB = Format("", _CWB_LINE, _CWB_LINE, no_lemma="_", escaping=AS_XML, label=_cwb_label)
 CONLLU_CELLS = Format(
-    single_word="{lemma}\t{label}\n", no_lemma="_", label=_conllu_label
+    single_word="{lemma}\t{label}\t{bare_misc}\n", no_lemma="_", label=_conllu_label
 )  # to put into a file's own lines
 
 

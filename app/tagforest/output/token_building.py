@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from itertools import pairwise
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -20,10 +20,22 @@ from tagforest.native.python_objects import (
     set_key,
     untrack,
 )
+from tagforest.output.added import Added
+from tagforest.output.added_fields import add_fields
 from tagforest.output.results import FORM, FORM_END, LABEL, LEMMA, LEMMA_END, TaggedWords
 from tagforest.output.token import Token, label_fields
 
-Additions = Callable[[int], dict[str, Any]]  # more fields for the word at a position, or at -1 for a blank token
+WordDetails = Callable[[int], dict[str, Any]]  # more fields for the word at a position, or at -1 for a blank token
+
+
+class Extras(NamedTuple):
+    """What was asked for besides tags and lemmas."""
+
+    details: WordDetails | None
+    added: Added | None
+
+
+NO_EXTRAS = Extras(None, None)
 
 # The items of the list that the kernel takes its constants from.
 _TOKEN, _NONE, _FORM, _LEMMA, _START, _END, _WORDS, _PLAIN_FIELDS, _FIELDS_WITH_OFFSETS = range(9)
@@ -39,30 +51,32 @@ class TokenBuilder:
         self._constants = [Token, None, "form", "lemma", "start", "end", "words", plain, with_offsets]
         self._blank_label = len(labels)
 
-    def sentences(self, tagged: TaggedWords, shifts: Array, additions: Additions | None = None) -> list[list[Token]]:
+    def sentences(self, tagged: TaggedWords, shifts: Array, extras: Extras = NO_EXTRAS) -> list[list[Token]]:
         """Return each sentence's tokens. `shifts` says where each sentence's text starts, or all sentences' at once."""
         ((_, codes, starts, ends, sentences), positions, _, _, _), numbers, results, form_codes = tagged
-        shared = results.tokens
-        if shifts is NO_OFFSETS:
+        shared, are_shared = results.tokens, shifts is NO_OFFSETS and not extras.added
+        if are_shared:
             shared += [None] * (len(results) - len(shared))
         built: list[Any] = [None] * (len(sentences) - 1)
         spelled = results.rows.array, form_codes(), results.lemma_codes.array
-        objects = id(built), id(self._constants), id(shared), self._blank_label
+        objects = id(built), id(self._constants), id(shared) if are_shared else 0, self._blank_label
         _build(codes, starts, ends, sentences, shifts, positions, numbers, *spelled, *objects)
-        if additions:
-            _add_fields(built, positions, additions)
+        if extras.added:
+            add_fields(built, sentences, positions, extras.added)
+        if extras.details:
+            _add_details(built, positions, extras.details)
         return built
 
 
-def _add_fields(sentences: list[list[Token]], positions: Array, additions: Additions) -> None:
+def _add_details(sentences: list[list[Token]], positions: Array, details: WordDetails) -> None:
     """Lay more fields over each token and word. `positions` has each token's first word, followed by their number."""
     spans = pairwise(positions.tolist())
     for tokens in sentences:
         for number, (token, (first, end)) in enumerate(zip(tokens, spans, strict=False)):
             fields = {name: value for name, value in token.items() if name != "words"}
-            fields |= additions(first if first < end else -1)
+            fields |= details(first if first < end else -1)
             if end - first > 1:
-                fields["words"] = [Token(word, **additions(at)) for at, word in enumerate(token["words"], first)]
+                fields["words"] = [Token(word, **details(at)) for at, word in enumerate(token["words"], first)]
             tokens[number] = Token(fields)
 
 
@@ -93,7 +107,7 @@ def _build(
     shared: Object,
     blank_label: int,
 ) -> None:
-    """Fill the list `built`. `shared` has each result's token without offsets, or None until that is needed."""
+    """Fill the list `built`. `shared`, unless 0, has each result's plain token, or None until that is needed."""
     has_offsets = len(shifts) > 0
     all_fields = _FIELDS_WITH_OFFSETS if has_offsets else _PLAIN_FIELDS
     for sentence in range(len(sentences) - 1):
@@ -101,7 +115,7 @@ def _build(
         tokens = new_list(sentences[sentence + 1] - sentences[sentence])
         for at in range(sentences[sentence], sentences[sentence + 1]):
             first, size = positions[at], positions[at + 1] - positions[at]
-            if size == 1 and not has_offsets:
+            if size == 1 and shared:
                 token = item_of(shared, numbers[first])
                 if token == item_of(constants, _NONE):
                     token = _new_word(constants, all_fields, results[numbers[first]], form_codes, lemma_codes)

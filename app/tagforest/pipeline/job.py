@@ -6,10 +6,11 @@ from itertools import groupby
 from typing import NamedTuple
 
 from tagforest.native.kernels import Array
+from tagforest.output.encoders.columns import columns_of
 from tagforest.output.frames import DOCUMENT, NUMBER_IN_DOCUMENT, STARTS_PARAGRAPH, bare_frames
 from tagforest.output.tagged_documents import TaggedDocuments, TaggedSentences
 from tagforest.pipeline.input_batches import InputBatch
-from tagforest.pipeline.pipeline import Pipeline
+from tagforest.pipeline.pipeline import NOTHING_MORE, Pipeline, Wanted
 from tagforest.pipeline.routers import Route, Router, text_of_tokens
 from tagforest.pipeline.split_documents import SplitDocuments
 from tagforest.text.document import Document
@@ -22,8 +23,12 @@ _NO_DOCUMENT = [Document(None, "")]
 class Job(NamedTuple):
     router: Router
     lines: LineBreaks = LineBreaks.AUTO
-    alternatives: int = 0
-    explain: bool = False
+    wanted: Wanted = NOTHING_MORE
+
+    @property
+    def columns(self) -> tuple[str, ...]:
+        """Those of a table of its results."""
+        return columns_of(self.router.detects, self.wanted.add)
 
 
 class Stream:
@@ -50,7 +55,7 @@ class Stream:
             run = list(same_model)
             pipeline = self.job.router.pipeline(run[0])
             split = self._split(pipeline, documents[first : first + len(run)])
-            batches = self._tagged(pipeline, split.batches())
+            batches = self._tagged(pipeline, split.batches(), has_spacing=True)
             yield TaggedDocuments(pipeline.id, pipeline.spellings, split.documents, run, split.offsets(), batches)
             first += len(run)
 
@@ -65,7 +70,9 @@ class Stream:
         self.sentence_count += len(tokens)
         self.token_count += sum(map(len, tokens))
         batches = self._tagged(
-            pipeline, with_bare_frames(sentence_batches(pipeline, sentences, first_number), first_number)
+            pipeline,
+            with_bare_frames(sentence_batches(pipeline, sentences, first_number), first_number),
+            has_spacing=False,
         )
         return TaggedDocuments(
             pipeline.id, pipeline.spellings, _NO_DOCUMENT, [self._route], [0, len(tokens)], batches, sentences
@@ -76,11 +83,13 @@ class Stream:
         [self._route] = self.job.router.route([beginning])
         self._sentences_in_document, self._ended_paragraph = 1, _ends_paragraph(text_before)
 
-    def _tagged(self, pipeline: Pipeline, framed: Iterable[tuple[InputBatch, Array]]) -> list[TaggedSentences]:
+    def _tagged(
+        self, pipeline: Pipeline, framed: Iterable[tuple[InputBatch, Array]], has_spacing: bool
+    ) -> list[TaggedSentences]:
         tagged = []
         for batch, frames in framed:
-            words, additions = pipeline.tag(batch, self.job.alternatives, self.job.explain)
-            tagged.append(TaggedSentences(words, frames, additions))
+            words, extras = pipeline.tag(batch, self.job.wanted, has_spacing)
+            tagged.append(TaggedSentences(words, frames, extras))
         return tagged
 
     def _routes(self, documents: Sequence[Document], parts: Sequence[Document]) -> list[Route]:

@@ -11,6 +11,7 @@ from tagforest.errors import InputError
 from tagforest.lattice.inspection import ExplainingStage
 from tagforest.morphology.tagset import Tagset
 from tagforest.native.kernels import Array
+from tagforest.output.added import asked_for
 from tagforest.output.encoders.columns import as_table
 from tagforest.output.templates import VERTICAL
 from tagforest.output.token import Token
@@ -19,7 +20,7 @@ from tagforest.pipeline.cache import CacheBudget
 from tagforest.pipeline.components import Components
 from tagforest.pipeline.input_batches import InputBatch, InputSentence, text_batches
 from tagforest.pipeline.job import Job, Stream, by_model
-from tagforest.pipeline.pipeline import Pipeline
+from tagforest.pipeline.pipeline import Pipeline, Wanted
 from tagforest.pipeline.routers import OneModel, Router
 from tagforest.schema.state import StateReader, Values
 from tagforest.text.document import Document
@@ -39,25 +40,30 @@ class TextsTagger(ABC):
     def _router(self) -> Router: ...
 
     def tag_texts(
-        self, texts: Iterable[str], *, lines: str = "auto", alternatives: int = 0, explain: bool = False
+        self,
+        texts: Iterable[str],
+        *,
+        lines: str = "auto",
+        alternatives: int = 0,
+        explain: bool = False,
+        add: Iterable[str] = (),
     ) -> Iterator[list[list[Token]]]:
         """Yield what `tag_text` gives for each of any number of texts. They are read and tagged a batch at a time."""
-        _check_alternatives(alternatives)
-        stream = Stream(Job(self._router(), line_breaks(lines), alternatives, explain))
+        stream = Stream(Job(self._router(), line_breaks(lines), _wanted(alternatives, explain, add)))
         groups = _document_groups(_checked_documents(texts, None))
         return chain.from_iterable(_tokens_of(stream, group) for group in groups)
 
     def tag_table(
-        self, texts: Iterable[str], ids: Iterable[Any] | None = None, *, lines: str = "auto"
+        self, texts: Iterable[str], ids: Iterable[Any] | None = None, *, lines: str = "auto", add: Iterable[str] = ()
     ) -> dict[str, list[Any]]:
         """Tag texts into columns that `pandas.DataFrame` takes, with a row for each word.
 
         The columns are `doc_id`, `sentence`, `position`, `start`, `end`, `form`, `lemma`, `upos`, `xpos` and `feats`.
-        Without `ids`, the texts are numbered from 1.
+        Without `ids`, the texts are numbered from 1. `add` gives more columns.
         """
-        stream = Stream(Job(self._router(), line_breaks(lines)))
+        stream = Stream(Job(self._router(), line_breaks(lines), _wanted(0, False, add)))
         runs = chain.from_iterable(map(stream.documents, _document_groups(_checked_documents(texts, ids))))
-        return as_table(runs, stream.job.router.columns)
+        return as_table(runs, stream.job.columns)
 
 
 class Model(TextsTagger):
@@ -112,22 +118,22 @@ class Model(TextsTagger):
         split: bool = True,
         alternatives: int = 0,
         explain: bool = False,
+        add: Iterable[str] = (),
         first_number: int = 1,
     ) -> list[list[Token]]:
         """Tag sentences that are lists of tokens. A token like `{"form": "bark", "upos": "VERB"}` is a constraint.
 
         Pass `split=False` if contractions are split already. `alternatives` adds up to so many tags
-        with their probabilities, and `explain` a `reason`. Errors count sentences from `first_number`.
+        with their probabilities, and `explain` a `reason`. `add` may name `terms` and `phrases`.
+        Errors count sentences from `first_number`.
         """
         if isinstance(sentences, str | bytes) or not isinstance(sentences, Iterable):
             raise InputError('expected sentences like [["Dogs", "bark"]]; for raw text, call tag_text')
-        _check_alternatives(alternatives)
-        return self._tokens(
-            self._pipeline.batches(list(sentences), split, first_number), NO_OFFSETS, alternatives, explain
-        )
+        wanted = _wanted(alternatives, explain, add)
+        return self._tokens(self._pipeline.batches(list(sentences), split, first_number), NO_OFFSETS, wanted)
 
     def tag_text(
-        self, text: str, *, lines: str = "auto", alternatives: int = 0, explain: bool = False
+        self, text: str, *, lines: str = "auto", alternatives: int = 0, explain: bool = False, add: Iterable[str] = ()
     ) -> list[list[Token]]:
         """Split raw text into sentences and tokens, and tag them. Tokens also have `start` and `end`.
 
@@ -136,19 +142,16 @@ class Model(TextsTagger):
         """
         if not isinstance(text, str):
             raise InputError(f"the text must be a string, not {type(text).__name__}")
-        _check_alternatives(alternatives)
-        codes = encode(text)
+        wanted, codes = _wanted(alternatives, explain, add), encode(text)
         encoded = EncodedTokens(text, codes, *self._pipeline.components.tokenizer.boundaries(codes, line_breaks(lines)))
-        return self._tokens(text_batches(encoded), NO_SHIFTS, alternatives, explain)
+        return self._tokens(text_batches(encoded), NO_SHIFTS, wanted)
 
-    def _tokens(
-        self, batches: Iterable[InputBatch], shifts: Array, alternatives: int, explain: bool
-    ) -> list[list[Token]]:
+    def _tokens(self, batches: Iterable[InputBatch], shifts: Array, wanted: Wanted) -> list[list[Token]]:
         """One text needs no routing and no frames, which would take a fifth of a short call's time."""
         sentences, pipeline = [], self._pipeline
         for batch in batches:
-            words, additions = pipeline.tag(batch, alternatives, explain)
-            sentences += pipeline.spellings.token_builder.sentences(words, shifts, additions)
+            words, extras = pipeline.tag(batch, wanted, shifts is not NO_OFFSETS)
+            sentences += pipeline.spellings.token_builder.sentences(words, shifts, extras)
         return sentences
 
     def _router(self) -> Router:
@@ -203,9 +206,10 @@ def line_breaks(name: object) -> LineBreaks:
     return _LINE_BREAKS[name]
 
 
-def _check_alternatives(alternatives: object) -> None:
+def _wanted(alternatives: object, explain: bool, add: object) -> Wanted:
     if type(alternatives) is not int or alternatives < 0:
         raise InputError(f"alternatives must be a whole number, 0 or more, not {alternatives!r}")
+    return Wanted(alternatives, explain, asked_for(add) if add != () else ())
 
 
 def _checked_documents(texts: Iterable[str], ids: Iterable[Any] | None) -> Iterator[Document]:

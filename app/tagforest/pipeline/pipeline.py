@@ -6,36 +6,36 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from tagforest.lattice.alignment import TokenAlignment
-from tagforest.lattice.constraints import Constraints, Permitted, constrain
+from tagforest.lattice.constraints import Constraints, constrain
 from tagforest.lattice.inspection import Decoded, RemovingStage
-from tagforest.lattice.lattice import Lattice
-from tagforest.lattice.stage import WordTypeFeatures
 from tagforest.native.rows import owners_of
+from tagforest.output.added import Asked
 from tagforest.output.details import Details
 from tagforest.output.given_lemmas import with_lemmas
 from tagforest.output.results import TaggedWords
 from tagforest.output.tagged_documents import LabelSpellings
-from tagforest.output.token_building import Additions
+from tagforest.output.token_building import NO_EXTRAS, Extras, WordDetails
+from tagforest.pipeline.adding import Adder
 from tagforest.pipeline.analysis import WordSteps
-from tagforest.pipeline.cache import CacheBudget, Generation, WordCache
+from tagforest.pipeline.cache import CacheBudget, WordCache
 from tagforest.pipeline.components import Components
-from tagforest.pipeline.input_batches import InputBatch, InputSentence, LemmasByLabel, input_batches
+from tagforest.pipeline.input_batches import InputBatch, InputSentence, input_batches
 from tagforest.pipeline.one_call import MOST_TOKENS, OneCall
+from tagforest.pipeline.tagged_batch import TaggedBatch
 from tagforest.pipeline.word_table import WordTable
 from tagforest.schema.model_id import ModelId
 from tagforest.schema.state import Values
 
 
-class TaggedBatch(NamedTuple):
-    """One batch that has been through all stages."""
+class Wanted(NamedTuple):
+    """What a caller wants for each word, besides its tag and its lemma."""
 
-    cache: Generation
-    tokens: TokenAlignment
-    type_features: WordTypeFeatures
-    constrained: dict[int, Permitted]  # by position
-    lattices: list[Lattice]  # the analyser's, and then each stage's
-    lemmas: dict[int, LemmasByLabel]  # by position
+    alternatives: int = 0
+    explain: bool = False
+    add: Asked = ()
+
+
+NOTHING_MORE = Wanted()
 
 
 class Pipeline:
@@ -107,17 +107,29 @@ class Pipeline:
         given = {at: lemma for at, own in batch.lemmas.items() if (lemma := own.get(results.label_of(numbers[at])))}
         return with_lemmas(words, given) if given else words
 
-    def tag(self, batch: InputBatch, alternatives: int, explain: bool) -> tuple[TaggedWords, Additions | None]:
-        """Return a batch's results, and the details that were asked for."""
-        if not (alternatives or explain):
-            return self.words(batch), None
+    def tag(self, batch: InputBatch, wanted: Wanted, has_spacing: bool) -> tuple[TaggedWords, Extras]:
+        """Return a batch's results, and what else is wanted. `has_spacing` says that its tokens came from a text."""
+        alternatives, explain, add = wanted
+        if not (alternatives or explain or add):
+            return self.words(batch), NO_EXTRAS
+        adder, tagged = self._adder if add else None, self.narrow(batch)
+        words = self.results(tagged)
+        added = adder.add(add, tagged, words, has_spacing, self.details) if adder else None
+        return words, Extras(
+            self._word_details(tagged, alternatives, explain) if alternatives or explain else None, added
+        )
+
+    @functools.cached_property
+    def _adder(self) -> Adder:
+        return Adder(self.components, str(self.id), self.manifest.get("language") or self.id.name)
+
+    def _word_details(self, batch: TaggedBatch, alternatives: int, explain: bool) -> WordDetails:
         blank: dict[str, Any] = {"alternatives": []} if alternatives else {}
         if explain:
             blank["reason"] = {"engine": None, "runner_up": None, "summary": "a blank token is not tagged"}
-        tagged = self.narrow(batch)
-        details = self.details(tagged) if len(tagged.tokens.words) else None
-        fields = [details.of(at, alternatives, explain) for at in range(len(tagged.tokens.words))] if details else []
-        return self.results(tagged), [*fields, blank].__getitem__
+        details = self.details(batch) if len(batch.tokens.words) else None
+        fields = [details.of(at, alternatives, explain) for at in range(len(batch.tokens.words))] if details else []
+        return [*fields, blank].__getitem__
 
     def details(self, batch: TaggedBatch) -> Details:
         """Ask the last stage what it made of a batch that has words."""

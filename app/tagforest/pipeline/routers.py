@@ -5,7 +5,6 @@ from itertools import chain, islice
 from typing import Protocol
 
 from tagforest.morphology.language_profile import READ_CHARACTERS, Detection, Detector
-from tagforest.output.encoders.columns import DETECTED_COLUMNS, TABLE_COLUMNS
 from tagforest.pipeline.pipeline import Pipeline
 from tagforest.schema.model_id import ModelId
 from tagforest.text.tokenizer.tokenizer import TextSplitter, Tokenizer
@@ -17,7 +16,7 @@ Route = Detection | None  # None where there was no choice
 
 class Router(Protocol):
     id: ModelId
-    columns: Sequence[str]  # of a table of its results
+    detects: bool  # each document's language
     # They help a reader to tell a legacy code page, and where to cut a huge paragraph.
     known_words: Iterable[str]
     tokenizer: TextSplitter
@@ -32,7 +31,7 @@ class Router(Protocol):
 class OneModel:
     """Gives every document the same model."""
 
-    columns: Sequence[str] = TABLE_COLUMNS
+    detects = False
 
     def __init__(self, pipeline: Pipeline) -> None:
         self._pipeline, self.id, self.tokenizer = pipeline, pipeline.id, pipeline.components.tokenizer
@@ -49,7 +48,7 @@ class ByLanguage:
     """Gives each document the model for its language. `load` takes a model's name."""
 
     id = ModelId(AUTO, None)
-    columns: Sequence[str] = DETECTED_COLUMNS
+    detects = True
     known_words: Iterable[str] = ()
     tokenizer: TextSplitter = Tokenizer()
 

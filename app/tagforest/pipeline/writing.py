@@ -1,15 +1,20 @@
 """A stream with the encoder of an output format: from what a reader gives to bytes."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
+from tagforest.errors import SettingsError
 from tagforest.output import templates
+from tagforest.output.encoders.cwb import CwbEncoder
 from tagforest.output.encoders.json import JsonLinesEncoder
 from tagforest.output.encoders.lines import ConlluEncoder, Encoder, TableEncoder, VerticalEncoder
 from tagforest.pipeline.job import Stream
+from tagforest.pipeline.pipeline import Wanted
 from tagforest.pipeline.routers import Route
 from tagforest.text.document import Document
 from tagforest.text.formats.reading import OutputFormat
 from tagforest.text.normal_forms import normal_form
+from tagforest.text.reading_options import ReadingOptions
 from tagforest.text.sentence import Sentence
 
 _DELIMITERS = {OutputFormat.CSV: ",", OutputFormat.TSV: "\t"}
@@ -26,17 +31,33 @@ def encoder_for(output: OutputFormat, columns: Sequence[str], open_numbers: bool
         return TableEncoder(_DELIMITERS[output], columns, open_numbers)
     if output in _VERTICAL_FORMATS:
         return VerticalEncoder(_VERTICAL_FORMATS[output])
+    if output == OutputFormat.CWB:
+        return CwbEncoder()
     if output == OutputFormat.CONLLU:
         return ConlluEncoder(open_numbers)
     return JsonLinesEncoder() if output == OutputFormat.JSONL else Encoder()
+
+
+def check_output(output: OutputFormat, wanted: Wanted) -> None:
+    """Refuse a format that cannot hold what is wanted."""
+    if (wanted.alternatives or wanted.explain) and output != OutputFormat.JSONL:
+        raise SettingsError(f"{output} has no place for alternatives or reasons; use --output jsonl")
+    if wanted.add and output in _VERTICAL_FORMATS:
+        raise SettingsError(f"{output} has no place for {' or '.join(wanted.add)}; use --output cwb, conllu or csv")
+
+
+def reading_for(output: OutputFormat, reading: ReadingOptions) -> ReadingOptions:
+    """Have the readers keep what a format can hold."""
+    return replace(reading, keeps_metadata=output == OutputFormat.CWB)
 
 
 class Writer:
     """Tags and encodes one stream."""
 
     def __init__(self, stream: Stream, output: OutputFormat, nfc: bool = False, open_numbers: bool = False) -> None:
+        check_output(output, stream.job.wanted)
         self.stream, self.output, self._nfc = stream, output, nfc
-        self.encoder = encoder_for(output, stream.job.router.columns, open_numbers)
+        self.encoder = encoder_for(output, stream.job.columns, open_numbers)
 
     def documents(
         self,

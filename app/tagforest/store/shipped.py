@@ -11,3 +11,4 @@ SHIPPED_FOLDER = (
     _PACKAGE / "shipped" if (_PACKAGE / "shipped").is_dir() else _PACKAGE.parents[1] / "model_store" / _CHECKOUT_FOLDER
 )
 SHIPPED_NAMES = tuple(sorted(name for name in os.listdir(SHIPPED_FOLDER) if name.isalpha()))
+SHIPPED_PROFILES = SHIPPED_FOLDER / "_languages" / "profiles.pkl.xz"  # of many more languages than have a model

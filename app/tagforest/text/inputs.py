@@ -94,7 +94,11 @@ def _open_members(origin: Origin, name: str | None, options: ReadingOptions) -> 
             with seekable(member) as file:
                 chosen, records = parquet.read(file, member.name, options)
                 yield Input(
-                    source, id, InputFormat.PARQUET, columns.documents(member.name, id, records, chosen), chosen
+                    source,
+                    id,
+                    InputFormat.PARQUET,
+                    columns.documents(member.name, id, records, chosen, options.keeps_metadata),
+                    chosen,
                 )
         elif member.relative is None:
             yield open_source(source, id, options)
@@ -136,14 +140,22 @@ def _open_json(source: Source, id: str | None, format: InputFormat, options: Rea
     sample = list(islice(records, max(rows, 1)))
     names = list({name: None for record in sample for name in record})
     chosen = columns.choose(source.name, names, sample, options) if sample else Columns("text", None)
-    return Input(source, id, format, columns.documents(source.name, id, chain(sample, records), chosen), chosen)
+    return Input(
+        source,
+        id,
+        format,
+        columns.documents(source.name, id, chain(sample, records), chosen, options.keeps_metadata),
+        chosen,
+    )
 
 
 def _open_table(
     source: Source, id: str | None, table: csv_table.Table, options: ReadingOptions, named: InputFormat | None
 ) -> Input:
     chosen = csv_table.choose_columns(source, table, options)
-    documents = columns.documents(source.name, id, csv_table.read_records(source, table, chosen), chosen)
+    documents = columns.documents(
+        source.name, id, csv_table.read_records(source, table, chosen), chosen, options.keeps_metadata
+    )
     delimiter = table.dialect.delimiter
     is_sure = len(header_of(table.names, ENGLISH_NAMES)) > 1 or (named == InputFormat.CSV and delimiter == ",")
     is_as_ever = table.is_headed_text and is_sure and not (options.format or options.text_column or options.id_column)
@@ -161,7 +173,9 @@ def _open_lines(source: Source, id: str | None, options: ReadingOptions, named: 
             return _open_table(source, id, table, replace(options, format=None), named)
         raise InputError(f"{source.name}: its header is unclear; name the text's column with --text-column")
     if layout == InputFormat.TEXT:
-        return Input(source, id, layout, plain_text.read(source.afresh(), id, options))
+        is_marked_up = options.keeps_metadata and plain_text.has_markup(source.afresh())
+        read = plain_text.read_marked_up if is_marked_up else plain_text.read
+        return Input(source, id, layout, read(source.afresh(), id, options))
     if layout == InputFormat.VERTICAL and not options.format:
         vertical.check_first_column(source)
     return Input(source, id, layout, _with_tokens(source, layout, read_tokenised(source, layout)))

@@ -35,6 +35,7 @@ class ReadingOptions:
     text_column: str | None = None  # a name, or a number from 1
     id_column: str | None = None
     lines: LineBreaks = LineBreaks.AUTO
+    keeps_metadata: bool = False  # documents get their `fields` and `markup`
     known_words: Iterable[str] = ()  # they make it safe to recognise a legacy code page
     before_waiting: Callable[[], None] | None = None  # called when a pipe has run dry
     split_text: Splitter | None = None  # the model's tokenizer, asked only where to cut a huge paragraph

@@ -44,3 +44,44 @@ def scripts_of(forms: Iterable[str]) -> Array:
     initials = encode("".join(form[0] for form in forms if form[:1].isalpha()))
     counts = np.bincount(_SCRIPT_OF.take(initials >> 4, mode="clip"), minlength=SCRIPTS)
     return counts >= _LEAST_SHARE * len(initials)
+
+
+# Serbian has two alphabets, which match letter by letter.
+SERBIAN_IN_LATIN = dict(
+    zip(
+        "абвгдђежзијклљмнњопрстћуфхцчџш",
+        [
+            "a",
+            "b",
+            "v",
+            "g",
+            "d",
+            "đ",
+            "e",
+            "ž",
+            "z",
+            "i",
+            "j",
+            "k",
+            "l",
+            "lj",
+            "m",
+            "n",
+            "nj",
+            "o",
+            "p",
+            "r",
+            "s",
+            "t",
+            "ć",
+            "u",
+            "f",
+            "h",
+            "c",
+            "č",
+            "dž",
+            "š",
+        ],
+        strict=True,
+    )
+)

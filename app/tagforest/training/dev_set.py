@@ -14,7 +14,8 @@ from tagforest.morphology.tagset import Tagset
 from tagforest.native.kernels import Array
 from tagforest.native.rows import owners_of
 from tagforest.pipeline.components import Components
-from tagforest.pipeline.pipeline import Pipeline, TaggedBatch
+from tagforest.pipeline.pipeline import Pipeline
+from tagforest.pipeline.tagged_batch import TaggedBatch
 from tagforest.text.sentence import GoldSentence
 
 

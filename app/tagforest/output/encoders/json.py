@@ -34,7 +34,7 @@ class JsonLinesEncoder(Encoder):
 
     def encode(self, tagged: TaggedDocuments, by_document: bool, goes_on: bool) -> bytes:
         if not by_document:
-            if tagged.has_additions:
+            if tagged.has_details:
                 return self.finish() + _JSON.encode_lines(list(chain.from_iterable(tagged.tokens())))
             return self.finish() + tagged.render(_FORMATS[tagged.has_offsets, "\n"]).data
         pieces: list[bytes] = []
@@ -61,7 +61,7 @@ class JsonLinesEncoder(Encoder):
 
 def _joined_sentences(tagged: TaggedDocuments, as_columns: bool) -> list[bytes]:
     """Return each document's sentences, with commas between them."""
-    if as_columns or tagged.has_additions:
+    if as_columns or tagged.has_details:
         documents = (map(_columns, sentences) if as_columns else sentences for sentences in tagged.tokens())
         return [b",".join(map(_JSON.encode, sentences)) for sentences in documents]
     rendered = tagged.render(_FORMATS[tagged.has_offsets, ","])

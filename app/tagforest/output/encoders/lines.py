@@ -79,7 +79,7 @@ class ConlluEncoder(Encoder):
     """A block of comments alone is not valid CoNLL-U, so `comments` wait for the next sentence."""
 
     def __init__(self, open_numbers: bool) -> None:
-        self._formats = [with_open_numbers(conllu_format(misc), open_numbers) for misc in ("_", "{misc}")]
+        self._formats = [with_open_numbers(conllu_format(misc), open_numbers) for misc in ("{bare_misc}", "{misc}")]
 
     def encode(self, tagged: TaggedDocuments, by_document: bool, goes_on: bool) -> bytes:
         pieces: list[bytes] = []

@@ -27,6 +27,15 @@ class Reason(BaseModel):
     summary: str
 
 
+class Phrase(BaseModel):
+    """A noun phrase. It stands on its head."""
+
+    text: str
+    lemma: str = Field(description="Without its determiners.")
+    first: int = Field(description="Its first token in the sentence, counted from 0.")
+    last: int
+
+
 class Word(BaseModel):
     """What the model does not know is null."""
 
@@ -37,6 +46,10 @@ class Word(BaseModel):
     feats: dict[str, str] | None
     alternatives: list[Alternative] = Field([], description="Only if asked for. The first is the word's own tag.")
     reason: Reason | None = Field(None, description="Only with `explain`.")
+    terms: list[str] = Field([], description="With `terms`. Two words match if they share one.")
+    parts: list[str] = Field([], description="With `terms`, for a compound: the terms of its parts.")
+    stop: bool = Field(False, description="With `terms`, for a function word.")
+    phrase: Phrase | None = Field(None, description="With `phrases`, for a phrase's head.")
 
 
 class Token(Word):
@@ -56,6 +69,10 @@ class Columns(BaseModel):
     words: list[list[Word] | None] = Field([], description="Only in a sentence with a contraction.")
     alternatives: list[list[Alternative]] = Field([], description="Only if asked for.")
     reason: list[Reason] = Field([], description="Only with `explain`.")
+    terms: list[list[str]] = Field([], description="With `terms`.")
+    parts: list[list[str] | None] = Field([], description="With `terms`, in a sentence with a compound.")
+    stop: list[bool | None] = Field([], description="With `terms`, in a sentence with a function word.")
+    phrase: list[Phrase | None] = Field([], description="With `phrases`, in a sentence that has one.")
     start: list[int] = Field([], description="Only for raw text.")
     end: list[int] = Field([], description="Only for raw text.")
 
@@ -192,6 +209,7 @@ TAG_BODY = {
                 "text": {"value": {"model": "en", "text": "Birds fly. Cats don't."}},
                 "documents": {"value": {"documents": [{"id": "review-1", "text": "Works well. Five stars!"}]}},
                 "language": {"value": {"model": "auto", "documents": ["Les chiens aboient.", "Hunde bellen oft."]}},
+                "search": {"value": {"model": "de", "text": "Die roten Laufschuhe", "add": ["terms", "phrases"]}},
                 "inspect": {"value": {"model": "en", "text": "Time flies.", "alternatives": 3, "explain": True}},
                 "constraint": {"value": {"model": "en", "sentences": [[{"form": "Time", "upos": "VERB"}, "flies"]]}},
                 "columns": {"value": {"sentences": [["Dogs", "bark"]], "format": "columns"}},

@@ -10,8 +10,10 @@ import numpy as np
 from fastapi import Response
 from starlette.exceptions import HTTPException
 
+from tagforest.output.added import asked_for
 from tagforest.output.encoders.json import sentence_lists
 from tagforest.pipeline.job import Job, Stream, by_model
+from tagforest.pipeline.pipeline import Wanted
 from tagforest.pipeline.routers import OneModel, Route, Router, text_of_tokens
 from tagforest.pipeline.split_documents import SplitDocuments
 from tagforest.pipeline.writing import Writer
@@ -37,7 +39,7 @@ def is_quick(request: TagRequest) -> bool:
 
     Its size counts as well as its tokens, since one token may be as long as the whole body.
     """
-    if request.alternatives or request.explain or isinstance(request, ConstrainedRequest):
+    if request.alternatives or request.explain or request.add or isinstance(request, ConstrainedRequest):
         return False
     if (sentences := request.sentences) is not None:
         return (
@@ -46,8 +48,8 @@ def is_quick(request: TagRequest) -> bool:
         )
     # A table repeats a document's id for each word.
     sizes = (
-        (len(text) // _CHARACTERS_A_TOKEN + 1) * (1 + len(str(id_)) // _ID_CHARACTERS)
-        for id_, text, _ in request.texts()
+        (len(document.text) // _CHARACTERS_A_TOKEN + 1) * (1 + len(str(document.id)) // _ID_CHARACTERS)
+        for document in request.texts()
     )
     return sum(sizes) < _QUICK_TOKENS
 
@@ -72,8 +74,9 @@ def reply(
     if request.documents is None:  # the reply as a whole says which model it is from
         route, router, routes = routes[0], OneModel(router.pipeline(routes[0])), [None]
     log_fields.update(model=router.id.name, version=router.id.version)
-    job = Job(router, request.lines or LineBreaks.AUTO, request.alternatives or 0, bool(request.explain))
-    if output and (job.alternatives or job.explain):
+    wanted = Wanted(request.alternatives or 0, bool(request.explain), asked_for(request.add))
+    job = Job(router, request.lines or LineBreaks.AUTO, wanted)
+    if output and (wanted.alternatives or wanted.explain):
         name = "CoNLL-U" if output == OutputFormat.CONLLU else "A table"
         raise HTTPException(406, f"{name} has no place for alternatives or reasons; accept application/json")
     stream = Stream(job, _Limits(request, settings, is_table=output not in (None, OutputFormat.CONLLU)).check)

@@ -53,6 +53,10 @@ class TagRequest(msgspec.Struct, forbid_unknown_fields=True):
         _said("Add up to this many tags with their probabilities.", "a whole number, 0 or more"),
     ] = None
     explain: Annotated[bool | None, _said("Add the reason for each tag.", "true or false")] = None
+    add: Annotated[
+        list[Literal["terms", "phrases"]] | None,
+        _said("Add terms for search, noun phrases or both.", 'a list of "terms" and "phrases"'),
+    ] = None
 
     def texts(self, numbered: bool = False) -> list[Document]:
         """Return the raw text that was sent, if any. If `numbered`, a document without an id is named by its place."""

@@ -11,6 +11,7 @@ FIELDS = ("ID", "FORM", "LEMMA", "UPOS", "XPOS", "FEATS", "HEAD", "DEPREL", "DEP
 _RANGE = re.compile(r"([0-9]{1,9})-([0-9]{1,9})")
 _EMPTY_NODE = re.compile(r"[0-9]+\.[0-9]+")
 _NEW_PARAGRAPH = re.compile(r"# ?new(par|doc)\b")
+_ADDED = re.compile(r"_?$|(Terms|Parts|Stop|Phrase|PhraseLemma)=")  # what new additions replace
 _FEATS = re.compile(r"_|[^|=]+=[^|]+(\|[^|=]+=[^|]+)*")
 
 
@@ -88,11 +89,13 @@ def parse_word(source: Source, line: int, cells: tuple[str, ...]) -> Word:
 
 
 def with_cells(sentence: Sentence, cells: str) -> str:
-    """Write a sentence that was read from CoNLL-U. `cells` has a line for each word, from LEMMA to FEATS."""
+    """Write a sentence that was read from CoNLL-U. `cells` has a line for each word, from LEMMA to FEATS, and MISC."""
     lines, rows = iter(cells.split("\n")), sentence.rows or []
     for row in rows:
         if row[0].isdigit():
-            row[2:6] = next(lines).split("\t")
+            *row[2:6], added = next(lines).split("\t")
+            if added != "_":
+                row[9] = "|".join([*(own for own in row[9].split("|") if not _ADDED.match(own)), added])
     return write_rows(rows)
 
 

@@ -1,13 +1,18 @@
 """Plain text, as one document in parts."""
 
+import html
+import re
 from collections.abc import Iterator
+from itertools import groupby
 
 from tagforest.text.document import Document, DocumentId
+from tagforest.text.formats import vertical
 from tagforest.text.line_breaks import LineBreaks
 from tagforest.text.reading_options import ReadingOptions
 from tagforest.text.source import Source
 
 _PARAGRAPH_LIMIT = 1 << 16
+_ENTITY = re.compile(r"&(amp|lt|gt|quot|apos|#[0-9]{1,7}|#x[0-9a-fA-F]{1,6});")
 
 
 def read(source: Source, id: DocumentId, options: ReadingOptions) -> Iterator[Document]:
@@ -30,6 +35,30 @@ def read(source: Source, id: DocumentId, options: ReadingOptions) -> Iterator[Do
             limit, has_text = 2 * size + _PARAGRAPH_LIMIT, size > 0
     if size or not offset:
         yield Document(id, "".join(lines), offset)
+
+
+def has_markup(source: Source) -> bool:
+    """Tell whether some of the first lines are tags, as `<text id="a">` is."""
+    return any(map(_is_markup, source.head()))
+
+
+def read_marked_up(source: Source, id: DocumentId, options: ReadingOptions) -> Iterator[Document]:
+    """Yield each paragraph as a document of its own, with the lines of markup before it. Entities are decoded."""
+    markup: list[str] = []
+    for is_markup, lines in groupby(source.lines(), _is_markup):
+        if is_markup:
+            markup += map(str.strip, lines)
+            continue
+        decoded = (_ENTITY.sub(lambda entity: html.unescape(entity[0]), line) for line in lines)
+        for part in read(Source.of_lines(decoded, source.name, 1), id, options):
+            if part.text.strip():
+                yield Document(id, part.text, markup=tuple(markup))
+                markup = []
+    yield Document(id, "", markup=tuple(markup))
+
+
+def _is_markup(line: str) -> bool:
+    return "<" in line and bool(vertical.MARKUP.fullmatch(line.strip())) and not vertical.text_in_markup(line)
 
 
 def _last_sentence_start(text: str, options: ReadingOptions) -> int:

@@ -117,7 +117,9 @@ def _listed(names: Sequence[str], between: str = ", ") -> str:
     return between.join(repr(name[:40]) for name in names[:30])
 
 
-def documents(file: str, prefix: str | None, records: Iterable[Record], columns: Columns) -> Iterator[Document]:
+def documents(
+    file: str, prefix: str | None, records: Iterable[Record], columns: Columns, keeps_fields: bool
+) -> Iterator[Document]:
     """Make a document of each record. Rows with no id are numbered from 1, after `prefix` if there is one."""
     warned: set[str] = set()
 
@@ -148,4 +150,10 @@ def documents(file: str, prefix: str | None, records: Iterable[Record], columns:
             id = number if prefix is None else f"{prefix}:{number}"
         elif not _is_id(id):
             raise InputError(f"{file}, row {number}: an id must be a string or a number, not {type(id).__name__}")
-        yield Document(whole(number, id) if isinstance(id, str) else id, whole(number, text))
+        others = ((name, value) for name, value in record.items() if name not in columns) if keeps_fields else ()
+        fields = tuple((name, _spelled(value)) for name, value in others if not isinstance(value, dict | list | bytes))
+        yield Document(whole(number, id) if isinstance(id, str) else id, whole(number, text), 0, fields)
+
+
+def _spelled(value: object) -> str:
+    return "" if value is None or value != value else str(value)

@@ -29,7 +29,7 @@ def read(file: IO[bytes], name: str, options: ReadingOptions) -> tuple[Columns, 
         columns = choose(name, names, [] if first is None else _records(first), options)
 
     def records() -> Iterator[Record]:
-        wanted = list({column for column in columns if column is not None})
+        wanted = names if options.keeps_metadata else list({column for column in columns if column is not None})
         with _named_errors(name):
             for batch in table.iter_batches(_BATCH_ROWS, columns=wanted, use_threads=False):
                 yield from _records(batch)

@@ -15,7 +15,8 @@ from tagforest.engines.perceptron.marginals import best_path_scores
 from tagforest.lattice.lattice import Lattice
 from tagforest.native.kernels import Array
 from tagforest.native.rows import Rows, offsets_of, owners_of, spread
-from tagforest.pipeline.pipeline import Pipeline, TaggedBatch
+from tagforest.pipeline.pipeline import Pipeline
+from tagforest.pipeline.tagged_batch import TaggedBatch
 from tagforest.training.adapting.weights import perceptron_of
 
 NATS_PER_WEIGHT = 0.025
