@@ -13,6 +13,7 @@ ENV PATH=/opt/tagforest/bin:$PATH \
     TAGFOREST_STORE=/store \
     TAGFOREST_CACHE=/var/cache/tagforest \
     TAGFOREST_CPU=portable \
+    HF_HOME=/var/cache/tagforest/huggingface \
     TAGFOREST_HOST=0.0.0.0 \
     TAGFOREST_PORT=8000 \
     TAGFOREST_DRAIN_SECONDS=5
@@ -20,8 +21,10 @@ RUN useradd --uid 10001 --no-create-home tagforest \
     && install -d -o tagforest -g tagforest /store /var/cache/tagforest
 USER 10001
 WORKDIR /store
-# Compile the kernels now. They are for x86-64-v3 or any ARM64; an older CPU compiles its own before it is ready.
-RUN ["tagforest", "compile"]
+# The kernels are for a named kind of CPU, whatever builds the image. An older node compiles its own before it is ready.
+ARG CPU=""
+RUN kind="${CPU:-$([ "$(uname -m)" = x86_64 ] && echo x86-64-v3 || echo generic)}" \
+    && TAGFOREST_CPU="$kind" tagforest compile
 VOLUME /store
 EXPOSE 8000
 HEALTHCHECK --interval=10s --timeout=5s --start-period=120s \

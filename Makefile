@@ -1,12 +1,13 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN = $(VENV)/bin
+NEWEST ?= python3
 PORT ?= 8000
 LANGUAGES ?= $(notdir $(wildcard model_store/_shipped/*))
 CHECKED_TESTS = tests/morphology tests/engines tests/lattice tests/output tests/additions/test_outputs.py tests/rules tests/pipeline/test_one_call.py \
 	tests/text/test_tokenizer.py
 
-.PHONY: serve test test-slow test-taught test-checked test-lowest test-wheel lint reference constraints models benchmarks
+.PHONY: serve test test-slow test-taught test-checked test-lowest test-newest test-wheel lint reference constraints models benchmarks
 
 serve: $(VENV)/.serve
 	$(BIN)/tagforest serve --port $(PORT)
@@ -31,6 +32,11 @@ test-wheel: $(VENV)/.dev
 # The service, the client and a training job, with the oldest version of each dependency that pyproject.toml allows.
 test-lowest: $(VENV)/.lowest
 	$(VENV)/lowest/bin/python -m pytest -q tests/test_whole_way.py
+
+# Python's own readers of tar and HTML change from release to release. NEWEST is another interpreter.
+test-newest: $(VENV)/.dev
+	$(BIN)/uv run --quiet --no-project --python $(NEWEST) --with pytest --with regex \
+		env PYTHONPATH=app pytest -q --noconftest -c /dev/null -p no:cacheprovider tests/text/test_python_versions.py
 
 lint: $(VENV)/.dev
 	$(BIN)/ruff check .

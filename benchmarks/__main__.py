@@ -11,6 +11,7 @@ def main() -> None:
     from benchmarks import (
         adapting,
         batch,
+        detection,
         documents,
         durability,
         everyday,
@@ -42,7 +43,7 @@ def main() -> None:
         "words": words.word_lists,
         "treebanks": languages.other_treebanks,
         "everyday": everyday.content_words,
-        "auto": languages.detection,
+        "auto": detection.beside_lingua,
         "spacy": languages.beside_spacy,
         "large": large_corpus.memory,
         "hmm": tree_hmm.contexts,

@@ -1,7 +1,5 @@
-"""The shipped models: finding a text's language, their lemmas on other treebanks, and spaCy beside them."""
+"""The shipped models: their lemmas on other treebanks, and spaCy beside them."""
 
-import time
-from collections import Counter
 from collections.abc import Iterator
 from importlib.util import find_spec
 from pathlib import Path
@@ -11,16 +9,8 @@ import tagforest
 from benchmarks import data
 from benchmarks.measuring import print_table
 from benchmarks.workbench import Workbench
-from tagforest.morphology.language_profile import Detector, LanguageProfile
-from tagforest.pipeline.model import components_of
-from tagforest.store.detecting import FALLBACK, detector_of
-from tagforest.store.shipped import SHIPPED_NAMES
-from tagforest.store.store import Store
 from tagforest.text.formats.reading import read_corpus
 from tagforest.text.sentence import GoldSentence, Word
-from tagforest.text.source import Source
-from tagforest.training.recipe import make_recipe
-from tests.support.paths import ROOT
 
 CONTENT = ("NOUN", "VERB", "ADJ")
 # The test set of cs_mix is from another treebank than its training set.
@@ -40,63 +30,6 @@ BESIDE_SPACY = {
     "pt_core_news_sm": "treebanks/pt_bosque/test.conllu.xz",
     "pl_core_news_sm": "treebanks/pl_pud/test.conllu.xz",
 }
-
-
-def detection(bench: Workbench) -> None:
-    """The model `auto` on single sentences."""
-    auto = tagforest.load("auto", bench.folder / "none")
-    shipped = detector_of(Store(bench.folder / "none"), SHIPPED_NAMES, FALLBACK)
-    news = {name: _news(name) for name in SHIPPED_NAMES}
-    half = len(news["en"]) // 2
-    later_news = {name: own[half:] for name, own in news.items()}
-    cases = {
-        "NTREX, with profiles from its first half, on its second": (_detector(news, half, bench), later_news),
-        "NTREX, which the shipped profiles have seen": (shipped, news),
-        "The test sets": (shipped, {name: list(map(_text_of, _test_set(name))) for name in SHIPPED_NAMES}),
-    }
-    rows = []
-    for title, (detector, sentences) in cases.items():
-        found = {name: detector.detect(own) for name, own in sentences.items()}
-        right = mean(mean(one.model == name for one in own) for name, own in found.items())
-        unsure = mean(mean(one.unsure for one in own) for own in found.values())
-        sure_but_wrong = mean(mean(one.model != name and not one.unsure for one in own) for name, own in found.items())
-        errors = Counter((name, one.model) for name, own in found.items() for one in own if one.model != name)
-        worst = ", ".join(f"{name} as {other}" for (name, other), _ in errors.most_common(3))
-        rows.append((title, 100 * right, 100 * unsure, 100 * sure_but_wrong, worst))
-    print_table("Finding the language", ("", "Right", "Unsure", "Sure, but wrong", "Commonest errors"), rows)
-
-    lines, model = news["de"], tagforest.load("de", bench.folder / "none")
-    model.warm_up()
-    seconds = []
-    for call in (auto.detect, model.tag_text):
-        start = time.process_time()
-        for line in lines:
-            call(line)
-        seconds.append(time.process_time() - start)
-    print(f"\nAt a German sentence a call, detection takes {100 * seconds[0] / seconds[1]:.0f}% of the tagging time.")
-
-
-def _detector(news: dict[str, list[str]], lines: int, bench: Workbench) -> Detector:
-    """The shipped profiles, but with only the first lines of the news as raw text."""
-    profiles = {}
-    for name, own in news.items():
-        model = tagforest.load(name, bench.folder / "none")
-        is_untaught = any(file["role"] == "raw" for file in model.manifest["data"])
-        counts = Counter(components_of(model).tokenizer.find("\n\n".join(own[:lines]))[0]) if is_untaught else None
-        profiles[name] = LanguageProfile.of(components_of(model).lexicon, counts)
-    return Detector(profiles, "en")
-
-
-def _news(name: str) -> list[str]:
-    return list(Source(data.root() / "raw" / f"{name}_ntrex.txt.xz").lines())
-
-
-def _test_set(name: str) -> list[GoldSentence]:
-    return read_corpus(make_recipe(Path(ROOT, "recipes", f"{name}.toml"), {}).exclude[0])
-
-
-def _text_of(sentence: GoldSentence) -> str:
-    return "".join(form + " " * is_spaced for form, is_spaced in sentence.tokens())
 
 
 def other_treebanks(bench: Workbench) -> None:

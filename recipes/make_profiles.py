@@ -1,6 +1,6 @@
 """Builds the shipped profiles by which `auto` tells languages apart. It needs TAGFOREST_DATA and wordfreq.
 
-`profiles.tsv` lists the languages. Its commonness is a model-labelled guess of how often each is met, beside the others.
+`profiles.tsv` lists the languages. Its commonness is a model-labelled guess of how often each is met.
 """
 
 import csv
@@ -11,6 +11,7 @@ from pathlib import Path
 
 import wordfreq
 
+from tagforest.morphology.detector import ProfiledLanguage
 from tagforest.morphology.language_profile import LanguageProfile, shares_of
 from tagforest.store import artifact
 from tagforest.store.shipped import SHIPPED_PROFILES
@@ -55,7 +56,7 @@ if __name__ == "__main__":
     profiles = []
     for language in read_languages():
         profile = LanguageProfile.of_shares([shares_of(counts) for counts in sources_of(language)])
-        facts = {"code": language["code"].partition("-")[0], "name": language["name"]}
-        profiles.append({**facts, "commonness": float(language["commonness"]), **profile.sparse_state()})
+        code = language["code"].partition("-")[0]
+        profiles.append(ProfiledLanguage.of(code, language["name"], profile, float(language["commonness"])).state())
     SHIPPED_PROFILES.parent.mkdir(exist_ok=True)
     SHIPPED_PROFILES.write_bytes(artifact.encode({"profiles": profiles}))

@@ -36,14 +36,20 @@ log = logging.getLogger(__name__)
 def load(name: Literal["auto"], store: FilePath | None = None) -> AutoModel: ...  # type: ignore[overload-overlap]
 @overload
 def load(name: str = "en", store: FilePath | None = None) -> Model: ...
-def load(name: str = "en", store: FilePath | None = None) -> Model | AutoModel:
+def load(
+    name: str = "en", store: FilePath | None = None, *, languages: Sequence[str] | None = None
+) -> Model | AutoModel:
     """Load a model's live version, or the one named as in `de@3`. Threads may share the model.
 
-    `auto` finds each text's language. `store` is the folder of models, here and in the other functions. A model in it
-    takes the place of a shipped one of the same name.
+    `auto` finds each text's language, among `languages` if they are given. `store` is the folder of models, here and in
+    the other functions. A model in it takes the place of a shipped one of the same name.
     """
     models = Store(store)
-    return AutoModel(by_language(models, _CACHE_BUDGET)) if is_auto(models, name) else models.load(name, _CACHE_BUDGET)
+    return (
+        AutoModel(by_language(models, _CACHE_BUDGET, languages))
+        if is_auto(models, name)
+        else models.load(name, _CACHE_BUDGET)
+    )
 
 
 def train(

@@ -55,6 +55,7 @@ class TaggedDocument(TypedDict):
     version: NotRequired[int]
     confidence: NotRequired[float]
     unsure: NotRequired[bool]
+    language: NotRequired[str | None]
 
 
 Sentence = Sequence[str | Mapping[str, Any]]
@@ -65,9 +66,10 @@ _Item = TypeVar("_Item")
 class Client:
     """A connection to the service at `url`. Use it in a `with` block, or close it.
 
-    Without `model`, the server's default is used. Each request holds at most about `batch_tokens` tokens, and is
-    tried up to `retries` more times after a 502, 503 or 504, or a lost connection. `timeout` is in seconds, and
-    `api_key` is sent with each request. Further keyword arguments go to `httpx.Client`.
+    Without `model`, the server's default is used, and `languages` limits the choice of `auto`. Each request holds at
+    most about `batch_tokens` tokens, and is tried up to `retries` more times after a 502, 503 or 504, or a lost
+    connection. `timeout` is in seconds, and `api_key` is sent with each request.
+    Further keyword arguments go to `httpx.Client`.
     """
 
     def __init__(
@@ -75,6 +77,7 @@ class Client:
         url: str = "http://127.0.0.1:8000",
         model: str | None = None,
         *,
+        languages: Sequence[str] | None = None,
         batch_tokens: int = 20_000,
         retries: int = 5,
         timeout: float = 120.0,
@@ -82,6 +85,7 @@ class Client:
         **httpx_options: Any,
     ) -> None:
         self.model, self.batch_tokens, self.retries = model, batch_tokens, retries
+        self._languages = {"languages": list(languages)} if languages else {}
         self._http = httpx.Client(base_url=url, timeout=timeout, **httpx_options)
         if api_key:
             self._http.headers["authorization"] = f"Bearer {api_key}"
@@ -106,7 +110,7 @@ class Client:
 
         `lines` says what a line break means, as in `Model.tag_text`.
         """
-        body = {"model": self.model, "text": text, **_fields(lines, alternatives, explain, add)}
+        body = {"model": self.model, "text": text, **self._languages, **_fields(lines, alternatives, explain, add)}
         return self._request("POST", "tag", body)["sentences"]
 
     def tag_documents(
@@ -154,7 +158,7 @@ class Client:
         model, done = self.model, 0
         for batch in batches:
             try:
-                reply = self._request("POST", "tag", {"model": model, f"{unit}s": batch, **fields})
+                reply = self._request("POST", "tag", {"model": model, f"{unit}s": batch, **self._languages, **fields})
             except ServiceError as error:
                 if done:
                     raise ServiceError(error.status, f"in the batch after {unit} {done}: {error.detail}") from None

@@ -1,8 +1,8 @@
+# kubectl create secret generic tagforest --from-literal=api-keys=YOUR-KEY
 # kubectl apply -k deploy/kubernetes
 apiVersion: kustomize.config.k8s.io/v1beta1
 kind: Kustomization
 resources:
-  - store.yaml
   - serve.yaml
   - scaling.yaml
 images:

@@ -43,9 +43,8 @@ spec:
             - {name: TAGFOREST_DRAIN_SECONDS, value: "10"}  # time for the endpoints to drop this pod
             # The annotations cannot give Prometheus a key. Keep /metrics out of any Ingress.
             - {name: TAGFOREST_PUBLIC_METRICS, value: "true"}
-            - name: TAGFOREST_API_KEYS
-              valueFrom:
-                secretKeyRef: {name: tagforest, key: api-keys, optional: true}
+            # Without the secret no pod starts, and with an empty one the server refuses to.
+            - {name: TAGFOREST_API_KEYS_FILE, value: /keys/api-keys}
           ports:
             - {name: http, containerPort: 8000}
           startupProbe:  # on a CPU that is too old for the image's kernels, new ones are compiled first
@@ -71,14 +70,17 @@ spec:
           volumeMounts:
             - {name: store, mountPath: /store, readOnly: true}
             - {name: cache, mountPath: /var/cache/tagforest}
+            - {name: keys, mountPath: /keys, readOnly: true}
             - {name: scratch, mountPath: /tmp}
       volumes:
         - name: cache
           emptyDir: {}
         - name: scratch
           emptyDir: {}
-        - name: store
-          persistentVolumeClaim: {claimName: tagforest-store, readOnly: true}
+        - name: store  # the shipped models are in the image
+          emptyDir: {}
+        - name: keys
+          secret: {secretName: tagforest}
 ---
 apiVersion: v1
 kind: Service

@@ -8,6 +8,7 @@ import random
 import re
 from collections import Counter
 
+import httpx
 import numpy as np
 import pyarrow.parquet
 import pytest
@@ -52,7 +53,7 @@ def test_the_kernel_counts_a_feature_for_each_word_triple_and_odd_letter():
         text = "".join(rng.choices("abÉя中の 1,", k=rng.randint(0, 30)))
         learn_letters(codes := encode(text))
         counts = language_profile._count_features(codes, np.array([0, len(text)]), np.ones(1), LETTERS)
-        words, buckets = Counter(re.findall("[中の]|[abéя]+", text.lower())), counts[: language_profile._WORD_BUCKETS]
+        words, buckets = Counter(re.findall("[中の]|[abéя]+", text.lower())), counts[: language_profile.WORD_BUCKETS]
         assert sorted(buckets[buckets > 0]) == sorted(words.values())
         letters = len("".join(words.elements()))
         assert counts.sum() - buckets.sum() == letters + sum(not one.isascii() for one in text)
@@ -103,7 +104,7 @@ def test_tokens_keep_their_model_until_the_language_surely_changes(auto):
 
 def test_the_command_says_what_it_detected(run):
     result = run("tag", "--model", "auto", stdin=EVERYDAY["fr"])
-    assert "# model = fr@1" in result.stdout
+    assert "# model = fr@" in result.stdout
     assert "detected fr in 1 document" in result.stderr
 
 
@@ -135,3 +136,59 @@ def test_batch_takes_auto_in_worker_processes(run, write, tmp_path):
     assert run("batch", source, "out.csv", "--model", "auto", "--output", "csv", "--workers", 1).returncode == 0
     table = (tmp_path / "out.csv").read_text("utf-8")
     assert table == run("tag", source, "--model", "auto", "--output", "csv").stdout and "\n1,de@" in table
+
+
+BULGARIAN = "Децата играят в градината с кучето."
+
+
+@pytest.mark.parametrize(
+    ("text", "language", "models"),
+    [
+        (BULGARIAN, "bg", {"ru", "uk", "sr"}),
+        ("Ek het gister saam met my kinders in die tuin gespeel.", "af", {"nl"}),
+        ("बच्चे बगीचे में कुत्ते के साथ खेल रहे हैं।", "hi", {"en"}),
+    ],
+)
+def test_a_language_with_no_model_is_named_and_unsure(auto, text, language, models):
+    found = pickle.loads(pickle.dumps(auto.detect(text)))
+    model, _, unsure = found
+    assert (found.language, model in models, unsure) == (language, True, True)
+
+
+def test_common_languages_win_where_there_is_little_to_go_by(auto):
+    assert [auto.detect(text).language for text in ("Hi. I am Bob.", "Great product!", "12")] == ["en", "en", None]
+
+
+def test_serbian_is_read_in_both_scripts(auto):
+    cyrillic, latin = (
+        auto.tag_text(text)[0]
+        for text in ("Деца се играју у дворишту са својим псом.", "Deca se igraju u dvorištu sa svojim psom.")
+    )
+    assert auto.detect("Деца се играју у дворишту са својим псом.").model == "sr" and cyrillic[0].form == "Деца"
+    latin = tagforest.load("sr", "no-such-store").tag([[token.form for token in latin]])[0]
+    assert [(token.lemma, token.upos) for token in cyrillic] == [(token.lemma, token.upos) for token in latin]
+
+
+def test_the_choice_can_be_limited(server, monkeypatch):
+    limited = tagforest.load("auto", "no-such-store", languages=["de", "French"])
+    assert [limited.detect(text)[::2] for text in (EVERYDAY["fr"], EVERYDAY["nl"], "1")] == [
+        ("fr", False),
+        ("de", True),
+        ("de", True),
+    ]
+    monkeypatch.setenv("TAGFOREST_LANGUAGES", "fr,it")
+    assert tagforest.load("auto", "no-such-store").detect(EVERYDAY["de"]).language in ("fr", "it")
+    reply = httpx.post(f"{server}/tag", json={"model": "auto", "languages": ["de"], "documents": [EVERYDAY["nl"]]})
+    assert reply.json()["documents"][0]["language"] == "de"
+    refused = httpx.post(f"{server}/tag", json={"model": "auto", "languages": ["xx"], "text": "a"})
+    assert refused.status_code == 422 and "cannot choose 'xx'" in refused.text
+
+
+def test_the_command_says_once_which_model_to_add_and_reads_a_code_page(run, write):
+    result = run("tag", write(f"text\n{BULGARIAN}\n{BULGARIAN}\n", "a.csv"), "-m", "auto", "--output", "csv")
+    assert result.stderr.count("`tagforest add-language bg`") == 1
+    assert {row["language"] for row in csv.DictReader(io.StringIO(result.stdout))} == {"bg"}
+    legacy = write(
+        "id;review\n1;Die Größe ist für mich zu klein.\n2;Très déçu, ça coûte 5 €.\n".encode("cp1252"), "b.csv"
+    )
+    assert "déçu" in run("tag", legacy, "-m", "auto").stdout

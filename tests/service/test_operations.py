@@ -123,9 +123,9 @@ def test_a_url_over_the_limit_and_bad_http_get_a_problem(server):
             assert json.loads(connection.makefile("rb").read().partition(b"\r\n\r\n")[2])["status"] == status
 
 
-@pytest.mark.parametrize("name", ["serve", "train"])
+@pytest.mark.parametrize("name", ["kubernetes/serve", "kubernetes-store/train"])
 def test_a_pod_has_a_writable_cache_that_starts_with_the_images_kernels(name):
-    pod = next(yaml.safe_load_all((ROOT / f"deploy/kubernetes/{name}.yaml").read_text()))["spec"]["template"]["spec"]
+    pod = next(yaml.safe_load_all((ROOT / f"deploy/{name}.yaml").read_text()))["spec"]["template"]["spec"]
     cache = re.search(r"TAGFOREST_CACHE=(\S+)", (ROOT / "Dockerfile").read_text())[1]
     (copier,), (main,) = pod["initContainers"], pod["containers"]
     assert {"name": "cache", "emptyDir": {}} in pod["volumes"]
@@ -150,3 +150,9 @@ def test_a_pod_has_time_to_drain_and_metrics_that_need_no_key():
     drain = int(variables["TAGFOREST_DRAIN_SECONDS"])
     assert pod["terminationGracePeriodSeconds"] > drain + Settings().shutdown_seconds
     assert Settings(public_metrics=variables["TAGFOREST_PUBLIC_METRICS"]).public_metrics
+
+
+def test_a_pod_needs_its_keys_and_no_shared_volume():
+    pod = next(yaml.safe_load_all((ROOT / "deploy/kubernetes/serve.yaml").read_text()))["spec"]["template"]["spec"]
+    assert {"name": "keys", "secret": {"secretName": "tagforest"}} in pod["volumes"]
+    assert not any("persistentVolumeClaim" in volume for volume in pod["volumes"])

@@ -19,6 +19,13 @@ class _Handler(BaseHTTPRequestHandler):
 
     def _start_reply(self):
         self.server.requests.append((self.command, self.path, self.headers["Range"]))
+        if self.server.refusals:
+            status, wait = self.server.refusals.pop(0)
+            self.send_response(status)
+            if wait:
+                self.send_header("Retry-After", wait)
+            self.end_headers()
+            return b""
         if (body := self.server.files.get(self.path)) is None:
             self.send_error(404)
             return b""
@@ -42,6 +49,7 @@ def mirror_server():
     """Fill its `files` by path. Each of `budgets` is how many bytes one more reply gives before it breaks off."""
     with HTTPServer(("127.0.0.1", 0), _Handler) as server:
         server.files, server.budgets, server.requests = {}, [], []
+        server.refusals = []  # the status and the Retry-After of the next replies
         server.resumes = server.knows_head = True
         server.url = f"http://127.0.0.1:{server.server_port}"
         threading.Thread(target=server.serve_forever, args=(0.005,), daemon=True).start()

@@ -32,7 +32,7 @@ def mirror(monkeypatch):
 def fetch(tmp_path):
     def fetch_files(source, word="fi_tdt"):
         origin = open_source(str(source))
-        files = origin.fetch(origin.offers(candidates(word))[0], tmp_path / "downloads", no_progress)
+        files = origin.fetch(origin.offers(candidates(word))[0], tmp_path / "downloads", no_progress).files
         return {file.name: file.read_bytes() for file in files}
 
     return fetch_files
@@ -194,3 +194,34 @@ def test_plain_names_need_a_named_treebank(fetch, tmp_path):
 def test_a_source_that_is_nothing_is_named(fetch, tmp_path):
     with pytest.raises(SettingsError, match="nowhere' is not a folder"):
         fetch(tmp_path / "nowhere")
+
+
+def test_the_newest_release_is_the_default_and_its_readme_gives_the_licence(mirror, tmp_path):
+    newest = RAW.replace("2.14", "2.18")
+    mirror.files = (
+        below(RAW) | below(newest) | {newest + "README.md": b"# Text\n\nLicense: CC BY-NC 4.0\r\nGenre: news"}
+    )
+    origin = open_source(mirror.url)
+    fetched = [origin.fetch(candidates("fi", release)[0], tmp_path, no_progress)[1:] for release in (None, "2.14")]
+    assert fetched == [("CC BY-NC 4.0", "2.18"), (None, "2.14")]
+    assert [candidates("cs", release)[0].id for release in (None, "2.14")] == ["cs_pdtc", "cs_pdt"]
+
+
+@pytest.mark.parametrize(
+    ("word", "id_"), [("Uzbek", "uz_ut"), ("cs_pdtc", "cs_pdtc"), ("fi_new", "fi_new"), ("zzq", "zzq_a")]
+)
+def test_any_treebank_in_a_folder_is_taken(tmp_path, word, id_):
+    lay_out(tmp_path, {f"{id_}-ud-test.conllu": b"x", "README.txt": b"License: CC0\n"})
+    origin = open_source(str(tmp_path))
+    [treebank] = origin.offers(candidates(word, None, origin.ids()))
+    assert (treebank.id, origin.licence(treebank)) == (id_, "CC0")
+
+
+def test_a_refusal_is_no_missing_file_and_a_wait_is_kept(mirror, fetch, monkeypatch):
+    waits = []
+    monkeypatch.setattr(downloading.time, "sleep", waits.append)
+    mirror.files, mirror.refusals = below(RAW), [(429, "7"), (403, "9")]
+    assert fetch(mirror.url) == FILES and waits == [7, 9]
+    mirror.refusals = [(403, None)] * 500
+    with pytest.raises(InputError, match="HTTP 403, Forbidden"):
+        fetch(mirror.url)

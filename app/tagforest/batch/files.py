@@ -10,16 +10,17 @@ from typing import NamedTuple
 from msgspec.structs import replace
 
 from tagforest.batch.journal import Checkpoint, Journal
-from tagforest.batch.parquet import ParquetFile
 from tagforest.batch.pieces import Piece
+from tagforest.batch.results import TABLE_FILES
 from tagforest.batch.work import TaggedPiece
 from tagforest.errors import InputError, SettingsError
 from tagforest.output.encoders.lines import warn_of_unwritten
 from tagforest.pipeline.writing import encoder_for
 from tagforest.text.formats.reading import OutputFormat
+from tagforest.text.members import is_hidden
 
 _SUFFIXES = re.compile(
-    r"(\.(txt|conllu|vert|vrt|vertical|jsonl|tsv|csv|parquet|zip|tar|tgz))?(\.(gz|bz2|xz))?$", re.IGNORECASE
+    r"(\.(txt|conllu|vert|vrt|vertical|jsonl|tsv|csv|parquet|xlsx|zip|tar|tgz))?(\.(gz|bz2|xz))?$", re.IGNORECASE
 )
 _CHECKPOINT_SECONDS = 1.0
 
@@ -54,7 +55,7 @@ def list_files(source: Path, target: Path, output: OutputFormat) -> tuple[list[C
         files, journal = [CorpusFile(source, target, "")], target.with_name(f".{target.name}.journal")
     else:
         found = (path.relative_to(source) for path in sorted(source.rglob("*")) if path.is_file())
-        shown = [path for path in found if not any(part.startswith(".") for part in path.parts)]
+        shown = [path for path in found if not is_hidden(path.as_posix())]
         files = [
             CorpusFile(source / p, target / p.with_name(_renamed(p.name, output)), ascii(p.as_posix())) for p in shown
         ]
@@ -86,7 +87,7 @@ class OutputFile:
         self._stream = open(file.partial, "ab")  # noqa: SIM115
         self._stream.truncate(checkpoint.bytes)
         self._last_checkpoint_time = time.monotonic()
-        self._parquet = ParquetFile(self._stream, columns) if output == OutputFormat.PARQUET else None
+        self._table = TABLE_FILES[output](self._stream, columns) if output in TABLE_FILES else None
         if not checkpoint.pieces:
             self._checkpoint = replace(checkpoint, bytes=self._stream.write(encoder_for(output, columns).header()))
 
@@ -95,8 +96,8 @@ class OutputFile:
         done, data, comments = self._checkpoint, b"", self._checkpoint.comments.encode()
         in_document = done.sentences_in_document if tagged.counts_from == "document" else 0
         before = done.sentences if tagged.counts_from == "file" else in_document
-        if self._parquet:
-            self._parquet.add(tagged.columns(before))
+        if self._table:
+            self._table.add(tagged.columns(before))
         elif data := tagged.content(before):
             data, comments = comments + data, b""
         self._checkpoint = replace(
@@ -115,8 +116,8 @@ class OutputFile:
 
     def close(self, stamp: list[int] | None) -> None:
         """With the input's stamp the file is finished. Without, what there is stays for a later run."""
-        if self._parquet:
-            self._parquet.close()
+        if self._table:
+            self._table.close()
         self._sync()
         self._stream.close()
         if stamp:

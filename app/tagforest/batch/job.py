@@ -1,7 +1,7 @@
 """The batch job: hand out pieces, and write their results in order."""
 
 import logging
-from collections import deque
+from collections import Counter, deque
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -10,14 +10,17 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from tagforest.batch import pools
+from tagforest.batch.cores import cores
 from tagforest.batch.files import CorpusFile, OutputFile, list_files
 from tagforest.batch.journal import Checkpoint, Journal, Plan
 from tagforest.batch.parcel import Parcel
 from tagforest.batch.parquet import require_pyarrow
 from tagforest.batch.pieces import Piece, cut
+from tagforest.batch.results import TABLE_FILES
 from tagforest.batch.work import Task
 from tagforest.errors import InputError, SettingsError
 from tagforest.output.encoders.columns import columns_of
+from tagforest.pipeline.job import Routed
 from tagforest.pipeline.pipeline import NOTHING_MORE, Wanted
 from tagforest.pipeline.routers import Router
 from tagforest.pipeline.writing import check_output, reading_for
@@ -62,6 +65,7 @@ class Summary:
     files: int
     failed: int = 0
     tokens: int = 0
+    routed: Routed = field(default_factory=Counter)
 
 
 @dataclass
@@ -76,12 +80,13 @@ class CorpusJob:
     workers: int | None = None
     scheduler: str | None = None
     wanted: Wanted = NOTHING_MORE
+    languages: str | None = None
 
     def run(self, source: Path, target: Path, restart: bool, progress: Progress) -> Summary:
         """Tag `source` into `target`. A file that cannot be read is reported, and the others are still tagged."""
         check_output(self.output, self.wanted)
         files, journal_path = list_files(source, target, self.output)
-        parcel = Parcel.of(self.store, self.model)  # fail before anything is written
+        parcel = Parcel.of(self.store, self.model, self.languages)  # fail before anything is written
         if self.output == OutputFormat.PARQUET:
             require_pyarrow()
         journal_path.parent.mkdir(parents=True, exist_ok=True)
@@ -92,7 +97,7 @@ class CorpusJob:
             with (
                 pools.dask_pool(parcel, self.scheduler)
                 if self.scheduler
-                else pools.local_pool(parcel, self.workers or pools.cores())
+                else pools.local_pool(parcel, self.workers or cores())
             ) as pool:
                 events = self._submit_pieces(files, journal, pool, self._reading_options(parcel))
                 columns = columns_of(bool(parcel.detector), self.wanted.add)
@@ -110,8 +115,12 @@ class CorpusJob:
         options = {"input": self.reading.format, "output": self.output, "encoding": self.reading.encoding}
         # A journal from before these options does not name them.
         lines = None if self.reading.lines == LineBreaks.AUTO else self.reading.lines
-        later = {"lines": lines, "text-column": self.reading.text_column, "id-column": self.reading.id_column}
-        later["add"] = ",".join(self.wanted.add)
+        later: dict[str, Any] = {
+            "lines": lines,
+            "text-column": self.reading.text_column,
+            "id-column": self.reading.id_column,
+        }
+        later |= {"add": ",".join(self.wanted.add), "languages": parcel.detector and self.languages}
         options |= {name: value for name, value in later.items() if value} | ({"nfc": _FLAG} if self.nfc else {})
         plan = Plan(parcel.reference, parcel.checksum, options)
         if begun is None:
@@ -126,7 +135,8 @@ class CorpusJob:
 
     def _reading_options(self, parcel: Parcel) -> ReadingOptions:
         model = _ModelOnDemand(parcel)
-        return replace(reading_for(self.output, self.reading), known_words=model, split_text=model.split)
+        known = parcel.detector.likelihood if parcel.detector else model
+        return replace(reading_for(self.output, self.reading), known_words=known, split_text=model.split)
 
     def _submit_pieces(
         self, files: list[CorpusFile], journal: Journal, pool: pools.Pool, options: ReadingOptions
@@ -157,7 +167,7 @@ class CorpusJob:
         """Go on after the checkpoint if its pieces still read the same, so a late bad line can be mended."""
         pieces = cut(open_inputs(file.source, options))
         is_kept = not checkpoint.finished and file.partial.exists() and file.partial.stat().st_size >= checkpoint.bytes
-        if not checkpoint.pieces or not is_kept or self.output == OutputFormat.PARQUET:  # which cannot be appended to
+        if not checkpoint.pieces or not is_kept or self.output in TABLE_FILES:
             return Checkpoint(file.key), pieces
         last = next(islice(pieces, checkpoint.pieces - 1, None), None)
         if last is None or last[0].checksum != checkpoint.checksum:
@@ -179,7 +189,7 @@ class _ModelOnDemand:
         return self._parcel.router()
 
     def __iter__(self) -> Iterator[str]:
-        return iter(self._router.known_words)
+        return iter(self._router.pipeline(None).components.lexicon.forms)
 
     def split(self, text: str, shift: int, lines: LineBreaks) -> list[Sentence]:
         return self._router.tokenizer.split(text, shift, lines=lines)
@@ -222,6 +232,7 @@ def _write(
                 continue
             output.add(event.piece, tagged)
             summary.tokens += tagged.tokens
+            summary.routed += tagged.routed
             progress(event.share, tagged.tokens)
         elif isinstance(event, _Ended):
             if failure := (errors[0] if errors else event.error):

@@ -6,13 +6,13 @@ from collections.abc import Mapping
 from typing import NamedTuple
 
 from tagforest.errors import StoreError
-from tagforest.morphology.language_profile import Detector
+from tagforest.morphology.detector import Detector
 from tagforest.pipeline.cache import STREAMING_BUDGET, CacheBudget
 from tagforest.pipeline.model import pipeline_of
 from tagforest.pipeline.pipeline import Pipeline
 from tagforest.pipeline.routers import ByLanguage, OneModel, Router
 from tagforest.schema.state import Values
-from tagforest.store.detecting import FALLBACK, detector_of, is_auto
+from tagforest.store.detecting import FALLBACK, detector_of, is_auto, limited
 from tagforest.store.store import Store, shipped_versions
 from tagforest.store.version import unpack
 
@@ -24,18 +24,19 @@ class Parcel(NamedTuple):
     models: Mapping[str, tuple[Values, bytes | None]]
 
     @staticmethod
-    def of(store: Store, reference: str) -> "Parcel":
+    def of(store: Store, reference: str, languages: str | None = None) -> "Parcel":
         if not is_auto(store, reference):
             version = store.find(reference)
             return Parcel(str(version), None, {version.name: version.read()})
-        detector = detector_of(store, store.names(), FALLBACK)
-        versions = [store.find(name) for name in sorted({*detector.names, FALLBACK})]
+        detector = limited(detector_of(store, store.names(), FALLBACK), languages)
+        versions = [store.find(name) for name in sorted({*detector.models.values(), FALLBACK})]
         models = {own.name: (own.manifest(), None) if own.is_shipped else own.read() for own in versions}
         return Parcel(reference, detector, models)
 
     @property
     def checksum(self) -> str:
         checksums = [manifest["artifact"]["sha256"] for manifest, _ in self.models.values()]
+        checksums += self.detector.permitted if self.detector else ()
         return hashlib.sha256("".join(checksums).encode()).hexdigest() if self.detector else checksums[0]
 
     def router(self) -> Router:

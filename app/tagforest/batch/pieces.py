@@ -2,7 +2,8 @@
 
 import zlib
 from collections.abc import Iterable, Iterator
-from itertools import islice
+from itertools import groupby, islice
+from operator import itemgetter
 from typing import NamedTuple
 
 from tagforest.batch.streams import Batch, Batcher
@@ -17,7 +18,7 @@ _CONTEXT_CHARACTERS = 100
 # All else is read before it is handed out, since its reader keeps a state or has warnings for the user.
 _CUT_BY_LINES = (InputFormat.CONLLU, InputFormat.HORIZONTAL, InputFormat.JSONL)
 # Raise this when the output changes. No older checkpoint then matches, so its file is begun afresh.
-_FIRST_CHECKSUM = 1
+_FIRST_CHECKSUM = 2
 
 
 class Lines(NamedTuple):
@@ -58,12 +59,23 @@ def cut(files: Iterable[Input]) -> Iterator[tuple[Piece, int]]:
 
 
 def _cut_batches(file: Input) -> Iterator[Batches]:
-    batches, text_before, beginning = Batcher().batches(file), "", ""
-    while taken := list(islice(batches, PIECE_BATCHES)):
-        yield Batches(taken, text_before, beginning)
-        if taken[-1].goes_on and not beginning:
-            beginning = "".join(part.text for part in taken[0].documents).lstrip()[:READ_CHARACTERS]
-        text_before = taken[-1].documents[-1].text[-_CONTEXT_CHARACTERS:] if taken[-1].goes_on else ""
+    """A piece holds whole documents, or else some parts of one."""
+    for _, run in groupby(_with_long_documents(Batcher().batches(file)), key=itemgetter(0)):
+        batches, text_before, beginning = map(itemgetter(1), run), "", ""
+        while taken := list(islice(batches, PIECE_BATCHES)):
+            yield Batches(taken, text_before, beginning)
+            if taken[-1].goes_on and not beginning:
+                beginning = "".join(part.text for part in taken[0].documents).lstrip()[:READ_CHARACTERS]
+            text_before = taken[-1].documents[-1].text[-_CONTEXT_CHARACTERS:] if taken[-1].goes_on else ""
+
+
+def _with_long_documents(batches: Iterable[Batch]) -> Iterator[tuple[int | None, Batch]]:
+    """Give the batches of each document that has several a number of their own."""
+    number, goes_on = 0, False
+    for batch in batches:
+        number += batch.goes_on and not goes_on
+        yield number if batch.goes_on or goes_on else None, batch
+        goes_on = batch.goes_on
 
 
 def _cut_lines(file: Input) -> Iterator[Lines]:

@@ -29,11 +29,6 @@ class Pool(NamedTuple):
     size: Callable[[], int]  # how many tasks can run at once
 
 
-def cores() -> int:
-    """Count the cores that this process may use."""
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-
-
 @contextmanager
 def local_pool(parcel: Parcel, workers: int) -> Iterator[Pool]:
     """Start worker processes that each load the parcel."""

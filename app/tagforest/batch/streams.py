@@ -44,6 +44,7 @@ class Batcher:
             for read in checked_items(file):
                 item = self._after_last_part(read) if self._items and _is_later_part(read) else read
                 if item is not None:
+                    yield from self._keep_parts_apart(item)
                     # A full batch has waited for this item, which may have begun with white space that belongs to it.
                     if self._size >= BATCH_CHARACTERS or (self._items and type(item) is not type(self._items[0])):
                         yield from self._take(_is_later_part(item))
@@ -65,6 +66,15 @@ class Batcher:
             yield Batch(items, [], self._by_document, goes_on)
         elif items:
             yield Batch([], items, False, False)
+
+    def _keep_parts_apart(self, item: Document | Sentence) -> Iterator[Batch]:
+        """A document in parts shares no batch with another, so that a worker can go on counting its sentences."""
+        if self._items and _is_later_part(self._items[-1]) and not _is_later_part(item):
+            yield from self._take(goes_on=False)
+        elif len(self._items) > 1 and _is_later_part(item) and not _is_later_part(self._items[-1]):
+            first_part = self._items.pop()
+            yield from self._take(goes_on=False)
+            self._items, self._size = [first_part], _size_of(first_part)
 
     def _after_last_part(self, part: Any) -> Document | None:
         """Cut just before a visible character, so that a token's part has the space after it wherever batches end."""

@@ -7,12 +7,12 @@ from typing import Literal, NamedTuple
 
 from tagforest.batch.parcel import Parcel
 from tagforest.batch.pieces import Batches, Lines, Piece
-from tagforest.batch.results import tagged, written
+from tagforest.batch.results import TABLE_FILES, tagged, written
 from tagforest.batch.streams import Batch, Batcher, no_tokens
 from tagforest.errors import InputError
 from tagforest.output.encoders.columns import Table, as_table
 from tagforest.output.templates import OPEN_NUMBER
-from tagforest.pipeline.job import Job, Stream
+from tagforest.pipeline.job import Job, Routed, Stream
 from tagforest.pipeline.pipeline import NOTHING_MORE, Wanted
 from tagforest.pipeline.routers import Router
 from tagforest.pipeline.writing import Writer
@@ -39,11 +39,12 @@ class TaggedPiece(NamedTuple):
     """A piece's output. Sentences are numbered on from earlier pieces, so that is left to the one who joins them."""
 
     data: bytes  # with open numbers, counted from the piece's start
-    table: Table | None  # in place of that, for Parquet
+    table: Table | None  # in place of that, for Parquet and Excel
     counts_from: Literal["file", "document"] | None  # None if the numbers are right as they are
     comments: bytes  # CoNLL-U's, which wait for the next piece's first sentence
     sentences: int
     tokens: int
+    routed: Routed
 
     def content(self, sentences_before: int) -> bytes:
         """Return the output, with its sentences numbered on from those before the piece."""
@@ -80,7 +81,7 @@ def tag_piece(router: Router, task: Task) -> TaggedPiece:
     batches = _read(task.piece.name, content) if isinstance(content, Lines) else content.batches
     data, table = b"", None
     try:
-        if task.output == OutputFormat.PARQUET:
+        if task.output in TABLE_FILES:
             table = as_table((run for batch in batches for run in tagged(stream, batch)), stream.job.columns)
         else:
             data = b"".join([written(writer, batch) for batch in batches])
@@ -88,7 +89,7 @@ def tag_piece(router: Router, task: Task) -> TaggedPiece:
         start = f", counting from line {content.first_line}" if isinstance(content, Lines) else ""
         raise InputError(f"{task.piece.name}{start}: {error}") from None
     comments = writer.composed(writer.encoder.comments)
-    return TaggedPiece(data, table, counts_from, comments, stream.sentence_count, stream.token_count)
+    return TaggedPiece(data, table, counts_from, comments, stream.sentence_count, stream.token_count, stream.routed)
 
 
 def _read(name: str, lines: Lines) -> Iterable[Batch]:

@@ -6,9 +6,11 @@ from typing import Annotated
 import typer
 
 from tagforest.batch.job import CorpusJob
+from tagforest.cli.detected import report_languages
 from tagforest.cli.options import (
     DEFAULT_STORE,
     AddOption,
+    LanguagesOption,
     NfcOption,
     RouterOption,
     StoreOption,
@@ -30,6 +32,7 @@ def batch(
     model: RouterOption = "en",
     output: Annotated[OutputFormat, typer.Option(help="The format to write.")] = OutputFormat.CONLLU,
     add: AddOption = "",
+    languages: LanguagesOption = None,
     nfc: NfcOption = False,
     workers: Annotated[int | None, typer.Option(min=1, help="Processes. Default: one per core.")] = None,
     scheduler: Annotated[str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask cluster instead.")] = None,
@@ -41,9 +44,12 @@ def batch(
     """Tag a folder or a huge file on all cores, in order. After a kill, the same command resumes."""
     if workers and scheduler:
         raise SettingsError("--workers is for this machine; with --scheduler, the cluster's workers are used")
-    job = CorpusJob(Store(store), model, reading, output, nfc, workers, scheduler, Wanted(add=asked_for(add)))
+    job = CorpusJob(
+        Store(store), model, reading, output, nfc, workers, scheduler, Wanted(add=asked_for(add)), languages
+    )
     with share_counter() as progress:
         summary = job.run(source, target, restart, progress)
+    report_languages(summary.routed)
     if summary.failed:
         raise InputError(f"{summary.failed} of {summary.files} files failed; mend them, and run the same command again")
     print(f"Tagged {summary.tokens:,} tokens with {summary.model} into {target}")

@@ -15,12 +15,11 @@ from tagforest.pipeline.model import Model
 from tagforest.store.store import Store
 from tagforest.text.source import Source
 from tagforest.training.recipe import wordfreq_code
-from tagforest.training.treebanks.building import build, usual_word_list
-from tagforest.training.treebanks.catalogue import RELEASE, Treebank, candidates, treebanks_of
+from tagforest.training.treebanks.building import BYTES_PER_WORD, build, download_folder, usual_word_list
+from tagforest.training.treebanks.catalogue import RELEASE, UNKNOWN_LICENCE, Treebank, candidates, treebanks_of
 from tagforest.training.treebanks.listing import list_languages
-from tagforest.training.treebanks.sources import Mirror, MissingTreebankError, open_source
+from tagforest.training.treebanks.sources import Fetched, Mirror, MissingTreebankError, open_source
 
-_BYTES_PER_WORD = 90  # of CoNLL-U, roughly
 _FEW_WORDS = 20_000
 
 
@@ -59,7 +58,7 @@ def _model_row(language: dict[str, Any], model: dict[str, Any]) -> tuple[object,
 def _treebank_row(language: dict[str, Any], treebank: dict[str, Any]) -> tuple[object, ...]:
     lacks = [column for column in ("lemmas", "features") if treebank[column] == "none"]
     note = ", ".join(lacks) if treebank["has_text"] else "text: cannot be built"
-    return language["code"], language["name"], treebank["id"], treebank["words"], treebank["licence"], note
+    return language["code"], language["name"], treebank["id"], treebank["words"] or None, treebank["licence"], note
 
 
 def add_language(
@@ -74,22 +73,28 @@ def add_language(
     words: Annotated[
         list[str] | None, typer.Option(metavar="FILE", help="A word list, or `none`. Default: wordfreq's.")
     ] = None,
+    release: Annotated[str | None, typer.Option(metavar="2.14", help=f"UD's release. Default: {RELEASE}.")] = None,
     store: StoreOption = DEFAULT_STORE,
 ) -> None:
     """Download a Universal Dependencies treebank, train a model on it, score it and publish it."""
-    wanted, origin, opened = candidates(language), open_source(source), Store(store)
-    offered = origin.offers(wanted)
-    for treebank in offered:
+    origin, opened = open_source(source), Store(store)
+    offered = origin.offers(candidates(language, release, origin.ids()))
+    for listed in offered:
+        treebank = listed._replace(licence=origin.licence(listed) or listed.licence)
         model_name = name or treebank.code
         opened.check_publishable(model_name)
         word_lists, about_words = _word_lists(treebank, words)
-        download = f"roughly {max(treebank.words * _BYTES_PER_WORD / 1e6, 1):,.0f} MB to download"
+        download = f", roughly {max(treebank.words * BYTES_PER_WORD / 1e6, 1):,.0f} MB to download" * bool(
+            treebank.words
+        )
         facts = {
             "Language": f"{treebank.language} ({treebank.code})",
-            "Treebank": f"{treebank.repository} ({treebank.id}): {', '.join(treebank.genres)}",
+            "Treebank": f"{treebank.repository} ({treebank.id}): {', '.join(treebank.genres)}".removesuffix(": "),
             "Size": _size(treebank),
-            "Source": f"{origin}, release {RELEASE}, {download}" if isinstance(origin, Mirror) else str(origin),
-            "Licence": treebank.terms + ("" if treebank.allows_commercial_use else " (not for commercial use)"),
+            "Source": f"{origin}, release {treebank.releases[0]}{download}"
+            if isinstance(origin, Mirror)
+            else str(origin),
+            "Licence": _terms(treebank),
             "Full terms": treebank.homepage,
             "Word list": about_words,
             "Model": _outcome(model_name, treebank, opened),
@@ -102,14 +107,36 @@ def add_language(
             raise typer.Exit(1)
         try:
             with step_progress() as progress:
-                model = build(model_name, treebank, origin, word_lists, opened, progress)
+                fetched = origin.fetch(listed, download_folder(listed, origin, opened), progress)
+            treebank = _as_fetched(treebank, fetched, yes)
+            with step_progress() as progress:
+                model = build(model_name, treebank, origin, fetched, word_lists, opened, progress)
         except MissingTreebankError as error:
-            if source is None or treebank == offered[-1]:
+            if source is None or listed == offered[-1]:
                 raise
             print(f"{error}. The next best treebank is this one.\n", file=sys.stderr)  # a mirror may have only some
         else:
             _report(model, store)
             return
+
+
+def _terms(treebank: Treebank) -> str:
+    is_free = treebank.allows_commercial_use or treebank.licence == UNKNOWN_LICENCE
+    return treebank.terms + ("" if is_free else " (not for commercial use)")
+
+
+def _as_fetched(treebank: Treebank, fetched: Fetched, is_agreed: bool) -> Treebank:
+    """The treebank's own README has the last word on its licence."""
+    if fetched.release not in (None, treebank.releases[0]):
+        print(f"The source lacks release {treebank.releases[0]}, so this is {fetched.release}.", file=sys.stderr)
+    if fetched.licence in (None, treebank.licence):
+        return treebank
+    treebank = treebank._replace(licence=str(fetched.licence))
+    print(f"Its README gives the licence: {_terms(treebank)}", file=sys.stderr)
+    if not is_agreed and not confirm("Go on?"):
+        print("Nothing was published.", file=sys.stderr)
+        raise typer.Exit(1)
+    return treebank
 
 
 def _word_lists(treebank: Treebank, given: list[str] | None) -> tuple[list[str], str]:
@@ -128,6 +155,8 @@ def _word_lists(treebank: Treebank, given: list[str] | None) -> tuple[list[str],
 
 
 def _size(treebank: Treebank) -> str:
+    if not treebank.words:
+        return "not known"
     lacks = [column for column in ("lemmas", "features") if getattr(treebank, column) == "none"]
     size = f"{treebank.words:,} words" + f", without {' or '.join(lacks)}" * bool(lacks)
     return size + ". That is few, so expect many errors" * (treebank.words < _FEW_WORDS)
@@ -140,7 +169,7 @@ def _outcome(name: str, treebank: Treebank, store: Store) -> str:
         manifest = live.manifest()
         lines = [f"the next version of {name} in {store.root}; `tagforest rollback {name}` goes back to {live}"]
         if isinstance(words := manifest.get("words"), int):
-            comparison = ", more than this treebank has: the new one may be worse" * (words > treebank.words)
+            comparison = ", more than this treebank has: the new one may be worse" * (words > treebank.words > 0)
             lines.append(f"{live} learned from {words:,} words{comparison}")
         if manifest.get("dictionaries"):
             lines.append(f"The words that were added to {live} are not carried over; run `add-words` again")
@@ -149,9 +178,11 @@ def _outcome(name: str, treebank: Treebank, store: Store) -> str:
 
 
 def _others(chosen: Treebank) -> str:
-
-    others = [one for one in treebanks_of(chosen.code) if one != chosen and one.has_text]
-    return "\n".join(f"{one.id}, {one.words:,} words, {one.terms}" for one in others) or "none"
+    others = [other for other in treebanks_of(chosen.code) if other.id != chosen.id and other.has_text]
+    return (
+        "\n".join(other.id + f", {other.words:,} words, {other.terms}" * bool(other.words) for other in others)
+        or "none"
+    )
 
 
 def _report(model: Model, store: Path) -> None:

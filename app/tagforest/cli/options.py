@@ -36,6 +36,12 @@ IdColumnOption = Annotated[
     str | None, typer.Option("--id-column", metavar="COLUMN", help="The column or key that holds each text's id.")
 ]
 AddOption = Annotated[str, typer.Option("--add", metavar="terms,phrases", help="Terms for search, and noun phrases.")]
+LanguagesOption = Annotated[
+    str | None,
+    typer.Option(
+        "--languages", envvar="TAGFOREST_LANGUAGES", metavar="de,fr", help="The only ones that auto may choose."
+    ),
+]
 NfcOption = Annotated[bool, typer.Option("--nfc", help="Compose accents, as the validator of CoNLL-U demands.")]
 SetOption = Annotated[list[str] | None, typer.Option("--set", metavar="KEY=VALUE", help="A setting; may be repeated.")]
 JsonOption = Annotated[bool, typer.Option("--json", help="Print JSON instead of a table.")]

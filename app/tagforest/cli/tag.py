@@ -1,16 +1,17 @@
 """`tagforest tag`: tag files and pipes."""
 
 import sys
-from collections import Counter
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from tagforest.batch.results import results_to
+from tagforest.batch.results import TABLE_FILES, results_to
+from tagforest.cli.detected import report_languages
 from tagforest.cli.options import (
     DEFAULT_STORE,
     AddOption,
+    LanguagesOption,
     NfcOption,
     RouterOption,
     StoreOption,
@@ -40,6 +41,7 @@ def tag(
     alternatives: Annotated[int, typer.Option(min=0, metavar="N", help="Add up to N tags with probabilities.")] = 0,
     explain: Annotated[bool, typer.Option("--explain", help="Add the reason for each tag.")] = False,
     add: AddOption = "",
+    languages: LanguagesOption = None,
     nfc: NfcOption = False,
     output_file: Annotated[
         Path | None, typer.Option("--output-file", "-o", metavar="FILE", help="It appears whole or not at all.")
@@ -49,12 +51,14 @@ def tag(
     reading: ReadingOptions,
 ) -> None:
     """Tag files of any size, or answer each sentence of a pipe as it arrives."""
-    if output == OutputFormat.PARQUET and output_file is None and sys.stdout.isatty():
-        raise SettingsError("Parquet is not text; name a file for it with --output-file")
+    if not output and str(output_file).lower().endswith(".xlsx"):
+        output = OutputFormat.XLSX
+    if output in TABLE_FILES and output_file is None and sys.stdout.isatty():
+        raise SettingsError(f"{output} is not text; name a file for it with --output-file")
     output = output or (OutputFormat.JSONL if alternatives or explain else OutputFormat.CONLLU)
     wanted, reading = Wanted(alternatives, explain, asked_for(add)), reading_for(output, reading)
     check_output(output, wanted)
-    router = load_router(Store(store), model, CacheBudget(STREAMING_BUDGET))
+    router = load_router(Store(store), model, CacheBudget(STREAMING_BUDGET), languages)
     writer = Writer(Stream(Job(router, reading.lines, wanted)), output, nfc)
     with (
         whole_file(output_file) as file,
@@ -62,11 +66,4 @@ def tag(
         results_to(file, writer, count) as write,
     ):
         read_in_batches(router, origins_of(files), reading, write)
-    _report_languages(writer.stream.routed)
-
-
-def _report_languages(detected: Counter[tuple[str, bool]]) -> None:
-    for name in dict.fromkeys(name for (name, _), _ in detected.most_common()):
-        count, unsure = detected[name, False] + detected[name, True], detected[name, True]
-        doubt = f", unsure of {unsure:,}" if unsure else ""
-        print(f"detected {name} in {count:,} document{'s' * (count != 1)}{doubt}", file=sys.stderr)
+    report_languages(writer.stream.routed)

@@ -34,6 +34,7 @@ from tagforest.text.tokenizer.letters import (
     SIGN,
     SMALL,
     SPACE,
+    is_invisible_mark,
 )
 
 _WRAPPED_FROM, _WRAPPED_TO = 50, 130  # the lengths of a line that may have been wrapped
@@ -50,7 +51,7 @@ def format_1_atoms(classes: Array, folded: Array) -> tuple[Array, ...]:
     gap = PARAGRAPH
     while at < size:
         first = classes[at]
-        if first <= IGNORED:
+        if first <= IGNORED or (first == MARK and is_invisible_mark(folded[at])):
             if first == BREAK:
                 wrapped = _WRAPPED_FROM <= at - line_start <= _WRAPPED_TO
                 kind = PARAGRAPH if breaks else GAP if wrapped else LINE

@@ -7,6 +7,8 @@ from collections.abc import Mapping
 from llvmlite import binding
 from numba import config
 
+from tagforest.errors import SettingsError
+
 # What the level x86-64-v3 asks for beyond the first x86-64, in LLVM's names.
 X86_64_V3 = (
     *("cx16", "sahf", "popcnt", "sse3", "ssse3", "sse4.1", "sse4.2"),
@@ -21,12 +23,15 @@ def portable_cpu(machine: str, features: Mapping[str, bool]) -> str:
 
 
 def choose_cpu() -> None:
-    """With `TAGFOREST_CPU=portable`, compile for a common kind of CPU. Each process asks its own, so that is safe."""
-    if os.environ.get("TAGFOREST_CPU") != "portable" or "NUMBA_CPU_NAME" in os.environ:
+    """Compile for the kind of CPU that TAGFOREST_CPU names. `portable` is the best common kind that can run here."""
+    if not (wanted := os.environ.get("TAGFOREST_CPU")) or wanted == "native" or "NUMBA_CPU_NAME" in os.environ:
         return
     try:
         features = binding.get_host_cpu_features()
     except RuntimeError:  # LLVM cannot tell on some platforms
         features = {}
-    os.environ.update(NUMBA_CPU_NAME=portable_cpu(platform.machine(), features), NUMBA_CPU_FEATURES="")
+    best = portable_cpu(platform.machine(), features)
+    if wanted not in ("portable", "generic", best):
+        raise SettingsError(f"TAGFOREST_CPU={wanted[:50]} cannot run here; take native, portable or {best}")
+    os.environ.update(NUMBA_CPU_NAME=best if wanted == "portable" else wanted, NUMBA_CPU_FEATURES="")
     config.reload_config()

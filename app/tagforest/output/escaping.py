@@ -19,6 +19,7 @@ _JSON_ESCAPES[list(b'"\\\b\t\n\f\r')] = list(b'"\\btnfr')
 _SPACE_ESCAPES[list(b" \t\r\n|\\")] = list(b"strnp\\")
 _ENTITIES = np.frombuffer(b"&amp;&lt;&gt;", np.uint8)
 _BYTE_ORDER_MARK, _REPLACEMENT = 0xFEFF, 0xFFFD
+_TO_FULL_WIDTH = 0xFEE0
 
 
 @helper
@@ -101,7 +102,7 @@ def put_text(out: Array, at: int, codes: Array, start: int, end: int, escaping: 
             code = codes[letter]
             is_quoted |= code == delimiter or code == ord('"') or code == ord("\n") or code == ord("\r")
     at = put(out, at, ord('"')) if is_quoted else at
-    if escaping >= AS_CSV and _is_formula(codes, start, end):
+    if escaping >= AS_CSV and _is_formula(codes, start, end, False):
         at = put(out, at, ord("'"))
 
     for letter in range(start, end):
@@ -110,7 +111,7 @@ def put_text(out: Array, at: int, codes: Array, start: int, end: int, escaping: 
             first = 0 if code == ord("&") else 5 if code == ord("<") else 9
             at = put_bytes(out, at, _ENTITIES, first, first + 4 + (first == 0))
             continue
-        if ord('"') < code < 0x7F and code != ord("\\"):
+        if ord('"') < code < 0x7F and code != ord("\\") and code != ord(";"):
             at = put(out, at, code)
             continue
         if escaping == AS_JSON and code < 0x80 and _JSON_ESCAPES[code]:
@@ -125,15 +126,20 @@ def put_text(out: Array, at: int, codes: Array, start: int, end: int, escaping: 
         elif is_quoted and code == ord('"'):
             at = put(out, at, code)
         at = _put_letter(out, at, code)
+        may_part_cells = code == ord(";") or code == 9 or code == 10 or code == 13
+        if escaping >= AS_CSV and may_part_cells and _is_formula(codes, letter + 1, end, True):
+            at = put(out, at, ord("'"))
     return put(out, at, ord('"')) if is_quoted else at
 
 
 @helper
-def _is_formula(codes: Array, start: int, end: int) -> bool:
-    while start < end and codes[start] == ord("'"):
+def _is_formula(codes: Array, start: int, end: int, is_inside: bool) -> bool:
+    while start < end and (codes[start] == ord("'") or (is_inside and codes[start] == ord('"'))):
         start += 1
-    code = codes[start] if start < end else 0
-    return code == ord("=") or code == ord("+") or code == ord("-") or code == ord("@") or code == 9 or code == 13
+    code = np.int64(codes[start]) if start < end else 0
+    code -= _TO_FULL_WIDTH if 0xFF01 <= code <= 0xFF5E else 0
+    is_sign = code == ord("=") or code == ord("+") or code == ord("-") or code == ord("@")
+    return bool(is_sign or (not is_inside and (code == 9 or code == 13)))
 
 
 @helper

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
-from tagforest.morphology.language_profile import Detection
+from tagforest.morphology.detector import Detection
 from tagforest.morphology.tagset import Label
 from tagforest.native.kernels import Array
 from tagforest.output.frames import SHIFT

@@ -2,6 +2,7 @@
 
 import html
 import json
+import re
 import string
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
@@ -54,6 +55,8 @@ BARE_MISC, ADDED, TOKEN_ADDED, END_OF_ROW = range(15, len(FIELDS))
     NO_LEMMA,
 ) = range(9)
 
+# A spreadsheet may also start a cell after a semicolon, a tab or a line break, whatever delimiter was meant.
+_FORMULA = re.compile(r"^(?='*[=+\-@\t\r＝＋－＠])|(?<=[;\t\r\n])(?=['\"]*[=+\-@＝＋－＠])")
 OPEN_NUMBER = b"\xff"  # which UTF-8 never has
 
 
@@ -74,7 +77,7 @@ class Format(NamedTuple):
 
 def spreadsheet_cell(text: str, delimiter: str) -> str:
     """Write a cell as the kernel does: quoted if need be, and with an apostrophe if it would run as a formula."""
-    text = "'" + text if text.lstrip("'").startswith(tuple("=+-@\t\r")) else text
+    text = _FORMULA.sub("'", text)
     return '"' + text.replace('"', '""') + '"' if any(sign in text for sign in delimiter + '"\r\n') else text
 
 

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from typing import Any
 
 from tagforest.errors import InputError
-from tagforest.morphology.language_profile import Detection
+from tagforest.morphology.detector import Detection
 from tagforest.output.token import Token
 from tagforest.pipeline.input_batches import InputSentence
 from tagforest.pipeline.model import Model, TextsTagger
@@ -14,7 +14,7 @@ from tagforest.pipeline.routers import AUTO, ByLanguage, text_of_tokens
 class AutoModel(TextsTagger):
     """What `tagforest.load("auto")` gives. It tags as a `Model` does, and loads each language's model on first use.
 
-    Its tables have the columns `model` and `unsure` after `doc_id`.
+    Its tables have the columns `model` and `unsure` after `doc_id`, and `language` at the end.
     """
 
     name = AUTO
@@ -23,10 +23,10 @@ class AutoModel(TextsTagger):
         self._by_language = router
 
     def __repr__(self) -> str:
-        return f"<tagforest.AutoModel of {len(self._by_language.detector.names)} languages>"
+        return f"<tagforest.AutoModel of {len(self._by_language.detector.models)} languages>"
 
     def detect(self, text: str) -> Detection:
-        """Return the name of the `model` for a text's language, the `confidence` in it, and whether it is `unsure`."""
+        """Return a text's `language`, the `model` for it, the `confidence`, and whether the choice is `unsure`."""
         if not isinstance(text, str):
             raise InputError(f"the text must be a string, not {type(text).__name__}")
         return self._by_language.route([text])[0]

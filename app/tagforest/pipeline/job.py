@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import groupby
 from typing import NamedTuple
 
+from tagforest.morphology.detector import Detection
 from tagforest.native.kernels import Array
 from tagforest.output.encoders.columns import columns_of
 from tagforest.output.frames import DOCUMENT, NUMBER_IN_DOCUMENT, STARTS_PARAGRAPH, bare_frames
@@ -16,6 +17,8 @@ from tagforest.pipeline.split_documents import SplitDocuments
 from tagforest.text.document import Document
 from tagforest.text.line_breaks import LineBreaks
 from tagforest.text.sentence import Sentence
+
+Routed = Counter[tuple[str | None, str, bool, bool]]  # documents, by language, model, `unsure` and `lacks_model`
 
 _NO_DOCUMENT = [Document(None, "")]
 
@@ -40,7 +43,7 @@ class Stream:
     def __init__(self, job: Job, check: Callable[[SplitDocuments], None] | None = None) -> None:
         self.job, self._check = job, check
         self.sentence_count = self.token_count = 0
-        self.routed: Counter[tuple[str, bool]] = Counter()  # documents, by their model and whether that was unsure
+        self.routed: Routed = Counter()
         # Of the last document, whose next part may still come.
         self._route: Route = None
         self._sentences_in_document, self._ended_paragraph = 0, True
@@ -65,7 +68,7 @@ class Stream:
         [route], last = self.job.router.route([text_of_tokens(tokens)]), self._route
         if route and (not last or (route.model != last.model and not route.unsure)):
             self._route = route
-            self.routed[route.model, route.unsure] += 1
+            self.routed[_outcome(route)] += 1
         pipeline, first_number = self.job.router.pipeline(self._route), self.sentence_count + 1
         self.sentence_count += len(tokens)
         self.token_count += sum(map(len, tokens))
@@ -98,7 +101,7 @@ class Stream:
         is_continued = bool(parts and parts[0].offset)
         if is_continued and self._route and self._route.confidence:
             routes[0] = self._route
-        self.routed.update((route.model, route.unsure) for route in routes[is_continued:] if route)
+        self.routed.update(_outcome(route) for route in routes[is_continued:] if route)
         self._route = routes[-1] if routes else self._route
         return routes
 
@@ -153,6 +156,10 @@ def with_bare_frames(batches: Iterable[InputBatch], first_number: int = 1) -> It
 def by_model(routes: Sequence[Route]) -> list[int]:
     """Return the documents' numbers in an order that gives each model one run."""
     return sorted(range(len(routes)), key=lambda number: getattr(routes[number], "model", ""))
+
+
+def _outcome(route: Detection) -> tuple[str | None, str, bool, bool]:
+    return route.language, route.model, route.unsure, route.lacks_model
 
 
 def _ends_paragraph(text: str) -> bool:

@@ -25,6 +25,7 @@ from tagforest.pipeline.tagged_batch import TaggedBatch
 from tagforest.pipeline.word_table import WordTable
 from tagforest.schema.model_id import ModelId
 from tagforest.schema.state import Values
+from tagforest.text.scripts import IN_LATIN, is_in_latin
 
 
 class Wanted(NamedTuple):
@@ -43,12 +44,29 @@ class Pipeline:
 
     def __init__(self, components: Components, budget: CacheBudget | None = None) -> None:
         self.components, self.spellings = components, LabelSpellings(components.tagset.labels)
-        self.manifest: Values = {}  # filled by the store
+        self._manifest: Values = {}
+        self._transliteration: dict[int, str] = {}
         tagset, lexicon, steps = components.tagset, components.lexicon, WordSteps.of(components)
-        self.cache = WordCache(functools.partial(WordTable, components, steps), tagset.labels, budget or CacheBudget())
+        self.cache = WordCache(
+            functools.partial(WordTable, components, steps, self._transliteration),
+            tagset.labels,
+            budget or CacheBudget(),
+        )
         self.count_words: Callable[[int, int], None] | None = None  # told each batch's words, and the unknown ones
         self._one_call = OneCall.of(components, steps)
         self._constraints = functools.cache(functools.partial(Constraints, tagset, lexicon))
+
+    @property
+    def manifest(self) -> Values:
+        """What the store says of the model. Its language may have a second script, which it then reads too."""
+        return self._manifest
+
+    @manifest.setter
+    def manifest(self, manifest: Values) -> None:
+        self._manifest, letters = manifest, IN_LATIN.get(str(manifest.get("language")))
+        if letters and not self._transliteration and is_in_latin(self.components.lexicon.forms, letters):
+            self._transliteration.update(letters)
+            self.cache.clear()
 
     @property
     def id(self) -> ModelId:

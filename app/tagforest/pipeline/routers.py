@@ -4,9 +4,11 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from itertools import chain, islice
 from typing import Protocol
 
-from tagforest.morphology.language_profile import READ_CHARACTERS, Detection, Detector
+from tagforest.morphology.detector import Detection, Detector
+from tagforest.morphology.language_profile import READ_CHARACTERS
 from tagforest.pipeline.pipeline import Pipeline
 from tagforest.schema.model_id import ModelId
+from tagforest.text.encodings import Judge
 from tagforest.text.tokenizer.tokenizer import TextSplitter, Tokenizer
 
 AUTO = "auto"
@@ -18,7 +20,7 @@ class Router(Protocol):
     id: ModelId
     detects: bool  # each document's language
     # They help a reader to tell a legacy code page, and where to cut a huge paragraph.
-    known_words: Iterable[str]
+    known_words: Iterable[str] | Judge
     tokenizer: TextSplitter
 
     def route(self, texts: Sequence[str]) -> Sequence[Route]:
@@ -35,7 +37,7 @@ class OneModel:
 
     def __init__(self, pipeline: Pipeline) -> None:
         self._pipeline, self.id, self.tokenizer = pipeline, pipeline.id, pipeline.components.tokenizer
-        self.known_words: Iterable[str] = pipeline.components.lexicon.forms
+        self.known_words: Iterable[str] | Judge = pipeline.components.lexicon.forms
 
     def route(self, texts: Sequence[str]) -> Sequence[Route]:
         return [None] * len(texts)
@@ -49,11 +51,11 @@ class ByLanguage:
 
     id = ModelId(AUTO, None)
     detects = True
-    known_words: Iterable[str] = ()
     tokenizer: TextSplitter = Tokenizer()
 
     def __init__(self, detector: Detector, load: Callable[[str], Pipeline]) -> None:
         self.detector, self._load = detector, load
+        self.known_words: Iterable[str] | Judge = detector.likelihood
 
     def route(self, texts: Sequence[str]) -> Sequence[Detection]:
         return self.detector.detect(texts)

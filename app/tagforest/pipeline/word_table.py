@@ -67,11 +67,12 @@ class WordTable:
     grows, so a lattice stays valid while other threads add words. Adding needs the caller's lock.
     """
 
-    def __init__(self, components: Components, steps: WordSteps) -> None:
+    def __init__(self, components: Components, steps: WordSteps, transliteration: dict[int, str]) -> None:
         self._components, self._lexicon, self.steps = components, components.lexicon, steps
         self._dictionary = components.dictionary or None
         self._kinds = handle_of(self._lexicon.kinds) if self._lexicon.kinds else None
-        self.types = WordTypes(self._lexicon, steps.accents is not None)
+        self.types = WordTypes(self._lexicon, steps.accents is not None, bool(transliteration))
+        self._transliteration = transliteration
         self._stage_features: dict[Stage, GrowingArray] = {}
         # The default engine's features are written by a kernel. It is given these rows, which are else unused.
         self.features = GrowingArray(np.uint32, 0)
@@ -156,7 +157,10 @@ class WordTable:
         elif need == NORMAL_FORMS:
             forms = self.types.forms(new)
             learn_letters(encode("".join(forms)))
-            self.types.respell(new, forms, normalise(forms))
+            normal = normalise(forms)
+            if self._transliteration:
+                normal = [self._transliterated(form) for form in normal]
+            self.types.respell(new, forms, normal)
             progress[HAS_ODD_LETTERS] = False
         elif need == ENTRIES:
             self._find_entries(new[new >= progress[ASKED]])
@@ -167,6 +171,10 @@ class WordTable:
             progress[HAS_OTHER_SPELLINGS] = False
         else:
             self._add_candidates(new, self.types.look_up(new))
+
+    def _transliterated(self, form: str) -> str:
+        latin = form.translate(self._transliteration)
+        return latin.upper() if form.isupper() and len(form) > 1 else latin
 
     def _find_entries(self, types: Array) -> None:
         dictionary, tables = self._components.dictionary, self.types.tables

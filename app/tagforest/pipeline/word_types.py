@@ -1,5 +1,6 @@
 """The arrays that hold the word types, which kernels fill and read."""
 
+import functools
 import secrets
 from typing import NamedTuple
 
@@ -23,6 +24,7 @@ FORM, FORM_END, SPELLING, SPELLING_END, CONTEXT, ENTRY, IS_UNKNOWN, SPLITS, SPLI
 # a row of their tags, counted as `Clitics.tags` is laid out, or else -1.
 VARIANTS, VARIANTS_END, HAS_ACCENT, IS_WORD, ROLE = range(9, 14)
 _COLUMNS = 14
+_END_OF_LATIN = 0x250
 # The items of `sizes`.
 TYPE_COUNT, CODE_COUNT, CANDIDATE_COUNT, SPLIT_COUNT = range(4)
 # The items of `progress`: how many types are ANALYSED, the STEP that the others are at, and up to which the dictionary
@@ -67,7 +69,7 @@ class TypeTables(NamedTuple):
 class WordTypes:
     """Its arrays are only appended to, and replaced when they are full. So a thread may go on reading older ones."""
 
-    def __init__(self, lexicon: Lexicon, has_variants: bool = False) -> None:
+    def __init__(self, lexicon: Lexicon, has_variants: bool = False, transliterates: bool = False) -> None:
         self._arrays = TypeTables(
             np.array([0, 1, 0, 0], np.int64),  # an empty slot points at code 0
             np.zeros(6, np.int64),
@@ -77,7 +79,7 @@ class WordTypes:
             np.zeros(8, np.uint64),
             lexicon.title_case,
             IS_BLANK,
-            IS_NORMAL,
+            _only_latin_is_normal() if transliterates else IS_NORMAL,
             np.zeros(1, np.int64),
             np.empty(0, np.int32),
             np.empty(0, np.float32),
@@ -160,6 +162,12 @@ class WordTypes:
             ends = first + np.cumsum(lengths)
             tables.codes[first : ends[-1]], tables.sizes[CODE_COUNT] = codes, ends[-1]
             tables.types[types[changed], SPELLING], tables.types[types[changed], SPELLING_END] = ends - lengths, ends
+
+
+@functools.cache
+def _only_latin_is_normal() -> Array:
+    learn_letters(np.arange(_END_OF_LATIN, dtype=np.uint32))
+    return IS_NORMAL & (np.arange(len(IS_NORMAL), dtype=np.int32) < _END_OF_LATIN)
 
 
 @helper

@@ -26,7 +26,7 @@ _VERTICAL_FORMATS = {
 
 
 def encoder_for(output: OutputFormat, columns: Sequence[str], open_numbers: bool = False) -> Encoder:
-    """With `open_numbers`, sentences' numbers are left for whoever joins several streams. Parquet has no bytes here."""
+    """With `open_numbers`, sentences' numbers are left for whoever joins several streams."""
     if output in _DELIMITERS:
         return TableEncoder(_DELIMITERS[output], columns, open_numbers)
     if output in _VERTICAL_FORMATS:

@@ -49,7 +49,7 @@ def create_app(settings: Settings | None = None) -> FastAPI:
             allow_origins=origins,
             allow_methods=["GET", "POST"],
             allow_headers=["authorization", "content-encoding", "x-api-key", "x-request-id"],
-            expose_headers=["retry-after", "x-model", "x-request-id", "x-unsure"],
+            expose_headers=["retry-after", "x-language", "x-model", "x-request-id", "x-unsure"],
         )
     return app
 
@@ -59,6 +59,8 @@ async def _lifespan(app: FastAPI) -> AsyncIterator[None]:
     worker: Worker = app.state.worker
     _notice_signals(worker)
     worker.models.refresh()
+    if worker.settings.languages:
+        worker.models.detector()  # a language that it lacks stops the start
     gc.collect()
     gc.freeze()  # numba leaves many objects, which every full collection would walk again
     stop = threading.Event()

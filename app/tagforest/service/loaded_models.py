@@ -12,7 +12,7 @@ from itertools import accumulate
 from typing import NamedTuple
 
 from tagforest.errors import DamagedModelError, StoreError
-from tagforest.morphology.language_profile import Detector
+from tagforest.morphology.detector import Detector
 from tagforest.pipeline.cache import CacheBudget
 from tagforest.pipeline.model import Model, pipeline_of
 from tagforest.pipeline.routers import AUTO
@@ -42,10 +42,17 @@ class LoadedModels:
     """
 
     def __init__(
-        self, store: Store, default: str, metrics: Metrics, preload: Collection[str] = (), memory_mb: float = math.inf
+        self,
+        store: Store,
+        default: str,
+        metrics: Metrics,
+        preload: Collection[str] = (),
+        memory_mb: float = math.inf,
+        languages: Collection[str] = (),
     ) -> None:
         self.store, self.default, self._metrics = store, default, metrics
         self.current: dict[str, Model] = {}
+        self._languages = languages
         self._kept, self._memory_mb = tuple(dict.fromkeys([default, *preload])), memory_mb
         self._in_memory: dict[str, Model] = {}  # by every reference that needs no loading
         self._shipped: dict[str, tuple[Version, Values]] = {}  # the live versions that are loaded only on demand
@@ -113,7 +120,7 @@ class LoadedModels:
         with self._loading_other:
             if not (detector := self.detector_if_ready()):
                 versions, fallback = self._live_versions, FALLBACK if self.is_auto(None) else self.default
-                detector = detector_of(self.store, self.manifests(), fallback)
+                detector = detector_of(self.store, self.manifests(), fallback).among(self._languages)
                 detector.detect(["Warm up."])
                 self._detector = versions, detector
         return detector

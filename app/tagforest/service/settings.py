@@ -21,6 +21,9 @@ class Settings(BaseSettings):
         description="Shipped models to load before the server is ready, and to keep, separated by commas. The default "
         "model and the store's own always are.",
     )
+    languages: Annotated[list[str], NoDecode] = Field(
+        default=[], description="The only languages that `auto` may choose, separated by commas. By default all."
+    )
     model_memory_mb: int = Field(
         default=400,
         ge=0,
@@ -78,7 +81,7 @@ class Settings(BaseSettings):
     )
     access_log: bool = Field(default=True, description="Whether to log a line for each request.")
 
-    @field_validator("api_keys", "cors_origins", "preload", mode="before")
+    @field_validator("api_keys", "cors_origins", "languages", "preload", mode="before")
     @classmethod
     def _separated_by_commas(cls, value: object) -> object:
         if not isinstance(value, str):

@@ -35,7 +35,12 @@ class Worker:
     def __init__(self, settings: Settings) -> None:
         self.settings, self.keys, self.metrics = settings, Keys(settings.all_api_keys()), Metrics()
         self.models = LoadedModels(
-            Store(settings.store), settings.default_model, self.metrics, settings.preload, settings.model_memory_mb
+            Store(settings.store),
+            settings.default_model,
+            self.metrics,
+            settings.preload,
+            settings.model_memory_mb,
+            settings.languages,
         )
         self.open_routes = HEALTH_ROUTES | {"/metrics"} if settings.public_metrics else HEALTH_ROUTES  # need no key
         self.load, self.draining = Load(), False

@@ -13,6 +13,7 @@ from tagforest.text.source import Source
 _SUFFIX = re.compile(r"\.(\w+?)(?:\.(?:gz|bz2|xz))?$")
 _FORMATS = {
     **{name: InputFormat(name) for name in ("conllu", "csv", "tsv", "json", "jsonl", "parquet", "html", "markdown")},
+    "xlsx": InputFormat.CSV,
     "ndjson": InputFormat.JSONL,
     "htm": InputFormat.HTML,
     "xhtml": InputFormat.HTML,

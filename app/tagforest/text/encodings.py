@@ -2,7 +2,8 @@
 
 import codecs
 import re
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Sequence
+from contextlib import suppress
 
 from tagforest.errors import SettingsError
 
@@ -15,8 +16,12 @@ _MARKS = {
 }
 _CODE_PAGES = ("cp1252", "cp1250", "iso-8859-2", "cp1253", "iso-8859-7", "cp1251", "koi8-r", "cp1254", "cp1257")
 _HIGH_WORD = re.compile(rb"[A-Za-z\x80-\xff]+")
+_CONTROL = re.compile("[\x80-\x9f\u2500-\u25a0]")  # and the boxes that KOI8 has in place of punctuation
 _META_CHARSET = re.compile(rb"<meta[^<>]*charset=[\"']?([\w-]+)", re.IGNORECASE)
 _LEAST_KNOWN_SHARE = 0.2
+_JUDGED_LINES, _LEAST_LEAD = 300, 0.5
+
+Judge = Callable[[Sequence[str]], float]  # how much some lines look like any language, as a logarithm
 
 
 def checked_name(name: str) -> str:
@@ -57,7 +62,7 @@ def stated_in_page(start: bytes, sample: bytes) -> str | None:
     return None if encoding.startswith("utf") else encoding
 
 
-def code_page(sample: bytes, known_words: Iterable[str]) -> str | None:
+def code_page(sample: bytes, known_words: Iterable[str] | Judge) -> str | None:
     """Return the code page under which the sample's accented words are known words, if that leaves no doubt.
 
     Bytes alone cannot tell code pages apart, so without known words there is no answer.
@@ -65,6 +70,8 @@ def code_page(sample: bytes, known_words: Iterable[str]) -> str | None:
     words = {word for word in _HIGH_WORD.findall(sample) if not word.isascii()}
     if any(_is_utf_8(word) and len(word) > 3 for word in words):
         return None  # UTF-8 with a stray byte
+    if callable(known_words):
+        return _likeliest_code_page(sample, known_words)
     known = {word.lower() for word in known_words}
     if not known:
         return None
@@ -83,6 +90,19 @@ def code_page(sample: bytes, known_words: Iterable[str]) -> str | None:
     has_no_tie = ranked[0][:2] > ranked[1][:2]
     is_clear = best_hits > 0 and best_hits >= _LEAST_KNOWN_SHARE * len(words) and has_no_tie
     return best_encoding if is_clear else None
+
+
+def _likeliest_code_page(sample: bytes, judge: Judge) -> str | None:
+    """With no model to go by, each line may be in another language."""
+    stretches = re.findall(rb"[^\n\x80-\xff]{0,100}[\x80-\xff][^\n]{0,300}", sample[: 1 << 16])[:_JUDGED_LINES]
+    readings: dict[tuple[str, ...], str] = {}
+    for encoding in _CODE_PAGES:
+        with suppress(UnicodeDecodeError):
+            sample.decode(encoding)
+            if not _CONTROL.search("".join(lines := tuple(stretch.decode(encoding) for stretch in stretches))):
+                readings.setdefault(lines, encoding)
+    ranked = sorted(((judge(lines), encoding) for lines, encoding in readings.items()), reverse=True)
+    return ranked[0][1] if ranked and all(score + _LEAST_LEAD < ranked[0][0] for score, _ in ranked[1:]) else None
 
 
 def _is_utf_8(data: bytes) -> bool:

@@ -26,6 +26,7 @@ from tagforest.text.source import Source
 _PAGES = {InputFormat.HTML: pages.read_html, InputFormat.MARKDOWN: pages.read_markdown}
 _JSON = (InputFormat.JSON, InputFormat.JSONL)
 _TABLES = (InputFormat.CSV, InputFormat.TSV)
+_HUGE_CHARACTERS = 1 << 18  # a longer cell or page comes in parts
 
 log = logging.getLogger(__name__)
 
@@ -66,9 +67,17 @@ def open_inputs(origins: Origin | Sequence[Origin], options: ReadingOptions | No
             if decision not in decisions and (one.columns or not options.format):
                 decisions.add(decision)
                 log.info("reading %s%s as %s", one.source.name, " and files like it" if one.id else "", decision)
-            yield one
+            yield one if one.format == InputFormat.TEXT else one._replace(items=_streamed(one.items, options))
         if is_empty:
             raise InputError(f"{_name(origin)} holds no file that can be tagged")
+
+
+def _streamed(items: Iterator[Document | Sentence], options: ReadingOptions) -> Iterator[Document | Sentence]:
+    for item in items:
+        if isinstance(item, Document) and len(item.text) > _HUGE_CHARACTERS:
+            yield from (part for part in plain_text.in_parts(item, options) if part.text)
+        else:
+            yield item
 
 
 def _name(origin: Origin) -> str:

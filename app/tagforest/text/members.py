@@ -5,6 +5,7 @@ import io
 import logging
 import lzma
 import os
+import re
 import shutil
 import stat
 import tarfile
@@ -17,7 +18,7 @@ from pathlib import Path
 from typing import IO, Any, Literal, NamedTuple
 
 from tagforest.errors import InputError
-from tagforest.text import encodings
+from tagforest.text import encodings, workbook
 from tagforest.text.limits import ARCHIVE_BYTES, ARCHIVE_EXPANSION, FOLDER_DEPTH
 from tagforest.text.source import FilePath, Source, decompressed
 
@@ -30,6 +31,10 @@ _BINARY_STARTS = (b"%PDF-", b"\x89PNG", b"\xff\xd8\xff", b"GIF87a", b"GIF89a", b
 _OFFICE_PARTS = {"[Content_Types].xml", "META-INF/manifest.xml"}
 _DAMAGE = (tarfile.TarError, zipfile.BadZipFile, EOFError, zlib.error, lzma.LZMAError, OSError, UnicodeError)
 _TAR_HEADER_BYTES = 1 << 20
+# Dot files, the notes of macOS and of Spark, and Excel's lock files.
+_HIDDEN = re.compile(
+    r"\.+[^.].*|__MACOSX|_SUCCESS|_(committed|started)_\w+|_(common_)?metadata|_delta_log|~\$.*", re.DOTALL
+)
 
 log = logging.getLogger(__name__)
 
@@ -93,6 +98,8 @@ def _opened(path: FilePath) -> io.BufferedReader:
 
 def _kind_of(stream: Any) -> Kind:
     start = stream.peek(_LOOK_BYTES)
+    if workbook.may_be_one(start):
+        return "text"  # as `Source` reads it
     if start.startswith((b"PK\x03\x04", b"PK\x05\x06")):
         return "zip"
     if start.startswith(b"PAR1\x15"):
@@ -110,8 +117,9 @@ def _kind_of(stream: Any) -> Kind:
     return "binary" if start.startswith(_BINARY_STARTS) or (b"\0" in start[:4096] and not is_wide) else "text"
 
 
-def _is_hidden(relative: str) -> bool:
-    return any(part == "__MACOSX" or (part.startswith(".") and part.strip(".")) for part in relative.split("/"))
+def is_hidden(relative: str) -> bool:
+    """Tell whether a relative path is hidden, or holds what another program notes for itself."""
+    return any(map(_HIDDEN.fullmatch, relative.split("/")))
 
 
 def printable(name: str) -> str:
@@ -128,7 +136,7 @@ def _in_folder(folder: Path, prefix: str, report: Report) -> Iterator[Member]:
         raise InputError(f"{folder}: {error.strerror or error}") from None
     for name in names:
         path, relative = folder / name, prefix + printable(name)
-        if _is_hidden(name):
+        if is_hidden(name):
             report(str(path), "it is hidden")
         elif os.path.isfile(path):
             yield from _in_file(path, relative, report)
@@ -155,7 +163,7 @@ def _unpacked(file: Member, report: Report) -> Iterator[Member]:
         for inner, stream in entries:
             inner = printable(inner).removeprefix("./")
             name = f"{file.name}/{inner}"
-            if _is_hidden(inner):
+            if is_hidden(inner):
                 report(name, "it is hidden")
             elif stream is None:
                 report(name, "it is a link, or not a regular file")
@@ -241,20 +249,26 @@ def _zip_name(entry: zipfile.ZipInfo) -> str:
     return entry.filename
 
 
-class _TarEntry(tarfile.TarInfo):
-    """Refuses a damaged header, which tarfile would take for the archive's end, and a huge one."""
+class _TarBlocks:
+    """Feeds tarfile, which takes a damaged header for the archive's end, and would read a huge one whole."""
 
-    @classmethod
-    def frombuf(cls, buf: Any, encoding: str, errors: str) -> Any:
-        try:
-            entry = super().frombuf(buf, encoding, errors)
-        except tarfile.HeaderError as error:
-            if len(buf) == tarfile.BLOCKSIZE and not any(buf):
-                raise
-            raise tarfile.ReadError(str(error)) from None
-        if entry.size < 0 or (not entry.isreg() and entry.size > _TAR_HEADER_BYTES):
+    def __init__(self, stream: Any) -> None:
+        self._stream, self._position = io.BufferedReader(stream), 0
+        self.last, self.limit = b"", _TAR_HEADER_BYTES  # the last block, and how far the next header may reach
+
+    def read(self, size: int) -> bytes:
+        self.last = self._stream.read(size)
+        self._position += size
+        if self._position > self.limit:
             raise tarfile.ReadError("a header has an impossible size")
-        return entry
+        return self.last
+
+    def check_end(self) -> None:
+        """An archive ends with blocks of zeros. A compressed one has its checksum after them."""
+        if self.last != bytes(tarfile.BLOCKSIZE):
+            raise tarfile.ReadError("a header is damaged or missing")
+        if any(self._stream.read(_TAR_HEADER_BYTES)[: tarfile.BLOCKSIZE]):
+            raise tarfile.ReadError("a header is blank, and more follows it")
 
 
 def _in_tar(file: Member, budget: _Budget) -> Iterator[tuple[str, Any]]:
@@ -265,11 +279,15 @@ def _in_tar(file: Member, budget: _Budget) -> Iterator[tuple[str, Any]]:
         packed = file.stream if file.path else io.BufferedReader(_Reader(file.stream, file.name, count))
         # What a file states is charged before it is read. A pipe's size is not yet known, so it pays as it goes.
         unpacked = _Reader(decompressed(packed, files), file.name, None if file.path else budget.spend)
-        archive: Any = files.enter_context(tarfile.open(fileobj=unpacked, mode="r|", tarinfo=_TarEntry))
+        blocks: Any = _TarBlocks(unpacked)
+        archive: Any = files.enter_context(tarfile.open(fileobj=blocks, mode="r|", bufsize=tarfile.BLOCKSIZE))
         while entry := archive.next():
+            if entry.size < 0 or (not entry.isreg() and entry.size > _TAR_HEADER_BYTES):
+                raise tarfile.ReadError("a header has an impossible size")
+            blocks.limit = entry.offset_data + entry.size + _TAR_HEADER_BYTES
             archive.members.clear()  # it would keep them all
             if file.path or entry.issparse():
                 budget.spend(entry.size + entry.offset_data - entry.offset)
             if not entry.isdir():
                 yield entry.name, archive.extractfile(entry) if entry.isreg() else None
-        unpacked.read(_TAR_HEADER_BYTES)  # the checksum comes after the padding
+        blocks.check_end()

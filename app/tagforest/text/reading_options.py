@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from enum import StrEnum
 
+from tagforest.text.encodings import Judge
 from tagforest.text.line_breaks import LineBreaks
 from tagforest.text.sentence import Sentence
 
@@ -36,6 +37,6 @@ class ReadingOptions:
     id_column: str | None = None
     lines: LineBreaks = LineBreaks.AUTO
     keeps_metadata: bool = False  # documents get their `fields` and `markup`
-    known_words: Iterable[str] = ()  # they make it safe to recognise a legacy code page
+    known_words: Iterable[str] | Judge = ()  # they make it safe to recognise a legacy code page
     before_waiting: Callable[[], None] | None = None  # called when a pipe has run dry
     split_text: Splitter | None = None  # the model's tokenizer, asked only where to cut a huge paragraph

@@ -47,41 +47,14 @@ def scripts_of(forms: Iterable[str]) -> Array:
 
 
 # Serbian has two alphabets, which match letter by letter.
-SERBIAN_IN_LATIN = dict(
-    zip(
-        "абвгдђежзијклљмнњопрстћуфхцчџш",
-        [
-            "a",
-            "b",
-            "v",
-            "g",
-            "d",
-            "đ",
-            "e",
-            "ž",
-            "z",
-            "i",
-            "j",
-            "k",
-            "l",
-            "lj",
-            "m",
-            "n",
-            "nj",
-            "o",
-            "p",
-            "r",
-            "s",
-            "t",
-            "ć",
-            "u",
-            "f",
-            "h",
-            "c",
-            "č",
-            "dž",
-            "š",
-        ],
-        strict=True,
-    )
-)
+SERBIAN_IN_LATIN = dict(zip("абвгдђежзијклмнопрстћуфхцчш", "abvgdđežzijklmnoprstćufhcčš", strict=True))
+SERBIAN_IN_LATIN |= {"љ": "lj", "њ": "nj", "џ": "dž"}
+# For each language: how a model that knows only its Latin script reads the other.
+IN_LATIN = {
+    "sr": str.maketrans(SERBIAN_IN_LATIN | {old.upper(): new.title() for old, new in SERBIAN_IN_LATIN.items()}),
+}
+
+
+def is_in_latin(forms: list[str], in_latin: dict[int, str]) -> bool:
+    """Tell whether hardly any of a corpus's forms start with a letter of the other script."""
+    return 20 * sum(ord(form[0]) in in_latin for form in forms if form) < len(forms)

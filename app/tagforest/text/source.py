@@ -16,7 +16,7 @@ from itertools import chain
 from typing import Any
 
 from tagforest.errors import InputError
-from tagforest.text import encodings
+from tagforest.text import encodings, workbook
 from tagforest.text.limits import LINE_CHARACTERS
 
 FilePath = str | os.PathLike[str]
@@ -39,7 +39,7 @@ class Source:
         self._origin = origin
         self._encoding = encodings.checked_name(encoding) if encoding else None
         self.name = name or ("standard input" if isinstance(origin, io.BufferedIOBase) else os.fspath(origin))
-        self.known_words: Iterable[str] = ()  # they make it safe to recognise a legacy code page
+        self.known_words: Iterable[str] | encodings.Judge = ()  # they make it safe to recognise a legacy code page
         self.before_waiting: Callable[[], None] | None = None  # called when a pipe has run dry
         self.count_bytes: Callable[[int], None] | None = None  # told of all that is unpacked, to set a limit
         self._texts = self._read()
@@ -164,7 +164,10 @@ class Source:
                 raw: Any = origin if isinstance(origin, io.BufferedIOBase) else files.enter_context(open(origin, "rb"))
                 stream = decompressed(raw if hasattr(raw, "peek") else io.BufferedReader(raw), files)
                 self._stream = raw
-                yield from self._decode(self._chunks(raw, stream))
+                if workbook.may_be_one(stream.peek(workbook.LOOK_BYTES)):
+                    yield from workbook.as_csv(stream, self.name)
+                else:
+                    yield from self._decode(self._chunks(raw, stream))
                 self._stream = None
         except _WritingFailed as failure:
             raise failure.args[0] from None

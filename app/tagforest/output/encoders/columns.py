@@ -21,7 +21,7 @@ Table = dict[str, list[Any]]
 def columns_of(is_detected: bool, add: Asked) -> tuple[str, ...]:
     """Return the names of a table's columns. `is_detected` says that each document's language is found."""
     own = *TABLE_COLUMNS[1:], *(column for name in add for column in COLUMNS[name])
-    return ("doc_id", "model", "unsure", *own) if is_detected else ("doc_id", *own)
+    return ("doc_id", "model", "unsure", *own, "language") if is_detected else ("doc_id", *own)
 
 
 def as_table(runs: Iterable[TaggedDocuments], columns: Sequence[str]) -> Table:
@@ -32,6 +32,7 @@ def as_table(runs: Iterable[TaggedDocuments], columns: Sequence[str]) -> Table:
         if "model" in table:
             of_documents["model"] = [str(tagged.model)] * len(tagged.documents)
             of_documents["unsure"] = [detection and detection.unsure for detection in tagged.detections]
+            of_documents["language"] = [detection and detection.language for detection in tagged.detections]
         for batch in tagged.batches:
             _add_rows(table, batch, of_documents, tagged.has_offsets)
     return table

@@ -44,6 +44,7 @@ class JsonLinesEncoder(Encoder):
                 fields: dict[str, Any] = {"id": document.id}
                 if detection:
                     fields |= {"model": tagged.model.name, "version": tagged.model.version, "unsure": detection.unsure}
+                    fields["language"] = detection.language
                 pieces += self.finish(), _JSON.encode(fields | {"sentences": []}).removesuffix(_OBJECT_END)
             elif sentences and tagged.batches[0].frames[0, NUMBER_IN_DOCUMENT] > 1:
                 pieces.append(b",")

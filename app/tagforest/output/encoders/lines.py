@@ -63,13 +63,14 @@ class TableEncoder(Encoder):
         return (self._delimiter.join(self._columns) + "\n").encode()
 
     def encode(self, tagged: TaggedDocuments, by_document: bool, goes_on: bool) -> bytes:
-        first_cells = []
+        first_cells, last_cells = [], []
         for document, detection in zip(tagged.documents, tagged.detections, strict=True):
             cells = [self._cell(document.id)]
             if detection:
                 cells += str(tagged.model), str(detection.unsure).lower()
+                last_cells.append((self._delimiter + self._cell(detection.language)).encode(errors="replace"))
             first_cells.append(self._delimiter.join(cells).encode(errors="replace"))
-        return tagged.render(self._formats[tagged.has_offsets], DocumentIds.of(first_cells)).data
+        return tagged.render(self._formats[tagged.has_offsets], DocumentIds.of(first_cells, last_cells)).data
 
     def _cell(self, id_: DocumentId) -> str:
         return "" if id_ is None else spreadsheet_cell(id_, self._delimiter) if isinstance(id_, str) else str(id_)
@@ -120,6 +121,7 @@ def _comments(tagged: TaggedDocuments, number: int, keyword: str) -> bytes:
         lines = f"# {keyword} id = {shown}\n" if shown else f"# {keyword}\n"
     if detection:
         lines += f"# model = {tagged.model}\n" + "# model_unsure = true\n" * detection.unsure
+        lines += f"# language = {detection.language}\n" * bool(detection.language)
     return lines.encode(errors="replace")
 
 

@@ -78,8 +78,11 @@ class Columns(BaseModel):
 
 
 class Detected(BaseModel):
-    confidence: float = Field(1, description="Only with `auto`: how much better this model fits than the others.")
-    unsure: bool = Field(False, description="Only with `auto`: another model fits nearly as well, or none fits well.")
+    confidence: float = Field(1, description="Only with `auto`: how likely the language is.")
+    language: str | None = Field(
+        None, description="Only with `auto`: the code that was found, even if no model has it."
+    )
+    unsure: bool = Field(False, description="Only with `auto`: the language is in doubt, or has no model.")
 
 
 class TagReply(Detected):

@@ -66,7 +66,8 @@ async def tag(request: Request) -> Response:
 
     chosen: Router
     if models.is_auto(parsed.model):
-        chosen = ByLanguage(models.detector_if_ready() or await worker.loading(models.detector), load)
+        detector = models.detector_if_ready() or await worker.loading(models.detector)
+        chosen = ByLanguage(detector.among(parsed.languages), load)
     else:
         if not (model := models.in_memory(parsed.model)):
             model, quick = await worker.loading(models.get, parsed.model), False

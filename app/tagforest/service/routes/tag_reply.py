@@ -90,6 +90,8 @@ def reply(
     else:
         data = writer.documents(request.texts(numbered=True), routes=routes)
     headers = route and {"x-model": quote(str(router.id), "@"), "x-unsure": str(route.unsure).lower()}
+    if headers and route and route.language:
+        headers["x-language"] = quote(route.language)
     return Response(writer.encoder.header() + data, 200, headers or None, media_type)
 
 
@@ -108,7 +110,11 @@ def _tagged_fields(stream: Stream, request: TagRequest, routes: Sequence[Route])
 
 def _model_fields(model: ModelId, route: Route) -> Values:
     fields = {"model": model.name, "version": model.version}
-    return fields | {"confidence": route.confidence, "unsure": route.unsure} if route else fields
+    return (
+        fields | {"confidence": route.confidence, "unsure": route.unsure, "language": route.language}
+        if route
+        else fields
+    )
 
 
 def _given(request: TagRequest) -> list[Sentence]:

@@ -53,6 +53,9 @@ class TagRequest(msgspec.Struct, forbid_unknown_fields=True):
         _said("Add up to this many tags with their probabilities.", "a whole number, 0 or more"),
     ] = None
     explain: Annotated[bool | None, _said("Add the reason for each tag.", "true or false")] = None
+    languages: Annotated[
+        list[str] | None, _said("The only languages that `auto` may choose.", 'a list of codes, like ["de", "fr"]')
+    ] = None
     add: Annotated[
         list[Literal["terms", "phrases"]] | None,
         _said("Add terms for search, noun phrases or both.", 'a list of "terms" and "phrases"'),

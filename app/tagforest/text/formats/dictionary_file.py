@@ -1,5 +1,6 @@
 """Reading the user's own dictionary: on each line a form, with a lemma, a tag or both, or an abbreviation."""
 
+import logging
 import re
 from collections import Counter
 from collections.abc import Collection, Iterator
@@ -14,6 +15,15 @@ from tagforest.text.source import Source
 _EMPTY = ("", "_", "-")
 _TAG_COLUMNS = ("upos", "xpos", "feats")
 
+_OTHER_HEADINGS = {
+    *("inflected", "inflection", "variant", "spelling", "original", "raw", "source", "target", "from", "to", "input"),
+    *("output", "stem", "root", "canonical", "normalized", "normalised", "key", "value", "name", "label", "type"),
+    *("singular", "plural", "col", "column", "field"),
+}
+_NUMBERED = re.compile(r"[^\W\d]+[ _]?\d")
+
+log = logging.getLogger(__name__)
+
 _Row = tuple[int, list[str]]  # a line's number and its cells
 
 
@@ -27,6 +37,7 @@ class DictionaryLine(NamedTuple):
 
 def read_dictionary(source: Source, tag_names: Collection[str]) -> list[DictionaryLine]:
     """Read all lines. Without a header the form comes first, and a model's `tag_names` tell tags from lemmas."""
+    is_spaced = not any(re.search("[\t;,]", line) for line in source.head() if not is_comment(line))
     header = tabulate(source, is_table=True, names=WORD_TABLE_NAMES)
     rows = _rows(source, header)
     if not rows:
@@ -41,7 +52,41 @@ def read_dictionary(source: Source, tag_names: Collection[str]) -> list[Dictiona
             raise source.error(line.number, "the form is missing")
         if not line.lemma and not line.tags and not abbreviations_in(line.form):
             raise source.error(line.number, f"expected a form with a lemma, a tag or both, found {line.form[:60]!r}")
+    if header is None:
+        _check_first_row(source, *rows[0])
+        if is_spaced:
+            _check_lemmas(source, lines)
+    first, how = lines[0], "by their header" if header else "with no header"
+    cells = {"form": first.form, "lemma": first.lemma, "tag": " ".join(first.tags)}
+    shown = ", ".join(f"the {name} {cell[:60]!r}" for name, cell in cells.items() if cell)
+    log.info("reading the columns of %s %s: line %d has %s", source.name, how, first.number, shown)
     return lines
+
+
+def _check_first_row(source: Source, number: int, cells: list[str]) -> None:
+    """Refuse a header whose names are not all understood."""
+    names = [re.sub(r"[\W_\d]", "", cell).lower() for cell in cells if cell]
+    known, likely = (sum(name in own for name in names) for own in (WORD_TABLE_NAMES, _OTHER_HEADINGS))
+    is_entry = len(names) < 2 or resembles(cells[0], cells[1]) or cells[1].isupper() > cells[0].isupper()
+    if (known or likely == len(names)) and (not is_entry or all(_NUMBERED.fullmatch(cell) for cell in cells)):
+        complaint = f"{' '.join(cells)[:60]!r} looks like a header, but not all of it is understood"
+        raise source.error(number, f"{complaint}; name the columns form, lemma and tag")
+
+
+def _check_lemmas(source: Source, lines: list[DictionaryLine]) -> None:
+    """With only spaces between them, two words may be one name."""
+    pairs = [(line, line.lemma) for line in lines if line.lemma]
+    unlike = [(line, lemma) for line, lemma in pairs if not resembles(line.form, lemma)]
+    names = [(line, lemma) for line, lemma in unlike if line.form.istitle() and lemma.istitle()]
+    strangers = [
+        (line, lemma) for line, lemma in unlike if line.form[0] != lemma[0] or abs(len(line.form) - len(lemma)) > 2
+    ]
+    for line, lemma in names or (strangers if 2 * len(strangers) > len(pairs) else ()):
+        raise source.error(
+            line.number,
+            f"'{line.form[:40]} {lemma[:40]}' could be one name, or a form and its lemma; put a comma or a tab "
+            f"between the columns, as in '{line.form[:40]} {lemma[:40]},,PROPN' or '{line.form[:40]},{lemma[:40]}'",
+        )
 
 
 def _rows(source: Source, header: Header | None) -> list[_Row]:

@@ -106,6 +106,8 @@ def _text_of(page: str, name: str) -> str:
 
 
 class _TextParser(HTMLParser):
+    CDATA_CONTENT_ELEMENTS = ("script", "style")  # type: ignore[misc]  # newer Pythons add iframe and its kin
+
     def __init__(self) -> None:
         super().__init__()
         self.blocks: list[str] = []

@@ -11,7 +11,8 @@ from tagforest.text.line_breaks import LineBreaks
 from tagforest.text.reading_options import ReadingOptions
 from tagforest.text.source import Source
 
-_PARAGRAPH_LIMIT = 1 << 16
+_PARAGRAPH_LIMIT, _END_CHARACTERS = 1 << 16, 1 << 12
+_LAST_BLANK_LINE = re.compile(r"\s*+.*\n\r?\n(?=\S)", re.DOTALL)
 _ENTITY = re.compile(r"&(amp|lt|gt|quot|apos|#[0-9]{1,7}|#x[0-9a-fA-F]{1,6});")
 
 
@@ -27,11 +28,10 @@ def read(source: Source, id: DocumentId, options: ReadingOptions) -> Iterator[Do
         has_text = has_text or not is_blank
         is_complete = by_line or is_blank
         if size > limit or (is_complete and has_text):
-            text = "".join(lines)
-            done = size if is_complete else _last_sentence_start(text, options)
-            if done:
-                yield Document(id, text[:done], offset)
-            lines, offset, size = [text[done:]], offset + done, size - done
+            rest = Document(id, "".join(lines), offset)
+            *parts, rest = in_parts(rest, options, is_complete)
+            yield from parts
+            lines, offset, size = [rest.text], rest.offset, len(rest.text)
             limit, has_text = 2 * size + _PARAGRAPH_LIMIT, size > 0
     if size or not offset:
         yield Document(id, "".join(lines), offset)
@@ -61,13 +61,30 @@ def _is_markup(line: str) -> bool:
     return "<" in line and bool(vertical.MARKUP.fullmatch(line.strip())) and not vertical.text_in_markup(line)
 
 
+def in_parts(document: Document, options: ReadingOptions, is_complete: bool = True) -> Iterator[Document]:
+    """Cut a text between sentences into parts that are quick to tag. The last is what may go on, and may be empty."""
+    text, start, size = document.text, 0, _PARAGRAPH_LIMIT
+    while len(text) - start > size:
+        if end := _last_sentence_start(text[start : start + size], options):
+            yield document._replace(text=text[start : start + end], offset=document.offset + start)
+        start, size = start + end, _PARAGRAPH_LIMIT if end else 2 * size
+    if is_complete:
+        yield document._replace(text=text[start:], offset=document.offset + start)
+        start = len(text)
+    yield document._replace(text=text[start:], offset=document.offset + start)
+
+
 def _last_sentence_start(text: str, options: ReadingOptions) -> int:
-    """The last sentence of an unfinished paragraph may go on."""
+    """The last sentence of an unfinished text may go on. Only the end is split, unless that holds too few."""
+    if blank := _LAST_BLANK_LINE.match(text):
+        return blank.end()
     split_text = options.split_text
     if split_text is None:
         from tagforest.text.tokenizer.tokenizer import Tokenizer  # loads numba
 
         split_text = Tokenizer().split
-    sentences = split_text(text, 0, lines=options.lines)
-    spans = sentences[-1].spans if sentences else None
-    return spans.starts[0] if spans else len(text)
+    for start in (max(len(text) - _END_CHARACTERS, 0), 0):
+        sentences = split_text(text[start:], start, lines=options.lines)
+        if len(sentences) > 2 and (spans := sentences[-2].spans):
+            return spans.starts[0]
+    return 0

@@ -33,6 +33,7 @@ class OutputFormat(StrEnum):
     CSV = "csv"
     TSV = "tsv"
     PARQUET = "parquet"
+    XLSX = "xlsx"
     CWB = "cwb"
 
 

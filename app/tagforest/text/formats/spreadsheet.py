@@ -57,7 +57,7 @@ def tabulate(source: Source, is_table: bool, names: Mapping[str, str] = NAMES) -
     which column each name in a header stands for.
     """
     head = source.head()
-    is_named = bool(re.search(r"\.csv(\.\w+)?$", source.name.lower()))
+    is_named = bool(re.search(r"\.(csv|xlsx)(\.\w+)?$", source.name.lower()))
     delimiter, header, start = _find_header(head, is_named, names)
     if header is None:
         if not (is_table or is_named or _is_conllu_with_spaces(head)):

@@ -58,10 +58,31 @@ def find_table(source: Source, options: ReadingOptions, named: InputFormat | Non
     if table := next(filter(None, readings), None):
         is_wanted = options.text_column or (options.format and "form" not in header_of(table.names, NAMES))
         return table if is_wanted or not _holds_words(source, table) else None
+    if not is_declared:
+        _refuse_table_of_labels(source, head)
     if is_declared or (is_expected and not any("\t" in line.strip() for line in head) and named == InputFormat.CSV):
         table = _with_one_column(source, head, delimiters[0] if len(delimiters) == 1 else ",", options)
         return table if is_declared or not _holds_words(source, table) else None
     return None
+
+
+def _refuse_table_of_labels(source: Source, head: list[str]) -> None:
+    """A header over numbers shows a table, though no column holds sentences. It is no list of tokens either."""
+    for table in _under_titles(source, head, _DELIMITERS):
+        names, cells = table.names, table.columns()
+        is_headed = all(map(_is_name, names)) and _is_regular(table, 1) and not table.dialect.is_spaced
+        if "form" in header_of(names, NAMES):
+            return
+        has_ids = is_id_name(names[0]) and len(cells[0]) == len(set(cells[0])) and _has_ids(table)
+        if (
+            is_headed
+            and (has_ids or any(map(_is_numeric, cells)))
+            and table.header_line <= 1 + head[0].startswith("sep=")
+        ):
+            raise InputError(
+                f"{source.name} is a table, but none of its columns ({', '.join(names[:30])}) holds sentences; "
+                "name the one to tag with --text-column, or give --input vertical"
+            )
 
 
 def _sample(source: Source, lines: list[str], dialect: Dialect) -> list[list[str]]:

@@ -38,12 +38,28 @@ def read(file: IO[bytes], name: str, options: ReadingOptions) -> tuple[Columns, 
 
 
 def _records(batch: Any) -> list[Record]:
-    """A date, a decimal or a UUID may be an id, and is then spelled out."""
-    kept = (str, int, float, bool, bytes, type(None))
+    return [dict(zip(batch.schema.names, row, strict=True)) for row in zip(*map(_cells, batch.columns), strict=True)]
+
+
+def _cells(column: Any) -> list[Any]:
+    """A date, a decimal or a UUID may be an id, and is then spelled out. Bytes are mostly text."""
+    import pyarrow
+
+    try:
+        cells = column.to_pylist()
+    except (OverflowError, ValueError):  # Python has no nanoseconds, and no year after 9999
+        cells = column.cast(pyarrow.string()).to_pylist()
+    plain = (str, int, float, bool, type(None))
     return [
-        {name: value if isinstance(value, kept) else str(value) for name, value in row.items()}
-        for row in batch.to_pylist()
+        cell if isinstance(cell, plain) else _decoded(cell) if isinstance(cell, bytes) else str(cell) for cell in cells
     ]
+
+
+def _decoded(cell: bytes) -> str | bytes:
+    try:
+        return cell.decode()
+    except UnicodeError:
+        return cell
 
 
 @contextmanager

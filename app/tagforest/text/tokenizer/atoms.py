@@ -23,6 +23,7 @@ from tagforest.text.tokenizer.letters import (
     SMALL,
     SPACE,
     classify,
+    is_invisible_mark,
     learn_letters,
 )
 
@@ -120,7 +121,7 @@ def find_atoms(codes: Array, letters: Array, classes: Array, folded: Array) -> P
     gap = PARAGRAPH
     while at < size:
         first = classes[at]
-        if first <= IGNORED:
+        if first <= IGNORED or (first == MARK and is_invisible_mark(codes[at])):
             if first == BREAK:
                 gap = PARAGRAPH if gap >= LINE else LINE
             elif first == SPACE:

@@ -5,7 +5,7 @@ import zlib
 
 import numpy as np
 
-from tagforest.native.kernels import Array, kernel
+from tagforest.native.kernels import Array, helper, kernel
 
 SPACE, BREAK, IGNORED, MARK, JOINER, SMALL, CAPITAL, DIGIT, FLAG, IDEOGRAPH, SIGN = range(1, 12)
 PADDING = 12  # `classify` adds so many spaces, so that looking ahead needs no check
@@ -55,6 +55,12 @@ def _class_of(letter: str) -> int:
             return IDEOGRAPH
         return CAPITAL if group in ("Lu", "Lt") else SMALL
     return DIGIT if group == "Nd" else FLAG if 0x1F1E6 <= code <= 0x1F1FF else SIGN
+
+
+@helper
+def is_invisible_mark(code: int) -> bool:
+    """A soft hyphen or a variation selector belongs to what stands before it, and is nothing by itself."""
+    return code == 0xAD or code == 0xFE0E or code == 0xFE0F
 
 
 @kernel

@@ -22,11 +22,12 @@ from tagforest.text.source import Source
 from tagforest.text.tokenizer.tokenizer import DEFAULT_ABBREVIATIONS, Tokenizer
 from tagforest.training.job import train_model
 from tagforest.training.recipe import make_recipe
-from tagforest.training.treebanks.catalogue import RELEASE, Treebank
+from tagforest.training.treebanks.catalogue import Treebank
 from tagforest.training.treebanks.file_names import lacking, role_of
-from tagforest.training.treebanks.sources import LocalCopy, Mirror, no_text
+from tagforest.training.treebanks.sources import Fetched, LocalCopy, Mirror, no_text
 
 _PRUNED_FROM_WORDS, _PRUNING = 150_000, 0.1
+BYTES_PER_WORD = 90  # of CoNLL-U, roughly
 _SAMPLE_SENTENCES = 200
 _WORDFREQ_CODES = {"hr": "sh", "sr": "sh", "tl": "fil"}  # UD's Serbian is in Latin letters, as that list is
 
@@ -42,18 +43,23 @@ def usual_word_list(code: str) -> str | None:
 
 
 def build(
-    name: str, treebank: Treebank, source: Mirror | LocalCopy, words: Sequence[str], store: Store, progress: Progress
+    name: str,
+    treebank: Treebank,
+    source: Mirror | LocalCopy,
+    fetched: Fetched,
+    words: Sequence[str],
+    store: Store,
+    progress: Progress,
 ) -> Model:
-    """Fetch a treebank, train with the word lists `words`, score and publish. Only that last step adds a model."""
-    folder = _download_folder(treebank, source, store)
-    files = source.fetch(treebank, folder, progress)
+    """Train on a fetched treebank with the word lists `words`, score and publish. Only that last step adds a model."""
+    folder, files = download_folder(treebank, source, store), fetched.files
     if missing := lacking(treebank, [file.name for file in files]):
         log.warning("%s lacks %s, so the model learns from only a part of the treebank", source, ", ".join(missing))
     try:
         if not all(map(_has_text, files)):
             raise no_text(treebank)
         train, dev, test = _divide(files)
-        given = {"train": train, "dev": dev, "words": list(words), "settings": _settings(treebank)}
+        given = {"train": train, "dev": dev, "words": list(words), "settings": _settings(treebank, files)}
         recipe = make_recipe(None, given | {"abbreviations": _inherited_abbreviations(name, treebank, store, folder)})
         model, description, profile = train_model(recipe, store, progress)
         if test:
@@ -61,8 +67,9 @@ def build(
     except InputError:
         shutil.rmtree(folder, ignore_errors=True)  # or a damaged file would never be fetched again
         raise
-    release = RELEASE if isinstance(source, Mirror) else None  # a folder may hold any
-    description["treebank"] = {"id": treebank.id, "repository": treebank.repository, "release": release}
+    if components_of(model).lemmatiser is None:
+        log.warning("%s has no lemmas, so the model gives none", treebank.repository)
+    description["treebank"] = {"id": treebank.id, "repository": treebank.repository, "release": fetched.release}
 
     progress("Publishing", 0, 1)
     store.publish(name, model, description, profile)
@@ -73,7 +80,7 @@ def build(
     return model
 
 
-def _download_folder(treebank: Treebank, source: Mirror | LocalCopy, store: Store) -> Path:
+def download_folder(treebank: Treebank, source: Mirror | LocalCopy, store: Store) -> Path:
     """The same command finds the same folder again, and so what it has downloaded."""
     downloads = cache_folder() / "downloads" if is_writable(cache_folder()) else store.root / ".downloads"
     return downloads / f"{treebank.code}-{hashlib.sha256(ascii(str(source)).encode()).hexdigest()[:12]}"
@@ -100,13 +107,13 @@ def _size(files: list[Path]) -> int:
     return sum(file.stat().st_size for file in files)
 
 
-def _settings(treebank: Treebank) -> Values:
+def _settings(treebank: Treebank, files: list[Path]) -> Values:
     return {
         "language": treebank.code,
         "licence": treebank.terms,
         "credit": f"The contributors to {treebank.repository} of Universal Dependencies, named at {treebank.homepage}",
         "description": f"{treebank.language}, trained on {treebank.repository}",
-        "prune": _PRUNING if treebank.words >= _PRUNED_FROM_WORDS else 0,
+        "prune": _PRUNING if (treebank.words or _size(files) / BYTES_PER_WORD) >= _PRUNED_FROM_WORDS else 0,
     }
 
 

@@ -3,6 +3,7 @@
 import re
 import time
 from collections.abc import Callable
+from email.utils import parsedate_to_datetime
 from http import HTTPStatus
 from http.client import HTTPException, HTTPResponse, IncompleteRead
 from pathlib import Path
@@ -19,8 +20,13 @@ PAUSES = (0.5, 1.0, 3.0)  # seconds between tries that get no further
 _TIMEOUT_SECONDS = 30
 _CHUNK_BYTES = 1 << 16
 _CONTENT_RANGE = re.compile(r"bytes (\d+)-\d+/(\d+)")
-_ABSENT = (HTTPStatus.NOT_FOUND, HTTPStatus.GONE, HTTPStatus.FORBIDDEN)  # buckets forbid what they lack
+_ABSENT = (HTTPStatus.NOT_FOUND, HTTPStatus.GONE)
+_LONGEST_WAIT = 120
 _NO_HEAD = (HTTPStatus.METHOD_NOT_ALLOWED, HTTPStatus.NOT_IMPLEMENTED)
+
+
+class ForbiddenError(Exception):
+    """A server has answered 403, and has not said when to try again."""
 
 
 class RemoteFile(NamedTuple):
@@ -46,6 +52,8 @@ def look_up(url: str) -> RemoteFile | None:
                 return ask("GET")
             if error.code in _ABSENT:
                 return None
+            if error.code == HTTPStatus.FORBIDDEN and _asked_wait(error) is None:
+                raise ForbiddenError(url) from None
             raise
         if headers.get_content_type() == "text/html":  # a page in the file's place, such as a proxy's
             return None
@@ -117,16 +125,28 @@ def _open(url: str, method: str, headers: dict[str, str] | None = None) -> HTTPR
     return urlopen(request, timeout=_TIMEOUT_SECONDS)
 
 
+def _asked_wait(error: HTTPError) -> float | None:
+    """Read `Retry-After`, which is in seconds or a date."""
+    value = error.headers.get("Retry-After", "").strip()
+    try:
+        return float(value) if value.isdecimal() else max(parsedate_to_datetime(value).timestamp() - time.time(), 0)
+    except ValueError:
+        return None
+
+
 def _retried(attempt: Callable[[], Result], how_far: Callable[[], int], failure: str, advice: str) -> Result:
     """Try again for as long as that gets further, and a few times more."""
     pauses, furthest = list(PAUSES), how_far()
     while True:
+        wait = None
         try:
             return attempt()
         except HTTPError as error:
             error.close()
             cause = f"HTTP {error.code}, {error.reason}"
             may_pass = error.code >= HTTPStatus.INTERNAL_SERVER_ERROR or error.code == HTTPStatus.TOO_MANY_REQUESTS
+            if (wait := _asked_wait(error)) is not None:
+                cause, may_pass = f"{cause}; it asks for a wait of {wait:,.0f} seconds", wait <= _LONGEST_WAIT
         except IncompleteRead:
             cause, may_pass = "the connection was closed early", True
         except (OSError, HTTPException, ValueError) as error:
@@ -134,6 +154,6 @@ def _retried(attempt: Callable[[], Result], how_far: Callable[[], int], failure:
         if how_far() > furthest:
             pauses, furthest = list(PAUSES), how_far()
         elif pauses and may_pass:
-            time.sleep(pauses.pop(0))
+            time.sleep(max(pauses.pop(0), wait or 0))
         else:
             raise InputError(f"{failure}: {cause}. {advice}")

@@ -5,9 +5,7 @@ from collections import defaultdict
 from collections.abc import Iterable
 from pathlib import PurePosixPath
 
-from tagforest.training.treebanks.catalogue import RELEASE, Treebank
-
-TAG = f"r{RELEASE}"
+from tagforest.training.treebanks.catalogue import Treebank
 
 # GitHub takes no file above 100 MB, so there the largest training sets come in parts. UD's own archive joins them.
 TRAINING_PARTS: dict[str, list[tuple[str, ...]]] = {
@@ -32,6 +30,12 @@ def role_of(name: str) -> str | None:
     return found["role"] if found else None
 
 
+def id_of(name: str) -> str | None:
+    """Tell from a file's name whose it is."""
+    found = _FILE.fullmatch(name)
+    return found["id"] if found else None
+
+
 def files_of(treebank: Treebank, paths: Iterable[str], is_sole_candidate: bool) -> list[str]:
     """Pick a treebank's files from one folder among some relative paths.
 
@@ -41,14 +45,18 @@ def files_of(treebank: Treebank, paths: Iterable[str], is_sole_candidate: bool) 
     folders: dict[PurePosixPath, dict[tuple[str, str], str]] = defaultdict(dict)
     for path in map(PurePosixPath, sorted(paths)):
         if found := _FILE.fullmatch(path.name):
-            is_named = path.parent.name.removesuffix(f"-{TAG}") in (treebank.id, treebank.repository)
+            is_named = re.sub(r"-(r[\d.]+|master|main|dev)$", "", path.parent.name) in (
+                treebank.id,
+                treebank.repository,
+            )
             is_meant = is_named or (is_sole_candidate and len(path.parent.parts) <= 1)
-            if found["id"] == treebank.id or (not found["id"] and is_meant):
+            is_guessed = is_named and not treebank.words  # so its id may be another than we think
+            if found["id"] == treebank.id or is_guessed or (not found["id"] and is_meant):
                 folders[path.parent].setdefault((found["role"], found["part"] or ""), str(path))
     if not folders:
         return []
     # A repository keeps the sources of its files in folders below them, and a mirror may have several releases.
-    files = folders[min(folders, key=lambda folder: (RELEASE not in str(folder), len(folder.parts)))]
+    files = folders[min(folders, key=lambda folder: (treebank.releases[0] not in str(folder), len(folder.parts)))]
     return [path for (role, part), path in files.items() if not part or (role, "") not in files]
 
 

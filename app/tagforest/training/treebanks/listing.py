@@ -70,5 +70,6 @@ def _described(treebank: Treebank) -> Values:
         "has_text": treebank.has_text,
         "lemmas": treebank.lemmas,
         "features": treebank.features,
+        "releases": list(treebank.releases),
         "genres": list(treebank.genres),
     }

@@ -1,32 +1,44 @@
 """Where a treebank's files come from: GitHub, a mirror of it, or a folder or an archive on this machine."""
 
+import logging
 import os
 import re
 import shutil
 import string
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from itertools import takewhile
 from pathlib import Path, PurePosixPath
+from typing import NamedTuple
 from urllib.request import url2pathname
 
 from tagforest.engines.common.training_data import Progress
 from tagforest.errors import InputError, SettingsError
 from tagforest.text.members import holds_files, members
 from tagforest.training.treebanks.catalogue import Treebank
-from tagforest.training.treebanks.downloading import RemoteFile, download, look_up
-from tagforest.training.treebanks.file_names import TAG, TRAINING_PARTS, file_name, files_of, lacking
+from tagforest.training.treebanks.downloading import ForbiddenError, RemoteFile, download, look_up
+from tagforest.training.treebanks.file_names import TRAINING_PARTS, file_name, files_of, id_of, lacking
 
 _ORGANISATION = "UniversalDependencies"
 GITHUB = (f"https://raw.githubusercontent.com/{_ORGANISATION}", f"https://github.com/{_ORGANISATION}")
 
-# Below a repository's URL: as on raw.githubusercontent.com, on github.com, and in an unpacked release.
-_FOLDERS = (f"/{TAG}", f"/raw/{TAG}", f"/refs/tags/{TAG}", "")
+# Below a repository's URL: as on raw.githubusercontent.com and on github.com.
+_FOLDERS = ("/r{}", "/raw/r{}", "/refs/tags/r{}")
 _ARCHIVES = (
-    *(f"/archive/{ref}{TAG}{ending}" for ref in ("refs/tags/", "") for ending in (".tar.gz", ".zip")),
-    f"/tar.gz/refs/tags/{TAG}",  # as on codeload.github.com
+    *(f"/archive/{ref}r{{}}{ending}" for ref in ("refs/tags/", "") for ending in (".tar.gz", ".zip")),
+    "/tar.gz/refs/tags/r{}",  # as on codeload.github.com
 )
 _ARCHIVE_ENDINGS = (".zip", ".tar", ".tgz", ".tar.gz", ".tar.xz", ".tar.bz2")
 _DEEPEST_FOLDER = 6
+_READMES = ("README.md", "README.txt")
+_LICENCE = re.compile(r"^Licen[sc]e:[ \t]*(\S.{0,200})", re.MULTILINE)
+
+log = logging.getLogger(__name__)
+
+
+class Fetched(NamedTuple):
+    files: list[Path]
+    licence: str | None  # as the treebank's README gives it
+    release: str | None  # a folder may hold any
 
 
 class MissingTreebankError(InputError):
@@ -38,6 +50,7 @@ class Mirror:
 
     def __init__(self, *urls: str) -> None:
         self._urls = [url.rstrip("/") for url in urls]
+        self._forbidden: list[str] = []
 
     def __str__(self) -> str:
         return self._urls[0]
@@ -49,18 +62,55 @@ class Mirror:
             return with_text
         raise no_text(named[0])
 
-    def fetch(self, treebank: Treebank, folder: Path, progress: Progress) -> list[Path]:
-        """Download a treebank into a folder, and return its files."""
-        files = next(filter(None, (_files_in(url, treebank) for url in self._folders(treebank))), [])
+    def ids(self) -> set[str]:
+        """A server's files cannot be listed."""
+        return set()
+
+    def licence(self, treebank: Treebank) -> str | None:
+        """It is known only once the user has agreed to a download."""
+        return None
+
+    def fetch(self, treebank: Treebank, folder: Path, progress: Progress) -> Fetched:
+        """Download a treebank into a folder. A mirror may have only an older release, or name none."""
+        self._forbidden.clear()
+        for release in (*treebank.releases, None):
+            if fetched := self._fetch_release(treebank, release, folder, progress):
+                return fetched
+        if self._forbidden:
+            advice = "The server, or a proxy, refuses access. Try later, or give --source a mirror or a folder"
+            raise MissingTreebankError(f"{self._forbidden[0]}: HTTP 403, Forbidden. {advice}")
+        example = f"{self}/{treebank.repository}/r{treebank.releases[0]}/{file_name(treebank, 'test')}"
+        raise MissingTreebankError(f"{self} does not give {treebank.repository}: there is no {example}, nor an archive")
+
+    def _fetch_release(
+        self, treebank: Treebank, release: str | None, folder: Path, progress: Progress
+    ) -> Fetched | None:
+        found = ((url, _files_in(url, treebank, self._look_up)) for url in self._folders(treebank, release))
+        url, files = next(((url, files) for url, files in found if files), ("", []))
         missing = lacking(treebank, [file.name for file in files])
         if files and not missing:
-            return [download(file, folder, progress) for file in files]
-        if archive := next(filter(None, map(look_up, self._archives(treebank))), None):
-            return _from_archive(archive, treebank, folder, progress)
+            for refused in self._forbidden:
+                if refused.startswith(f"{url}/") and "-dev." in refused:
+                    log.warning("%s: HTTP 403, Forbidden; the model is built without it", refused)
+            readme = next(filter(None, (self._look_up(f"{url}/{name}") for name in _READMES)), None)
+            licence = readme and _licence_in(download(readme, folder, lambda *_: None).read_bytes())
+            return Fetched([download(file, folder, progress) for file in files], licence, release)
+        if archive := next(filter(None, map(self._look_up, self._archives(treebank, release))), None):
+            return _from_archive(archive, treebank, folder, progress)._replace(release=release)
         if files:
-            raise InputError(f"{self} has only a part of {treebank.repository}: it lacks {', '.join(missing)}")
-        example = f"{self}/{treebank.repository}/{TAG}/{file_name(treebank, 'test')}"
-        raise MissingTreebankError(f"{self} does not give {treebank.repository}: there is no {example}, nor an archive")
+            refusal = "".join(
+                f"; {own} gives HTTP 403, Forbidden" for own in self._forbidden if own.endswith(missing[0])
+            )
+            raise InputError(f"{self} has only a part of {treebank.repository}: it lacks {', '.join(missing)}{refusal}")
+        return None
+
+    def _look_up(self, url: str) -> RemoteFile | None:
+        """A bucket forbids what it lacks, so the other layouts are still tried."""
+        try:
+            return look_up(url)
+        except ForbiddenError:
+            self._forbidden.append(url)
+            return None
 
     def _repositories(self, treebank: Treebank) -> Iterator[str]:
         for url in self._urls:
@@ -71,16 +121,24 @@ class Mirror:
                 if not url.endswith(f"/{_ORGANISATION}"):
                     yield f"{url}/{_ORGANISATION}/{treebank.repository}"
 
-    def _folders(self, treebank: Treebank) -> list[str]:
-        below = [url + folder for folder in _FOLDERS for url in self._repositories(treebank)]
-        return below + [url for url in self._urls if not _is_archive(url)]
+    def _folders(self, treebank: Treebank, release: str | None) -> list[str]:
+        if release is None:
+            return [*self._repositories(treebank), *(url for url in self._urls if not _is_archive(url))]
+        return [url + folder.format(release) for folder in _FOLDERS for url in self._repositories(treebank)]
 
-    def _archives(self, treebank: Treebank) -> list[str]:
-        below = [url + archive for archive in _ARCHIVES for url in self._repositories(treebank)]
-        return below + list(filter(_is_archive, self._urls))
+    def _archives(self, treebank: Treebank, release: str | None) -> list[str]:
+        if release is None:
+            return list(filter(_is_archive, self._urls))
+        return [url + archive.format(release) for archive in _ARCHIVES for url in self._repositories(treebank)]
 
 
-def _from_archive(archive: RemoteFile, treebank: Treebank, folder: Path, progress: Progress) -> list[Path]:
+def _licence_in(readme: bytes) -> str | None:
+    """The metadata stands at a README's end."""
+    found = _LICENCE.findall(readme.decode(errors="replace"))
+    return " ".join(found[-1].split()) if found else None
+
+
+def _from_archive(archive: RemoteFile, treebank: Treebank, folder: Path, progress: Progress) -> Fetched:
     path = download(archive, folder, progress)
     copy = LocalCopy(path, archive.url)
     try:
@@ -95,11 +153,11 @@ def _is_archive(name: str) -> bool:
     return name.partition("?")[0].endswith(_ARCHIVE_ENDINGS)
 
 
-def _files_in(url: str, treebank: Treebank) -> list[RemoteFile]:
+def _files_in(url: str, treebank: Treebank, find: Callable[[str], RemoteFile | None]) -> list[RemoteFile]:
     """Find a treebank's files by asking for their names, since raw files cannot be listed."""
 
     def ask(role: str, part: str = "") -> RemoteFile | None:
-        return look_up(f"{url}/{file_name(treebank, role, part)}")
+        return find(f"{url}/{file_name(treebank, role, part)}")
 
     test, train = ask("test"), [ask("train")]
     for parts in TRAINING_PARTS.get(treebank.id, ()):
@@ -135,11 +193,26 @@ class LocalCopy:
             raise MissingTreebankError(f"{self} has no file of {ids}, such as {example}{hint}")
         return [treebank for treebank in candidates if treebank in self._found]
 
-    def fetch(self, treebank: Treebank, folder: Path, progress: Progress) -> list[Path]:
+    def ids(self) -> set[str]:
+        """Return the ids of the treebanks among the loose files, or in the one archive."""
+        return {id_ for path in next(self._listings([]), (None, []))[1] if (id_ := id_of(PurePosixPath(path).name))}
+
+    def licence(self, treebank: Treebank) -> str | None:
+        """Read the licence of a treebank that was offered from its README."""
+        holder, paths = self._found[treebank]
+        readmes = [PurePosixPath(paths[0]).with_name(name) for name in _READMES]
+        if holder.is_dir():
+            return next((_licence_in((holder / own).read_bytes()) for own in readmes if (holder / own).is_file()), None)
+        for member in members(holder, lambda name, reason: None):
+            if PurePosixPath(member.relative or "") in readmes:
+                return _licence_in(member.stream.read(1 << 20))
+        return None
+
+    def fetch(self, treebank: Treebank, folder: Path, progress: Progress) -> Fetched:
         """Return the files of a treebank that was offered. Those of an archive are unpacked into `folder`."""
         holder, paths = self._found[treebank]
         if holder.is_dir():
-            return [holder / path for path in paths]
+            return Fetched([holder / path for path in paths], self.licence(treebank), None)
         folder.mkdir(parents=True, exist_ok=True)
         targets = {path: folder / PurePosixPath(path).name for path in paths}
         progress("Unpacking", 0, 1)
@@ -148,7 +221,7 @@ class LocalCopy:
                 with open(target, "wb") as file:
                     shutil.copyfileobj(member.stream, file)
         progress("Unpacking", 1, 1)
-        return list(targets.values())
+        return Fetched(list(targets.values()), self.licence(treebank), None)
 
     def _listings(self, candidates: Sequence[Treebank]) -> Iterator[tuple[Path, list[str]]]:
         """Yield the loose files, and then those of each archive whose name is promising."""

@@ -1,4 +1,4 @@
-# kubectl create -f deploy/kubernetes/train.yaml
+# kubectl create -f deploy/kubernetes-store/train.yaml
 # Set both images, and the claim that holds your corpus. The servers pick the new version up by themselves.
 apiVersion: batch/v1
 kind: Job

@@ -1,0 +1,93 @@
+"""Reading an Excel workbook as the CSV that Excel would save, so that every reader of tables takes it."""
+
+import csv
+import datetime
+import io
+import logging
+import re
+import shutil
+import tempfile
+import warnings
+import zipfile
+from collections.abc import Iterator
+from contextlib import ExitStack, closing
+from typing import Any
+
+from tagforest.errors import InputError
+from tagforest.text.limits import ARCHIVE_BYTES, ARCHIVE_EXPANSION
+
+LOOK_BYTES = 64
+_FIRST_ENTRY = re.compile(rb"PK\x03\x04.{26}(\[Content_Types\]|_rels/|docProps/|xl/)", re.DOTALL)
+_OTHER_OFFICE_ENTRY = re.compile(rb"PK\x03\x04.{26}(word|ppt)/", re.DOTALL)
+_ESCAPED = re.compile(r"_x(00[01][0-9A-F]|005F)_")
+_IN_MEMORY_BYTES, _PIECE_CHARACTERS = 1 << 26, 1 << 18
+
+log = logging.getLogger(__name__)
+
+
+def may_be_one(start: bytes) -> bool:
+    """Tell a workbook from other zip files by its first bytes."""
+    return bool(_FIRST_ENTRY.match(start)) and not _OTHER_OFFICE_ENTRY.search(start)
+
+
+def as_csv(stream: Any, name: str) -> Iterator[str]:
+    """Yield the first visible sheet that has cells, in pieces. A formula gives its last value."""
+    import openpyxl
+
+    with ExitStack() as files:
+        copy = files.enter_context(tempfile.SpooledTemporaryFile(_IN_MEMORY_BYTES))  # its index is at its end
+        shutil.copyfileobj(stream, copy)
+        try:
+            _check_size(copy, name)
+            with warnings.catch_warnings(action="ignore"):  # of styles and extensions, which do not matter here
+                book = files.enter_context(closing(openpyxl.load_workbook(copy, read_only=True, data_only=True)))
+            sheets = [sheet for sheet in book.worksheets if sheet.sheet_state == "visible" and _has_cells(sheet)]
+            if others := ", ".join(repr(sheet.title) for sheet in sheets[1:]):
+                log.warning(
+                    "%s: only its sheet %r is read; save %s as files of their own", name, sheets[0].title, others
+                )
+            yield from _pieces(sheets[0]) if sheets else ()
+        except InputError:
+            raise
+        except Exception as error:  # openpyxl lets the errors of zip, XML and its own checks through
+            raise InputError(f"{name} cannot be read as an Excel workbook ({error}); save it as CSV") from None
+
+
+def _check_size(file: Any, name: str) -> None:
+    limit = ARCHIVE_BYTES + ARCHIVE_EXPANSION * file.tell()
+    with zipfile.ZipFile(file) as archive:
+        if not any(entry.startswith("xl/") for entry in archive.namelist()):
+            raise InputError(f"{name} is an office document; save it as CSV, HTML or plain text")
+        if sum(entry.file_size for entry in archive.infolist()) > limit:
+            raise InputError(f"{name} unpacks to more than {limit:,} bytes, which is the limit for its size")
+
+
+def _has_cells(sheet: Any) -> bool:
+    sheet.reset_dimensions()  # some programs state them wrongly
+    return any(cell is not None for row in sheet.iter_rows(values_only=True) for cell in row)
+
+
+def _pieces(sheet: Any) -> Iterator[str]:
+    """A row leaves out its last empty cells, so each is filled up to the widest so far."""
+    text, width = io.StringIO(), 0
+    writer = csv.writer(text, lineterminator="\n")
+    for row in sheet.iter_rows(values_only=True):
+        cells = list(map(_spelled, row))
+        while cells and not cells[-1]:
+            cells.pop()
+        width = max(width, len(cells))
+        writer.writerow(cells + [""] * (width - len(cells)) if cells else ())
+        if text.tell() > _PIECE_CHARACTERS:
+            yield text.getvalue()
+            text.truncate(text.seek(0))
+    yield text.getvalue()
+
+
+def _spelled(cell: object) -> str:
+    if isinstance(cell, str):
+        return _ESCAPED.sub(lambda code: chr(int(code[1], 16)), cell).replace("\r\n", "\n").replace("\r", "\n")
+    if isinstance(cell, datetime.datetime) and cell.time() == datetime.time():
+        return cell.date().isoformat()
+    if isinstance(cell, bool):
+        return str(cell).upper()
+    return "" if cell is None else str(int(cell) if isinstance(cell, float) and cell.is_integer() else cell)
