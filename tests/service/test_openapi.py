@@ -1,5 +1,9 @@
 """The OpenAPI description, and real replies checked against it."""
 
+import importlib
+import subprocess
+import sys
+
 import jsonschema_rs
 import pytest
 from fastapi.testclient import TestClient
@@ -38,6 +42,10 @@ def client(store):
         ("POST /tag", {"json": {"text": "La", **DETAILS}, "headers": {**KEY, "accept": "text/csv"}}, 406),
         ("POST /tag", {"json": {"text": "a " * 21}}, 413),
         ("POST /tag", {"json": {"text": 1}}, 422),
+        ("POST /read", {"content": "id,text\n,La mirna"}, 200),
+        ("POST /read", {"content": "a,b\nLa mirna su,La mirna ro", "params": {"name": "a.csv"}}, 422),
+        ("POST /tag/file", {"content": "La mirna su ro"}, 200),
+        ("POST /tag/file", {"params": {"output": "pdf"}}, 422),
         ("GET /models", {}, 200),
         ("GET /models/{name}", {"url": "/models/tnt"}, 200),
         ("GET /models/{name}", {"url": "/models/tnt@x"}, 404),
@@ -77,7 +85,22 @@ def test_udpipes_parameters_are_described_and_fastapis_own_422_is_not(client):
     process = api["paths"]["/udpipe/process"]
     names = {"data", "model", "tokenizer", "input", "tagger", "parser", "output"}
     assert {one["name"] for one in process["get"]["parameters"]} == names
-    assert [set(one["schema"]["properties"]) for one in process["post"]["requestBody"]["content"].values()] == [
-        names
-    ] * 2
+    assert len(process["post"]["requestBody"]["content"]) == 2
+    assert set(api["components"]["schemas"]["UDPipeRequest"]["properties"]) == names
     assert "ValidationError" not in str(api)
+
+
+def test_a_generated_client_has_plain_names_and_tags_a_text(server, tmp_path, monkeypatch):
+    (tmp_path / "config.yaml").write_text("post_hooks: []")
+    options = ["--url", f"{server}/openapi.json", "--meta", "none", "--config", "config.yaml", "--fail-on-warning"]
+    monkeypatch.setenv("no_proxy", "*")
+    made = subprocess.run(
+        [sys.executable, "-m", "openapi_python_client", "generate", *options], cwd=tmp_path, capture_output=True
+    )
+    assert made.returncode == 0 and b"Warning" not in made.stdout + made.stderr, made
+    monkeypatch.syspath_prepend(tmp_path)
+    package, models, tag = (
+        importlib.import_module(f"tagforest_client{name}") for name in ("", ".models", ".api.default.tag")
+    )
+    reply = tag.sync(client=package.Client(server), body=models.TagRequest(model="en", text="The children slept."))
+    assert [token.lemma for token in reply.sentences[0]] == ["the", "child", "sleep", "."]

@@ -67,7 +67,7 @@ def test_a_table_of_single_words_needs_its_column_named(write, name):
     ("lines", "complaint"),
     [
         ("New York\nLos Angeles\nSan Francisco\n", "line 1: 'New York' could be one name"),
-        ("ice cream\nolive oil\n", "could be one name"),
+        ("ice cream\nolive oil\nbay leaf\n", "could be one name"),
         ("inflected,base\nmice,mouse\n", "line 1: .* looks like a header"),
         ("col1;col2\nmice;mouse\n", "looks like a header"),
     ],

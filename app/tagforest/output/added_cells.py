@@ -8,7 +8,7 @@ from tagforest.native.kernels import Array, helper, kernel
 from tagforest.native.rows import offsets_of
 from tagforest.output.added import Added, Lines
 from tagforest.output.escaping import put, put_bytes, put_number, put_text
-from tagforest.output.templates import AS_CELL, AS_CSV, AS_JSON, AS_TSV, AS_XML
+from tagforest.output.templates import AS_CELL, AS_CSV, AS_JSON, AS_SEMICOLONS, AS_TSV, AS_XML
 
 _TERMS, _PARTS, _STOP, _PHRASE, _PHRASE_LEMMA, _FIRST, _LAST = FIELDS = range(7)
 _BEFORE, _BETWEEN, _AFTER, _IF_EMPTY = range(4)
@@ -39,6 +39,7 @@ _LAYOUTS = {
     ],
     AS_CSV: _table(","),
     AS_TSV: _table("\t"),
+    AS_SEMICOLONS: _table(";"),
     AS_XML: [*[("\t|", "|", "|", "\t|")] * 2, ("\ttrue", "", "", "\tfalse"), *[("\t", "", "", "\t_")] * 2],
 }
 _LITERALS = {
@@ -78,7 +79,7 @@ def _put_items(
     size = 0
     for letter in range(start, end):
         code = codes[letter]
-        if code == ord("\n") and (letter == end - 1 or escaping not in (AS_CSV, AS_TSV)):
+        if code == ord("\n") and (letter == end - 1 or escaping < AS_CSV):
             at = put_text(out, at, scratch, 0, size, escaping)
             at, size = put(out, at, between) if letter < end - 1 else at, 0
         elif escaping == AS_CELL and (code == ord("|") or code == ord("\\") or code == between):

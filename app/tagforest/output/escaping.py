@@ -8,7 +8,7 @@ import numpy as np
 
 from tagforest.native.kernels import Array, Bits, helper
 from tagforest.native.simd import copy_bytes
-from tagforest.output.templates import AS_CELL, AS_CSV, AS_JSON, AS_XML
+from tagforest.output.templates import AS_CELL, AS_CSV, AS_JSON, AS_TSV, AS_XML
 
 _IS_SPACE = np.array([chr(code).isspace() for code in range(0x3002)])
 _HEX, _CAPITAL_HEX = (np.frombuffer(digits, np.uint8) for digits in (b"0123456789abcdef", b"0123456789ABCDEF"))
@@ -97,7 +97,7 @@ def put_text(out: Array, at: int, codes: Array, start: int, end: int, escaping: 
             end -= 1
         at = put(out, at, ord("_")) if start == end else at
     elif escaping != AS_JSON:
-        delimiter = ord(",") if escaping == AS_CSV else ord("\t")
+        delimiter = ord(",") if escaping == AS_CSV else ord("\t") if escaping == AS_TSV else ord(";")
         for letter in range(start, end):
             code = codes[letter]
             is_quoted |= code == delimiter or code == ord('"') or code == ord("\n") or code == ord("\r")

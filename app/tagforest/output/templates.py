@@ -16,7 +16,7 @@ from tagforest.output.token import label_fields
 
 # How a form or a lemma is written: as a JSON string, as a cell without line breaks, as the same with XML's entities, or
 # as a spreadsheet's cell.
-AS_JSON, AS_CELL, AS_XML, AS_CSV, AS_TSV = range(5)
+AS_JSON, AS_CELL, AS_XML, AS_CSV, AS_TSV, AS_SEMICOLONS = range(6)
 # The fields of a template. `token` is the token's form, `form` the word's, and `text` the whole sentence. CoNLL-U's
 # last column is `misc` with all spacing, `space_after` with little, or `bare_misc` with none.
 FIELDS = (
@@ -122,7 +122,7 @@ def table_format(delimiter: str, has_offsets: bool) -> Format:
         delimiter.join(("{id}", "{sentence}", "{word}", *offsets, "{form}", "{lemma}", "{label}"))
         + "{added}{end_of_row}\n"
     )
-    escaping, label = (AS_CSV, _csv_label) if delimiter == "," else (AS_TSV, _tsv_label)
+    escaping, label = _TABLE_CELLS[delimiter]
     return Format(single_word=row, inner_word=row, escaping=escaping, label=label)
 
 
@@ -156,6 +156,13 @@ def _csv_label(label: Label, delimiter: str = ",") -> str:
 
 def _tsv_label(label: Label) -> str:
     return _csv_label(label, "\t")
+
+
+def _semicolon_label(label: Label) -> str:
+    return _csv_label(label, ";")
+
+
+_TABLE_CELLS = {",": (AS_CSV, _csv_label), "\t": (AS_TSV, _tsv_label), ";": (AS_SEMICOLONS, _semicolon_label)}
 
 
 def _line_format(line: str, sentence_end: str, no_lemma: str, label: Callable[[Label], str]) -> Format:

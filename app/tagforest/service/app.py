@@ -9,15 +9,16 @@ from contextlib import asynccontextmanager
 from importlib.metadata import version
 
 from fastapi import FastAPI
+from fastapi.exceptions import RequestValidationError
 from starlette.exceptions import HTTPException
 from starlette.middleware.cors import CORSMiddleware
 
 from tagforest.errors import TagforestError
 from tagforest.service import logs
 from tagforest.service.middleware.gate import Gate
-from tagforest.service.openapi import Application
+from tagforest.service.openapi import Application, operation_id
 from tagforest.service.problems import answer_error
-from tagforest.service.routes import models, operations, pages, schemas, tag, udpipe
+from tagforest.service.routes import files, models, operations, pages, schemas, tag, udpipe
 from tagforest.service.settings import Settings, read_settings
 from tagforest.service.worker import Worker
 
@@ -30,6 +31,7 @@ def create_app(settings: Settings | None = None) -> FastAPI:
         version=version("tagforest"),
         summary="Part of speech, morphology and lemma for every word.",
         lifespan=_lifespan,
+        generate_unique_id_function=operation_id,
         docs_url=None,  # FastAPI's pages load their scripts from another host
         redoc_url=None,
         redirect_slashes=False,  # the redirect would repeat the user's query in a header
@@ -38,10 +40,11 @@ def create_app(settings: Settings | None = None) -> FastAPI:
     app.include_router(tag.router, responses=schemas.GATE_PROBLEMS)  # routes are tried in their order
     app.include_router(operations.health)
     app.include_router(pages.router)
-    for router in (models.router, operations.router, udpipe.router):
+    for router in (files.router, models.router, operations.router, udpipe.router):
         app.include_router(router, responses=schemas.GATE_PROBLEMS)
     for kind in (TagforestError, HTTPException):
         app.add_exception_handler(kind, answer_error)
+    app.add_exception_handler(RequestValidationError, answer_error)
     app.add_middleware(Gate, worker=worker)
     if origins := worker.settings.cors_origins:  # outside the gate, as a browser's preflight carries no key
         app.add_middleware(

@@ -3,14 +3,31 @@
 from typing import Any
 
 from fastapi import FastAPI
+from fastapi.routing import APIRoute
 
 from tagforest.service.problems import MEDIA_TYPE
+from tagforest.service.routes.schemas import request_components
 
 _SECURITY_SCHEMES = {
     "bearer": {"type": "http", "scheme": "bearer", "description": "An API key."},
     "apiKey": {"type": "apiKey", "in": "header", "name": "X-API-Key", "description": "An API key."},
     "basic": {"type": "http", "scheme": "basic", "description": "Any user name, with an API key as the password."},
 }
+
+
+def operation_id(route: APIRoute) -> str:
+    """Name the function that a generated client gets. UDPipe's routes each take two methods."""
+    if route.path.startswith("/udpipe"):
+        return f"udpipe_{route.path.rpartition('/')[2]}{'_by_post' if 'POST' in (route.methods or ()) else ''}"
+    return route.name
+
+
+def _without_field_titles(schema: Any) -> Any:
+    """A generator names a class after the title, so two fields called `feats` would claim the same name."""
+    if isinstance(schema, dict):
+        is_field = isinstance(schema.get("title"), str) and "properties" not in schema
+        return {key: _without_field_titles(value) for key, value in schema.items() if key != "title" or not is_field}
+    return list(map(_without_field_titles, schema)) if isinstance(schema, list) else schema
 
 
 class Application(FastAPI):
@@ -32,4 +49,6 @@ class Application(FastAPI):
                     operation["responses"].pop("422", None)
         for name in ("HTTPValidationError", "ValidationError"):
             schema["components"]["schemas"].pop(name, None)
+        components = schema["components"]["schemas"] | request_components()
+        schema["components"]["schemas"] = {name: _without_field_titles(components[name]) for name in sorted(components)}
         return schema

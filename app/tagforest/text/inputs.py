@@ -16,7 +16,7 @@ from tagforest.text.formats import pages, plain_text, vertical
 from tagforest.text.formats.reading import find_layout, read_tokenised
 from tagforest.text.formats.spreadsheet import ENGLISH_NAMES, header_of
 from tagforest.text.members import Origin as Origin
-from tagforest.text.members import members, printable, seekable
+from tagforest.text.members import SentFile, members, printable, seekable
 from tagforest.text.reading_options import InputFormat, ReadingOptions
 from tagforest.text.records import columns, csv_table, json_records, parquet
 from tagforest.text.records.columns import Columns
@@ -40,6 +40,8 @@ class Input(NamedTuple):
     items: Iterator[Document | Sentence]
     columns: Columns | None = None  # if each document is a row, with an id of its own
     is_headed_text: bool = False  # a table whose JSON Lines output has always been a line for each sentence
+    names: Sequence[str] = ()  # of all its columns
+    delimiter: str | None = None
 
     @property
     def holds_records(self) -> bool:
@@ -81,6 +83,8 @@ def _streamed(items: Iterator[Document | Sentence], options: ReadingOptions) -> 
 
 
 def _name(origin: Origin) -> str:
+    if isinstance(origin, SentFile):
+        return origin.name
     return "standard input" if isinstance(origin, io.BufferedIOBase) else printable(os.path.normpath(origin))
 
 
@@ -99,6 +103,7 @@ def _open_members(origin: Origin, name: str | None, options: ReadingOptions) -> 
     for member in members(origin):
         id = "/".join(filter(None, (name, member.relative))) or None
         source = member.source(options.encoding)
+        source.count_bytes = options.count_bytes or source.count_bytes
         if member.kind == "parquet" or options.format == InputFormat.PARQUET:
             with seekable(member) as file:
                 chosen, records = parquet.read(file, member.name, options)
@@ -106,7 +111,7 @@ def _open_members(origin: Origin, name: str | None, options: ReadingOptions) -> 
                     source,
                     id,
                     InputFormat.PARQUET,
-                    columns.documents(member.name, id, records, chosen, options.keeps_metadata),
+                    columns.documents(member.name, id, records, chosen, options),
                     chosen,
                 )
         elif member.relative is None:
@@ -153,8 +158,9 @@ def _open_json(source: Source, id: str | None, format: InputFormat, options: Rea
         source,
         id,
         format,
-        columns.documents(source.name, id, chain(sample, records), chosen, options.keeps_metadata),
+        columns.documents(source.name, id, chain(sample, records), chosen, options),
         chosen,
+        names=names,
     )
 
 
@@ -162,13 +168,12 @@ def _open_table(
     source: Source, id: str | None, table: csv_table.Table, options: ReadingOptions, named: InputFormat | None
 ) -> Input:
     chosen = csv_table.choose_columns(source, table, options)
-    documents = columns.documents(
-        source.name, id, csv_table.read_records(source, table, chosen), chosen, options.keeps_metadata
-    )
+    documents = columns.documents(source.name, id, csv_table.read_records(source, table, chosen), chosen, options)
     delimiter = table.dialect.delimiter
     is_sure = len(header_of(table.names, ENGLISH_NAMES)) > 1 or (named == InputFormat.CSV and delimiter == ",")
     is_as_ever = table.is_headed_text and is_sure and not (options.format or options.text_column or options.id_column)
-    return Input(source, id, InputFormat.TSV if delimiter == "\t" else InputFormat.CSV, documents, chosen, is_as_ever)
+    format = InputFormat.TSV if delimiter == "\t" else InputFormat.CSV
+    return Input(source, id, format, documents, chosen, is_as_ever, table.names, delimiter)
 
 
 def _open_lines(source: Source, id: str | None, options: ReadingOptions, named: InputFormat | None) -> Input:

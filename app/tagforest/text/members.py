@@ -39,6 +39,14 @@ _HIDDEN = re.compile(
 log = logging.getLogger(__name__)
 
 
+class SentFile(io.BytesIO):
+    """A file that is only in memory. Its name helps to find its format, and is never used as a path."""
+
+    def __init__(self, name: str, content: bytes) -> None:
+        super().__init__(content)
+        self.name = name
+
+
 class Member(NamedTuple):
     """A file that is open until the next one is asked for."""
 
@@ -62,8 +70,9 @@ def _warn(name: str, reason: str) -> None:
 def members(origin: Origin, report: Report = _warn) -> Iterator[Member]:
     """Yield the files in a folder or an archive, or else the file itself."""
     if isinstance(origin, io.BufferedIOBase):
-        stream: Any = origin if hasattr(origin, "peek") else _buffered(origin)
-        yield from _unpacked(Member("standard input", None, _kind_of(stream), stream), report)
+        name = origin.name if isinstance(origin, SentFile) else "standard input"
+        stream: Any = origin if hasattr(origin, "peek") else _buffered(origin, name)
+        yield from _unpacked(Member(name, None, _kind_of(stream), stream), report)
     elif os.path.isdir(origin):
         yield from _in_folder(Path(origin), "", report)
     else:

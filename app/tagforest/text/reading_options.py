@@ -36,6 +36,8 @@ class ReadingOptions:
     text_column: str | None = None  # a name, or a number from 1
     id_column: str | None = None
     lines: LineBreaks = LineBreaks.AUTO
+    numbers_blank_ids: bool = True  # or else a row whose id is blank has none
+    count_bytes: Callable[[int], None] | None = None  # told of all that is unpacked, to set a limit
     keeps_metadata: bool = False  # documents get their `fields` and `markup`
     known_words: Iterable[str] | Judge = ()  # they make it safe to recognise a legacy code page
     before_waiting: Callable[[], None] | None = None  # called when a pipe has run dry

@@ -52,6 +52,7 @@ class Source:
         self._lines_read = 0
         self.bytes_read = 0  # of a file, before it is decompressed
         self._lines_before = 0
+        self.is_workbook = False  # known once reading has begun
 
     @classmethod
     def of_lines(cls, lines: Iterable[str], name: str, first_line: int) -> "Source":
@@ -165,7 +166,8 @@ class Source:
                 stream = decompressed(raw if hasattr(raw, "peek") else io.BufferedReader(raw), files)
                 self._stream = raw
                 if workbook.may_be_one(stream.peek(workbook.LOOK_BYTES)):
-                    yield from workbook.as_csv(stream, self.name)
+                    self.is_workbook = True
+                    yield from workbook.as_csv(stream, self.name, self.count_bytes)
                 else:
                     yield from self._decode(self._chunks(raw, stream))
                 self._stream = None

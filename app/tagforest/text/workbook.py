@@ -9,7 +9,7 @@ import shutil
 import tempfile
 import warnings
 import zipfile
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import ExitStack, closing
 from typing import Any
 
@@ -21,6 +21,7 @@ _FIRST_ENTRY = re.compile(rb"PK\x03\x04.{26}(\[Content_Types\]|_rels/|docProps/|
 _OTHER_OFFICE_ENTRY = re.compile(rb"PK\x03\x04.{26}(word|ppt)/", re.DOTALL)
 _ESCAPED = re.compile(r"_x(00[01][0-9A-F]|005F)_")
 _IN_MEMORY_BYTES, _PIECE_CHARACTERS = 1 << 26, 1 << 18
+_XML_FOR_A_BYTE = 4  # of the same table as CSV, at the least
 
 log = logging.getLogger(__name__)
 
@@ -30,7 +31,7 @@ def may_be_one(start: bytes) -> bool:
     return bool(_FIRST_ENTRY.match(start)) and not _OTHER_OFFICE_ENTRY.search(start)
 
 
-def as_csv(stream: Any, name: str) -> Iterator[str]:
+def as_csv(stream: Any, name: str, count_bytes: Callable[[int], None] | None = None) -> Iterator[str]:
     """Yield the first visible sheet that has cells, in pieces. A formula gives its last value."""
     import openpyxl
 
@@ -38,7 +39,9 @@ def as_csv(stream: Any, name: str) -> Iterator[str]:
         copy = files.enter_context(tempfile.SpooledTemporaryFile(_IN_MEMORY_BYTES))  # its index is at its end
         shutil.copyfileobj(stream, copy)
         try:
-            _check_size(copy, name)
+            size = _unpacked_size(copy, name)
+            if count_bytes:
+                count_bytes(size // _XML_FOR_A_BYTE)
             with warnings.catch_warnings(action="ignore"):  # of styles and extensions, which do not matter here
                 book = files.enter_context(closing(openpyxl.load_workbook(copy, read_only=True, data_only=True)))
             sheets = [sheet for sheet in book.worksheets if sheet.sheet_state == "visible" and _has_cells(sheet)]
@@ -53,13 +56,14 @@ def as_csv(stream: Any, name: str) -> Iterator[str]:
             raise InputError(f"{name} cannot be read as an Excel workbook ({error}); save it as CSV") from None
 
 
-def _check_size(file: Any, name: str) -> None:
+def _unpacked_size(file: Any, name: str) -> int:
     limit = ARCHIVE_BYTES + ARCHIVE_EXPANSION * file.tell()
     with zipfile.ZipFile(file) as archive:
         if not any(entry.startswith("xl/") for entry in archive.namelist()):
             raise InputError(f"{name} is an office document; save it as CSV, HTML or plain text")
-        if sum(entry.file_size for entry in archive.infolist()) > limit:
+        if (size := sum(entry.file_size for entry in archive.infolist())) > limit:
             raise InputError(f"{name} unpacks to more than {limit:,} bytes, which is the limit for its size")
+    return size
 
 
 def _has_cells(sheet: Any) -> bool:

@@ -14,7 +14,8 @@ from tagforest.service.routes import pages
 from tagforest.service.worker import HEALTH_ROUTES, Worker
 
 _NEVER_REFUSED = HEALTH_ROUTES | {"/metrics"}
-_ROUTES = _NEVER_REFUSED | {"/", "/tag", "/models", "/docs", "/openapi.json", "/udpipe/models", "/udpipe/process"}
+_ROUTES = _NEVER_REFUSED | {"/", "/tag", "/tag/file", "/read", "/models", "/docs", "/openapi.json"}
+_ROUTES |= {"/udpipe/models", "/udpipe/process"}
 _REQUEST_ID = re.compile(rb"[\w.:=-]{1,128}")
 _NO_KEY = "this server needs an API key: send `Authorization: Bearer KEY` or `X-API-Key: KEY`"
 

@@ -9,6 +9,7 @@ FILE_TYPES = {
     "text/csv": OutputFormat.CSV,
     "text/tab-separated-values": OutputFormat.TSV,
 }
+WORKBOOK = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
 _JSON = "application/json"
 _BY_PREFERENCE = ("text/x-conllu", _JSON, "text/csv", "text/tab-separated-values")
 _QUALITY = re.compile(r";\s*q\s*=\s*([01](?:\.[0-9]{0,3})?)\s*(?:;|$)")

@@ -7,7 +7,8 @@ from fastapi.responses import HTMLResponse
 
 from tagforest.output import html
 
-PAGES = {"/": ("tagforest", "try", "words.js", "records.js", "files.js"), "/docs": ("tagforest API", "reference")}
+_SCRIPTS = ("names.js", "words.js", "reading.js", "corrections.js", "answers.js", "files.js")
+PAGES = {"/": ("tagforest", "try", *_SCRIPTS), "/docs": ("tagforest API", "reference")}
 
 router = APIRouter(include_in_schema=False)
 

@@ -1,12 +1,12 @@
 """The API as OpenAPI describes it. No object of these classes is built per token."""
 
-import json
 from typing import Any, Literal
 
 import msgspec
 from pydantic import BaseModel, ConfigDict, Field
 
 from tagforest.service.problems import MEDIA_TYPE
+from tagforest.service.routes.media_types import FILE_TYPES, WORKBOOK
 from tagforest.service.routes.tag_request import ConstrainedRequest, TagRequest
 
 
@@ -106,6 +106,22 @@ class DocumentsReply(BaseModel):
     documents: list[TaggedDocument]
 
 
+class ReadDocument(BaseModel):
+    id: str | int | float = Field(description="A row whose id is blank is named like `row 7`.")
+    text: str
+
+
+class ReadReply(BaseModel):
+    """The documents of a file, the empty ones too."""
+
+    documents: list[ReadDocument]
+    warnings: list[str] = Field(description="What was guessed or left out.")
+    columns: list[str] = Field([], description="Only for a table, like the fields below.")
+    text_column: str = ""
+    id_column: str | None = Field(None, description="Null if the rows are numbered.")
+    delimiter: str | None = Field(None, description="A comma or a semicolon, if the file shows one.")
+
+
 class ModelSummary(BaseModel):
     name: str = Field(examples=["de"])
     version: int = Field(examples=[1])
@@ -178,11 +194,16 @@ class Problem(BaseModel):
     title: str
     status: int
     detail: str = Field(description="The cause and the place.")
+    columns: list[str] = Field([], description="For a table whose text was not found: the columns to choose from.")
+
+
+def _reference(name: str) -> dict[str, str]:
+    return {"$ref": f"#/components/schemas/{name}"}
 
 
 def problems(descriptions: dict[int, str]) -> dict[int | str, dict[str, Any]]:
     """Describe a route's error statuses for OpenAPI."""
-    content = {MEDIA_TYPE: {"schema": Problem.model_json_schema()}}
+    content = {MEDIA_TYPE: {"schema": _reference("Problem")}}
     return {status: {"description": text, "content": content} for status, text in descriptions.items()}
 
 
@@ -191,22 +212,18 @@ GATE_PROBLEMS = problems(
 )
 
 
-def _request_schema() -> dict[str, Any]:
-    """Nested definitions are pasted in place, as a reference to one would not resolve inside OpenAPI."""
-    _, definitions = msgspec.json.schema_components([ConstrainedRequest])
-    written = json.dumps(
-        definitions.pop("ConstrainedRequest") | {"title": "TagRequest", "description": TagRequest.__doc__}
-    )
-    for name, definition in definitions.items():
-        written = written.replace(json.dumps({"$ref": f"#/$defs/{name}"}), json.dumps(definition))
-    return json.loads(written)
+def request_components() -> dict[str, Any]:
+    """Describe what FastAPI does not see: the bodies that the routes read themselves, and the problems."""
+    _, schemas = msgspec.json.schema_components([ConstrainedRequest], ref_template="#/components/schemas/{name}")
+    request = schemas.pop("ConstrainedRequest") | {"title": "TagRequest", "description": TagRequest.__doc__}
+    return schemas | {"TagRequest": request, "UDPipeRequest": _FORM, "Problem": Problem.model_json_schema()}
 
 
 TAG_BODY = {
     "required": True,
     "content": {
         "application/json": {
-            "schema": _request_schema(),
+            "schema": _reference("TagRequest"),
             "examples": {
                 "tokens": {"value": {"model": "de", "sentences": [["Sie", "wohnt", "im", "Haus"]]}},
                 "text": {"value": {"model": "en", "text": "Birds fly. Cats don't."}},
@@ -225,9 +242,12 @@ _DOGS = {"form": "Dogs", "lemma": "dog", "upos": "NOUN", "xpos": "NNS", "feats":
 TAG_EXAMPLE = {
     "content": {
         "application/json": {"example": {"model": "en", "version": 1, "sentences": [[_DOGS]]}},
-        **dict.fromkeys(("text/x-conllu", "text/csv", "text/tab-separated-values"), _TEXT),
+        **dict.fromkeys(FILE_TYPES, _TEXT),
     }
 }
+_BYTES = {"schema": {"type": "string", "format": "binary"}}
+FILE_BODY = {"required": True, "content": {"application/octet-stream": _BYTES}}
+TAGGED_FILES = {"content": {"application/json": {}, **dict.fromkeys(FILE_TYPES, _TEXT), WORKBOOK: _BYTES}}
 
 
 def _udpipe_form() -> dict[str, Any]:
@@ -242,7 +262,10 @@ _FORM = _udpipe_form()
 UDPIPE_FORM = {
     "requestBody": {
         "required": True,
-        "content": {kind: {"schema": _FORM} for kind in ("application/x-www-form-urlencoded", "multipart/form-data")},
+        "content": {
+            kind: {"schema": _reference("UDPipeRequest")}
+            for kind in ("application/x-www-form-urlencoded", "multipart/form-data")
+        },
     }
 }
 UDPIPE_QUERY = {

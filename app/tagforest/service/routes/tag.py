@@ -14,7 +14,7 @@ from tagforest.service.routes.limits import read_body
 from tagforest.service.routes.media_types import file_type
 from tagforest.service.routes.models import MODEL_PROBLEMS
 from tagforest.service.routes.tag_reply import is_quick, reply, routes_of
-from tagforest.service.routes.tag_request import parse
+from tagforest.service.routes.tag_request import TagRequest, parse
 from tagforest.service.worker import worker_of
 
 _EVENT_LOOP_BYTES = 1 << 18
@@ -49,14 +49,27 @@ router = APIRouter(route_class=_PlainRoute)
 async def tag(request: Request) -> Response:
     """Give each token its part of speech, morphology and lemma. `Accept` may ask for CoNLL-U, CSV or TSV."""
     worker, media_type = worker_of(request), file_type(request.headers.get("accept", ""))
-    models, settings, body = worker.models, worker.settings, await read_body(request, worker)
+    settings, body = worker.settings, await read_body(request, worker)
     if len(body) > _EVENT_LOOP_BYTES:
         parsed, quick = await worker.in_thread(len(body), parse, body, settings.max_depth), False
     else:
         await worker.take_turn(len(body))
         parsed = parse(body, settings.max_depth)
         quick = is_quick(parsed)
+    return await answer(request, parsed, len(body), media_type, reply, quick)
 
+
+async def answer(
+    request: Request,
+    parsed: TagRequest,
+    size: int,
+    media_type: str | None,
+    reply: Callable[..., Response],
+    quick: bool = False,
+) -> Response:
+    """Find and load a request's models, and call `reply` where it holds up the fewest other requests."""
+    worker = worker_of(request)
+    models, settings = worker.models, worker.settings
     held: dict[str, Pipeline] = {}  # none of these can be unloaded meanwhile
 
     def load(name: str) -> Pipeline:
@@ -82,4 +95,4 @@ async def tag(request: Request) -> Response:
     arguments = chosen, parsed, routes, settings, media_type, request.scope["log_fields"]
     if len(held) < len(names):
         return await worker.loading(reply, *arguments)
-    return reply(*arguments) if quick else await worker.in_thread(len(body), reply, *arguments)
+    return reply(*arguments) if quick else await worker.in_thread(size, reply, *arguments)

@@ -73,13 +73,10 @@ def reply(
     route, output = None, FILE_TYPES.get(media_type or "")
     if request.documents is None:  # the reply as a whole says which model it is from
         route, router, routes = routes[0], OneModel(router.pipeline(routes[0])), [None]
-    log_fields.update(model=router.id.name, version=router.id.version)
-    wanted = Wanted(request.alternatives or 0, bool(request.explain), asked_for(request.add))
-    job = Job(router, request.lines or LineBreaks.AUTO, wanted)
-    if output and (wanted.alternatives or wanted.explain):
+    if output and (request.alternatives or request.explain):
         name = "CoNLL-U" if output == OutputFormat.CONLLU else "A table"
         raise HTTPException(406, f"{name} has no place for alternatives or reasons; accept application/json")
-    stream = Stream(job, _Limits(request, settings, is_table=output not in (None, OutputFormat.CONLLU)).check)
+    stream = stream_of(router, request, settings, log_fields, is_table=output not in (None, OutputFormat.CONLLU))
     if not output:
         body = _model_fields(router.id, route) | _tagged_fields(stream, request, routes)
         return Response(_encode(body), media_type="application/json")
@@ -93,6 +90,14 @@ def reply(
     if headers and route and route.language:
         headers["x-language"] = quote(route.language)
     return Response(writer.encoder.header() + data, 200, headers or None, media_type)
+
+
+def stream_of(router: Router, request: TagRequest, settings: Settings, log_fields: Values, is_table: bool) -> Stream:
+    """Return what tags a request within the limits."""
+    log_fields.update(model=router.id.name, version=router.id.version)
+    wanted = Wanted(request.alternatives or 0, bool(request.explain), asked_for(request.add))
+    job = Job(router, request.lines or LineBreaks.AUTO, wanted)
+    return Stream(job, _Limits(request, settings, is_table).check)
 
 
 def _tagged_fields(stream: Stream, request: TagRequest, routes: Sequence[Route]) -> Values:

@@ -24,11 +24,22 @@ function send(path, options = {}) {
   return fetch(path, { ...options, headers: { ...options.headers, ...(key && { "x-api-key": bytes }) } });
 }
 
-async function ask(path, body, accept = "application/json") {
-  const options = body ? { method: "POST", body: JSON.stringify(body) } : {};
-  const response = await send(path, { ...options, headers: { accept } }).catch(() => {
-    throw new Error("The server does not answer.");
-  });
+const MOST_TRIES = 8;
+
+// `body` is a file, or else is sent as JSON. A busy server is asked again, after longer and longer pauses.
+async function ask(path, body, { accept = "application/json", signal } = {}) {
+  const options = body ? { method: "POST", body: body instanceof Blob ? body : JSON.stringify(body) } : {};
+  let response;
+  for (let tries = 1; ; tries++) {
+    response = await send(path, { ...options, signal, headers: { accept } }).catch((error) => {
+      throw signal?.aborted ? error : new Error("The server does not answer.");
+    });
+    if (response.status !== 503 || tries === MOST_TRIES) break;
+    const before = byId("status").textContent, busy = "The server is busy. Trying again…";
+    say(busy);
+    await new Promise((resume) => { setTimeout(resume, 1000 * tries * (Number(response.headers.get("retry-after")) || 1)); });
+    if (byId("status").textContent === busy) say(before);
+  }
   if (response.status === 401) {
     byId("access").hidden = false;
     byId("key").focus();
@@ -36,15 +47,35 @@ async function ask(path, body, accept = "application/json") {
   }
   if (!response.ok) {
     const problem = await response.json().catch(() => ({}));
-    throw new Error(problem.detail ?? `The server answered ${response.status}.`);
+    throw Object.assign(new Error(problem.detail ?? `The server answered ${response.status}.`), { problem });
   }
   return response;
 }
 
 const reportingErrors = (action) => async (event) => {
   event?.preventDefault();
-  try { await action(event); } catch (error) { say(error.message, true); }
+  try { await action(event); } catch (error) { if (error.name !== "AbortError") say(error.message, true); }
 };
+
+const quoted = (text) => `'${text.replaceAll("'", "'\\''")}'`;
+
+// The body goes to standard input, as an argument cannot be long. The key is left for the shell to fill in.
+function curlCommand(path, body) {
+  const key = keyStore.tagforestKey ? ' -H "X-API-Key: $TAGFOREST_API_KEY"' : "";
+  const curl = `curl -s ${quoted(new URL(path, location.origin + location.pathname).href)}${key}`;
+  return body === undefined ? curl : `printf %s ${quoted(body)} | ${curl} --data-binary @-`;
+}
+
+// Returns what to tell the user.
+async function copied(command) {
+  try {
+    await navigator.clipboard.writeText(command.textContent);
+    return "Copied.";
+  } catch { // browsers give the clipboard only to HTTPS and loopback
+    getSelection().selectAllChildren(command);
+    return "The command is selected: press Ctrl+C.";
+  }
+}
 
 // Run `load` now, and again when a key is entered.
 function start(load) {

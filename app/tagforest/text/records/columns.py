@@ -26,6 +26,14 @@ _SENTENCE_WORDS = 3  # names and labels are shorter
 log = logging.getLogger(__name__)
 
 
+class UnclearColumns(InputError):
+    """A table whose text cannot be found. A program can offer `names` to choose from."""
+
+    def __init__(self, message: str, names: Sequence[str] = ()) -> None:
+        super().__init__(message)
+        self.names = list(names)
+
+
 class Columns(NamedTuple):
     text: str
     id: str | None
@@ -75,7 +83,7 @@ def _named(file: str, names: Sequence[str], wanted: str) -> str:
         return alike[0]
     if wanted in (numbers := [str(number) for number in range(1, len(names) + 1)]):
         return names[numbers.index(wanted)]
-    raise InputError(f"{file} has no column {wanted!r}; its columns are {_listed(names)}")
+    raise UnclearColumns(f"{file} has no column {wanted!r}; its columns are {_listed(names)}", names)
 
 
 def _obvious_text(file: str, names: Sequence[str], sample: Sequence[Record]) -> str:
@@ -93,8 +101,10 @@ def _obvious_text(file: str, names: Sequence[str], sample: Sequence[Record]) -> 
     if len(candidates) == 1:
         return candidates[0]
     if candidates:
-        raise InputError(f"{file}: the text could be in {_listed(candidates, ' or ')}; choose with --text-column")
-    raise InputError(f"{file}: none of the columns ({_listed(names)}) seems to hold text; name one with --text-column")
+        complaint = f"the text could be in {_listed(candidates, ' or ')}; choose with --text-column"
+    else:
+        complaint = f"none of the columns ({_listed(names)}) seems to hold text; name one with --text-column"
+    raise UnclearColumns(f"{file}: {complaint}", names)
 
 
 def _obvious_id(names: Sequence[str], text: str, sample: Sequence[Record]) -> str | None:
@@ -118,7 +128,7 @@ def _listed(names: Sequence[str], between: str = ", ") -> str:
 
 
 def documents(
-    file: str, prefix: str | None, records: Iterable[Record], columns: Columns, keeps_fields: bool
+    file: str, prefix: str | None, records: Iterable[Record], columns: Columns, options: ReadingOptions
 ) -> Iterator[Document]:
     """Make a document of each record. Rows with no id are numbered from 1, after `prefix` if there is one."""
     warned: set[str] = set()
@@ -144,13 +154,18 @@ def documents(
             raise InputError(f"{file}, row {number}: {columns.text!r} must hold text, not {type(text).__name__}")
         if len(text := str(text)) > DOCUMENT_CHARACTERS:
             raise InputError(f"{file}, row {number}: a document may have at most {DOCUMENT_CHARACTERS:,} characters")
-        if id is None or id == "" or id != id:
+        is_blank = id is None or id == "" or id != id
+        if is_blank and columns.id is not None and not options.numbers_blank_ids:
+            id = None
+        elif is_blank:
             if columns.id is not None:
                 warn(number, f"its {columns.id!r} is empty, so the row's number is its id")
             id = number if prefix is None else f"{prefix}:{number}"
         elif not _is_id(id):
             raise InputError(f"{file}, row {number}: an id must be a string or a number, not {type(id).__name__}")
-        others = ((name, value) for name, value in record.items() if name not in columns) if keeps_fields else ()
+        others = (
+            ((name, value) for name, value in record.items() if name not in columns) if options.keeps_metadata else ()
+        )
         fields = tuple((name, _spelled(value)) for name, value in others if not isinstance(value, dict | list | bytes))
         yield Document(whole(number, id) if isinstance(id, str) else id, whole(number, text), 0, fields)
 

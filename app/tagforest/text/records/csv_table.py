@@ -20,6 +20,7 @@ _NAME = re.compile(r"|[^\W\d][^.!?,;\t\n]{0,39}|[^\W\d][\w.]*\w|[#№]|Nr\.|No\.
 _ID = re.compile(r"(?=.{1,200}$)[\w.:/+-]*\d[\w-]*")
 _NUMBER = re.compile(r"[-+]?\d[\d.,]*")
 _NOT_A_ROW = re.compile(r"sep=.|```\w*")
+_BROKEN_NAME = re.compile(r'(^|[\t;,|])"[^"]{0,80}\Z')  # a header's cell that goes on in the next line
 _REGULAR_SHARE = 0.8
 
 log = logging.getLogger(__name__)
@@ -29,7 +30,8 @@ class Table(NamedTuple):
     dialect: Dialect
     names: list[str]  # the columns' numbers, if there is no header
     sample: list[list[str]]
-    header_line: int = 0
+    header_line: int = 0  # its last, if it has several
+    header_lines: int = 1
 
     def column(self, at: int) -> list[str]:
         return [row[at].strip() for row in self.sample if at < len(row) and row[at].strip()]
@@ -79,9 +81,10 @@ def _refuse_table_of_labels(source: Source, head: list[str]) -> None:
             and (has_ids or any(map(_is_numeric, cells)))
             and table.header_line <= 1 + head[0].startswith("sep=")
         ):
-            raise InputError(
+            raise columns.UnclearColumns(
                 f"{source.name} is a table, but none of its columns ({', '.join(names[:30])}) holds sentences; "
-                "name the one to tag with --text-column, or give --input vertical"
+                "name the one to tag with --text-column, or give --input vertical",
+                names,
             )
 
 
@@ -97,16 +100,18 @@ def _sample(source: Source, lines: list[str], dialect: Dialect) -> list[list[str
 def _headed(source: Source, head: list[str], line: int, delimiter: str) -> Table | None:
     """Read the table as if this line were its header."""
     text = head[line - 1]
+    while text.count('"') % 2 and _BROKEN_NAME.search(text) and line < min(len(head), TITLE_ROWS):
+        text, line = text + head[line], line + 1
     if delimiter not in text:
         return None
     is_spaced = text.count(delimiter) == text.count(delimiter + " ")
     rows = _sample(source, [text], Dialect(delimiter, quotes_all=True, is_spaced=is_spaced))
-    names = [name.strip() for name in rows[0]] if rows else []
+    names = [re.sub(r"\s*\n\s*", " ", name.strip()) for name in rows[0]] if rows else []
     if len(names) < 2:
         return None
     dialect = Dialect(delimiter, len(names), '"' in text, is_spaced)
     unique = [name if names.index(name) == at and name else f"{name}#{at + 1}" for at, name in enumerate(names[:1000])]
-    return Table(dialect, unique + names[1000:], _sample(source, head[line:], dialect), line)
+    return Table(dialect, unique + names[1000:], _sample(source, head[line:], dialect), line, text.count("\n"))
 
 
 def _is_regular(table: Table, least_rows: int) -> bool:
@@ -138,7 +143,7 @@ def _has_known_header(table: Table, is_expected: bool, options: ReadingOptions) 
     wanted = {name.lower() for name in (options.text_column, options.id_column) if name and not name.isdigit()}
     if wanted & {name.lower() for name in table.names}:
         return True
-    names, is_first = list(filter(_is_name, table.names)), table.header_line == 1
+    names, is_first = list(filter(_is_name, table.names)), table.header_line == table.header_lines
     known = [name for name in names if is_text_name(name) or is_id_name(name) or header_of([name], NAMES)]
     # A word like "Reviews" and its lemma count once.
     is_sure = len({(is_id_name(name), columns.plain(name)[:4]) for name in known}) > 1
@@ -240,9 +245,10 @@ def _holds_words(source: Source, table: Table) -> bool:
         return False
     sentences = cells[table.names.index(texts[0])]
     if len(set(sentences)) == len(table.sample):  # a table of words repeats its sentences
-        raise InputError(
+        raise columns.UnclearColumns(
             f"{source.name} could hold a word in each row, under {table.names[at]!r}, or a document, under "
-            f"{texts[0]!r}; choose with --input vertical or --text-column {texts[0]}"
+            f"{texts[0]!r}; choose with --input vertical or --text-column {texts[0]}",
+            table.names,
         )
     return True
 
@@ -266,9 +272,10 @@ def choose_columns(source: Source, table: Table, options: ReadingOptions) -> Col
     worded = [name for name, cells in zip(table.names, table.columns(), strict=True) if mean_words(cells)]
     worded = [name for name in worded if name != options.id_column and not (has_ids and name == "1")]
     if options.text_column is None and len(worded) > 1:
-        raise InputError(
+        raise columns.UnclearColumns(
             f"{source.name} has no header: it could be a table with its text in column {' or '.join(worded[:10])}, "
-            "or plain text; choose with --text-column NUMBER or --input text"
+            "or plain text; choose with --text-column NUMBER or --input text",
+            table.names,
         )
     text = options.text_column or (worded or table.names[-1:])[0]
     id = options.id_column or ("1" if has_ids and text != "1" else None)
@@ -278,7 +285,7 @@ def choose_columns(source: Source, table: Table, options: ReadingOptions) -> Col
 def read_records(source: Source, table: Table, chosen: Columns) -> Iterator[Record]:
     """Yield the rows by name. With one column, a blank line between rows is an empty cell."""
     lines = split_lines(source.exact_texts(), source.error)
-    above = list(islice(lines, table.header_line))[:-1]
+    above = list(islice(lines, table.header_line))[: -table.header_lines]
     if titles := [line.strip() for line in above if re.search(r"\w", line) and not _NOT_A_ROW.match(line)]:
         log.warning("%s: what stands above the header is not tagged: %r", source.name, " ".join(titles)[:200])
     width, blanks = len(table.names), 0
