@@ -3,6 +3,11 @@ WORKDIR /src
 COPY pyproject.toml README.md LICENSE deploy/constraints.txt ./
 COPY app app
 COPY model_store model_store
+# Such as "de fr". Every version of these is kept, and of English, which is the default model.
+ARG LANGUAGES=""
+RUN [ -z "$LANGUAGES" ] || for folder in model_store/_shipped/[a-z]*/; do \
+        case " en $LANGUAGES " in *" $(basename "$folder") "*) ;; *) rm -r "$folder" ;; esac; \
+    done
 ARG EXTRAS=""
 RUN python -m venv /opt/tagforest \
     && /opt/tagforest/bin/pip install --no-cache-dir --constraint constraints.txt ".${EXTRAS:+[$EXTRAS]}"
@@ -24,7 +29,7 @@ WORKDIR /store
 # The kernels are for a named kind of CPU, whatever builds the image. An older node compiles its own before it is ready.
 ARG CPU=""
 RUN kind="${CPU:-$([ "$(uname -m)" = x86_64 ] && echo x86-64-v3 || echo generic)}" \
-    && TAGFOREST_CPU="$kind" tagforest compile
+    && TAGFOREST_CPU="$kind" tagforest compile --prepare
 VOLUME /store
 EXPOSE 8000
 HEALTHCHECK --interval=10s --timeout=5s --start-period=120s \

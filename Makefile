@@ -7,7 +7,7 @@ LANGUAGES ?= $(notdir $(wildcard model_store/_shipped/*))
 CHECKED_TESTS = tests/morphology tests/engines tests/lattice tests/output tests/additions/test_outputs.py tests/rules tests/pipeline/test_one_call.py \
 	tests/text/test_tokenizer.py
 
-.PHONY: serve test test-slow test-taught test-checked test-lowest test-newest test-wheel lint reference constraints models benchmarks
+.PHONY: serve test test-slow test-taught test-checked test-lowest test-newest test-wheel wheel lint reference constraints models benchmarks
 
 serve: $(VENV)/.serve
 	$(BIN)/tagforest serve --port $(PORT)
@@ -37,6 +37,9 @@ test-lowest: $(VENV)/.lowest
 test-newest: $(VENV)/.dev
 	$(BIN)/uv run --quiet --no-project --python $(NEWEST) --with pytest --with regex \
 		env PYTHONPATH=app pytest -q --noconftest -c /dev/null -p no:cacheprovider tests/text/test_python_versions.py
+
+wheel: $(VENV)/.dev
+	$(BIN)/python deploy/build_wheel.py
 
 lint: $(VENV)/.dev
 	$(BIN)/ruff check .

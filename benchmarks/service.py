@@ -7,6 +7,7 @@ import statistics
 import subprocess
 import tempfile
 import time
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 from benchmarks import data
@@ -15,7 +16,7 @@ from benchmarks.measuring import peak_megabytes, print_table
 from benchmarks.workbench import BATCH_SENTENCES, Workbench, speed
 from tagforest.store.shipped import SHIPPED_NAMES
 from tagforest.text.source import Source
-from tests.support.servers import COMMAND, ask, running
+from tests.support.servers import COMMAND, Server, ask, running
 
 
 def timed(connection: http.client.HTTPConnection, path: str, body: bytes | None = None) -> float:
@@ -64,26 +65,56 @@ def over_http(bench: Workbench) -> None:
 
 
 def shipped(bench: Workbench) -> None:
-    """A worker's start, a language's first request, and the memory after all languages."""
+    """A prepared language's first request, texts in all languages at once, and the memory of four workers."""
+    subprocess.run([*COMMAND, "compile", "--serving", "--prepare"], check=True, capture_output=True)
+    news = {name: list(Source(data.root() / "raw" / f"{name}_ntrex.txt.xz").lines()) for name in SHIPPED_NAMES}
+
+    def body(model: str, texts: list[str]) -> bytes:
+        return json.dumps({"model": model, "documents": texts}).encode()
+
     with tempfile.TemporaryDirectory() as empty:
-        starts = []
-        for _ in range(RUNS + 1):  # the first may compile
-            with running(empty) as server:
-                starts.append(server.ready_seconds)
         with running(empty) as server:
-            at_start, connection, firsts = peak_megabytes(server.process.pid), server.connect(), []
-            for name in SHIPPED_NAMES:
-                lines = list(Source(data.root() / "raw" / f"{name}_ntrex.txt.xz").lines())
-                first, rest = (json.dumps({"model": name, "documents": own}).encode() for own in (lines[:1], lines[1:]))
-                firsts.append(timed(connection, "/tag", first))
-                timed(connection, "/tag", rest)
-            at_most = peak_megabytes(server.process.pid)
+            connection, firsts, laters = server.connect(), [], []
+            for name in set(SHIPPED_NAMES) - {"en"}:
+                first, *later = (timed(connection, "/tag", body(name, [line])) for line in news[name][:6])
+                firsts.append(first)
+                laters.append(statistics.median(later))
+            mixed, english = (
+                body("auto", [own[9] for own in news.values()]),
+                body("auto", news["en"][9 : 9 + len(news)]),
+            )
+            rounds = [(timed(connection, "/tag", mixed), timed(connection, "/tag", english)) for _ in range(21)]
+            ready = server.ready_seconds
+        with running(empty, workers=4) as server:
+            everything = body("auto", [line for own in news.values() for line in own[:50]])
+            with ThreadPoolExecutor(4) as pool:  # so many connections reach every worker
+                list(pool.map(lambda _: _until_answered(server, everything), range(40)))
+            memory = _shared_once_megabytes(server.process.pid)
+    first, later = statistics.median(firsts), statistics.median(laters)
+    in_all, in_english = map(statistics.median, zip(*rounds[1:], strict=True))
+    print(f"\nA worker is ready in {ready:.1f} s. A language's first request takes {1e3 * first:.0f} ms, which is")
     print(
-        f"\nA worker is ready in {statistics.median(starts[1:]):.1f} s with {at_start} MB. A language's first request"
+        f"{first / later:.0f} times a later one. A sentence in each language takes {in_all / in_english:.1f} times as"
     )
-    print(
-        f"takes {statistics.median(firsts):.1f} s, and at most {max(firsts):.1f} s. The worker peaks at {at_most} MB."
-    )
+    print(f"long as so many in English. Four workers with all languages hold {memory} MB.")
+
+
+def _until_answered(server: Server, body: bytes) -> None:
+    for _ in range(100):
+        connection = server.connect()
+        connection.request("POST", "/tag", body)
+        if (reply := connection.getresponse()).read() and reply.status != 503:
+            assert reply.status == 200
+            return
+        time.sleep(0.5)
+    raise TimeoutError("the server stayed busy")
+
+
+def _shared_once_megabytes(pid: int) -> int:
+    """The proportional set size of a process and its children, in which a shared page counts once in all."""
+    children = Path(f"/proc/{pid}/task/{pid}/children").read_text().split()
+    rollups = (Path(f"/proc/{one}/smaps_rollup").read_text() for one in (pid, *children))
+    return sum(int(text.split("Pss:")[1].split()[0]) for text in rollups) // 1000
 
 
 def streaming(bench: Workbench) -> None:

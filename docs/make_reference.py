@@ -87,7 +87,8 @@ def service_settings() -> Iterator[str]:
     yield "## Service settings"
     yield (
         "Each setting is an environment variable, and each limit is for one worker. The address and the number of\n"
-        "workers are options of [`serve`](#tagforest-serve). `TAGFOREST_CACHE`, `TAGFOREST_CPU` and\n"
+        "workers are options of [`serve`](#tagforest-serve). `TAGFOREST_CACHE`, `TAGFOREST_PREPARED_MB`,\n"
+        "`TAGFOREST_CPU` and\n"
         "`TAGFOREST_KERNELS` say where and how [kernels](operations.md#kernels) are compiled."
     )
     prefix, schema = Settings.model_config["env_prefix"], Settings.model_json_schema()
@@ -117,7 +118,8 @@ def engine_settings() -> Iterator[str]:
 
 
 def routes() -> Iterator[str]:
-    paths = create_app().openapi()["paths"]
+    api = create_app().openapi()
+    paths = api["paths"]
     yield "## Routes"
     yield "[The API](api.md) explains the replies and the errors. A running server has the full schemas at `/docs`."
     rows = [
@@ -126,7 +128,7 @@ def routes() -> Iterator[str]:
         for method, operation in operations.items()
     ]
     yield table(("Route", "Meaning", "Statuses"), rows)
-    request = paths["/tag"]["post"]["requestBody"]["content"]["application/json"]["schema"]
+    request = api["components"]["schemas"]["TagRequest"]
     yield "### The body of `POST /tag`"
     yield request["description"]
     yield fields_table(request)

@@ -42,3 +42,20 @@ jobs:
       - name: Show its log
         if: failure()
         run: docker logs tagforest
+
+  wheel:
+    runs-on: ubuntu-latest
+    container: python:3.11-bookworm
+    timeout-minutes: 30
+    steps:
+      - uses: actions/checkout@v4
+      - name: Build the platform wheel
+        run: make wheel
+      - name: Check that it tags without compiling
+        shell: bash
+        run: |
+          python -m venv /tmp/user && /tmp/user/bin/pip install --quiet dist/*.whl
+          echo 'Sie wohnt hier.' | TAGFOREST_CACHE=/tmp/cache /tmp/user/bin/tagforest tag --model de | grep wohnen
+          test ! -e /tmp/cache/kernels
+      - uses: actions/upload-artifact@v4
+        with: {name: wheel, path: dist}

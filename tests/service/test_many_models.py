@@ -7,6 +7,8 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 from fastapi.testclient import TestClient
 
+from tagforest.pipeline.model import pipeline_of
+from tagforest.service import loaded_models
 from tagforest.service.app import create_app
 from tagforest.service.settings import Settings
 from tagforest.store import store as store_module
@@ -30,16 +32,21 @@ def tag(client, name, **body):
     return client.post("/tag", json={"model": name, **(body or {"text": "a"})})
 
 
-def test_all_are_listed_and_the_least_used_are_unloaded(serve):
+def test_all_are_listed_and_only_idle_ones_past_the_budget_are_unloaded(serve, monkeypatch):
     with serve(preload="da", model_memory_mb=35) as client:
         listed = {model["name"]: model["language_name"] for model in client.get("/models").json()["models"]}
         assert (listed["ka"], listed["m"], len(listed), loaded(client)) == ("Georgian", None, 6, ["da", "m"])
         assert [tag(client, name).json()["model"] for name in ("cy", "ka@1", "cy")] == ["cy", "ka", "cy"]
-        georgian = weakref.ref(client.app.state.worker.models.current["ka"])
+        models = client.app.state.worker.models
+        georgian = weakref.ref(models.current["ka"])
+        for name in ("cy", "ka"):
+            assert 0 < pipeline_of(models.current[name]).held_bytes < 10e6  # their tables are mapped
+            pipeline_of(models.current[name]).held_bytes = 20e6
         tag(client, "sv")
-        assert "ka" not in loaded(client)
-        assert {"da", "m", "sv"} <= set(loaded(client))
-        assert georgian() is None
+        assert loaded(client) == ["cy", "da", "ka", "m", "sv"]
+        monkeypatch.setattr(loaded_models, "_IN_USE_SECONDS", 0)
+        models.refresh()
+        assert loaded(client) == ["cy", "da", "m", "sv"] and georgian() is None
         assert tag(client, "ka").status_code == 200
 
 

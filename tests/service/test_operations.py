@@ -126,7 +126,7 @@ def test_a_url_over_the_limit_and_bad_http_get_a_problem(server):
 @pytest.mark.parametrize("name", ["kubernetes/serve", "kubernetes-store/train"])
 def test_a_pod_has_a_writable_cache_that_starts_with_the_images_kernels(name):
     pod = next(yaml.safe_load_all((ROOT / f"deploy/{name}.yaml").read_text()))["spec"]["template"]["spec"]
-    cache = re.search(r"TAGFOREST_CACHE=(\S+)", (ROOT / "Dockerfile").read_text())[1]
+    cache = re.search(r"TAGFOREST_CACHE=(\S+)", (ROOT / "Dockerfile").read_text())[1] + "/kernels"
     (copier,), (main,) = pod["initContainers"], pod["containers"]
     assert {"name": "cache", "emptyDir": {}} in pod["volumes"]
     assert {"name": "cache", "mountPath": cache} in main["volumeMounts"]

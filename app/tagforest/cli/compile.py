@@ -1,9 +1,12 @@
-"""`tagforest compile`: fill the kernel cache."""
+"""`tagforest compile`: fill the cache folder."""
 
 import tempfile
+from collections.abc import Callable
 from itertools import product
 from pathlib import Path
-from typing import Any
+from typing import Annotated, Any
+
+import typer
 
 import tagforest
 from tagforest.cli.options import DEFAULT_STORE, StoreOption
@@ -17,6 +20,8 @@ from tagforest.pipeline.job import Job, Stream
 from tagforest.pipeline.model import pipeline_of
 from tagforest.pipeline.pipeline import Wanted
 from tagforest.pipeline.routers import OneModel
+from tagforest.store.shipped import SHIPPED_NAMES
+from tagforest.store.store import Store
 from tagforest.text.document import Document
 
 # Each has kernels of its own: format 1, a model with contractions, and one with a segmenter and no contractions.
@@ -27,29 +32,44 @@ _CONTRACTION = "".join(
 )
 
 
-def compile_kernels(store: StoreOption = DEFAULT_STORE) -> None:
+def compile_kernels(
+    store: StoreOption = DEFAULT_STORE,
+    serving: Annotated[bool, typer.Option("--serving", help="Only what tags with the shipped models.")] = False,
+    prepare: Annotated[bool, typer.Option("--prepare", help="Also prepare the live version of each model.")] = False,
+) -> None:
     """Compile every engine's kernels into the cache now, so that no server or job waits for them."""
     if not is_writable(cache_folder()):
         raise SettingsError("no cache folder is writable; name one in TAGFOREST_CACHE")
     with tempfile.TemporaryDirectory() as folder, step_progress() as progress:
-        corpus, lexicon = Path(folder, "corpus.conllu"), Path(folder, "lexicon.tsv")
-        sentences = map(_sentence, product(("cat", "fish", "bird", "fly", "duck"), repeat=2))
-        corpus.write_text("".join(sentences) + _CONTRACTION)
-        lexicon.write_text("cat\tcat\tnoun\nfish\tfish\tverb\n")
-        grammar = Path(folder, "grammar.cg3")
-        grammar.write_text('REMOVE (VERB) IF (-1 (>>>)) (NOT 0 ("fly")) ;\n')
-        for done, engine in enumerate(ENGINES):
-            progress("Compiling", done, len(ENGINES))
-            tagforest.train("m", corpus, dev=corpus, engine=engine, lexicon=lexicon, grammar=grammar, store=folder)
-            tagforest.load("m", folder).warm_up()
-        # With no grammar the perceptron has a quicker way, and with a language it gets a profile.
-        tagforest.train("m", corpus, dev=corpus, settings={"language": "xx"}, store=folder).warm_up()
+        if not serving:
+            _train_each_engine(folder, progress)
         for name in _KINDS_OF_SHIPPED:
-            tagforest.load(name, folder).warm_up()
-        _warm_up_additions(tagforest.load("de", folder))
+            if name.partition("@")[0] in SHIPPED_NAMES:
+                tagforest.load(name, folder).warm_up()
+        if "de" in SHIPPED_NAMES:
+            _warm_up_additions(tagforest.load("de", folder))
         tagforest.load("auto", folder).detect("Warm up.")
-        progress("Compiling", len(ENGINES), len(ENGINES))
+        names = Store(store).names() if prepare else []
+        for done, name in enumerate(names, 1):
+            Store(store).load(name).warm_up()
+            progress("Preparing", done, len(names))
     print(f"The kernels are in {cache_folder()}")
+
+
+def _train_each_engine(folder: str, progress: Callable[[str, int, int], None]) -> None:
+    corpus, lexicon = Path(folder, "corpus.conllu"), Path(folder, "lexicon.tsv")
+    sentences = map(_sentence, product(("cat", "fish", "bird", "fly", "duck"), repeat=2))
+    corpus.write_text("".join(sentences) + _CONTRACTION)
+    lexicon.write_text("cat\tcat\tnoun\nfish\tfish\tverb\n")
+    grammar = Path(folder, "grammar.cg3")
+    grammar.write_text('REMOVE (VERB) IF (-1 (>>>)) (NOT 0 ("fly")) ;\n')
+    for done, engine in enumerate(ENGINES):
+        progress("Compiling", done, len(ENGINES))
+        tagforest.train("m", corpus, dev=corpus, engine=engine, lexicon=lexicon, grammar=grammar, store=folder)
+        tagforest.load("m", folder).warm_up()
+    # With no grammar the perceptron has a quicker way, and with a language it gets a profile.
+    tagforest.train("m", corpus, dev=corpus, settings={"language": "xx"}, store=folder).warm_up()
+    progress("Compiling", len(ENGINES), len(ENGINES))
 
 
 def _warm_up_additions(model: Any) -> None:

@@ -41,6 +41,7 @@ def tag(
     alternatives: Annotated[int, typer.Option(min=0, metavar="N", help="Add up to N tags with probabilities.")] = 0,
     explain: Annotated[bool, typer.Option("--explain", help="Add the reason for each tag.")] = False,
     add: AddOption = "",
+    lemmas: Annotated[bool, typer.Option(help="Without them it is quicker.")] = True,
     languages: LanguagesOption = None,
     nfc: NfcOption = False,
     output_file: Annotated[
@@ -56,7 +57,7 @@ def tag(
     if output in TABLE_FILES and output_file is None and sys.stdout.isatty():
         raise SettingsError(f"{output} is not text; name a file for it with --output-file")
     output = output or (OutputFormat.JSONL if alternatives or explain else OutputFormat.CONLLU)
-    wanted, reading = Wanted(alternatives, explain, asked_for(add)), reading_for(output, reading)
+    wanted, reading = Wanted(alternatives, explain, asked_for(add), lemmas), reading_for(output, reading)
     check_output(output, wanted)
     router = load_router(Store(store), model, CacheBudget(STREAMING_BUDGET), languages)
     writer = Writer(Stream(Job(router, reading.lines, wanted)), output, nfc)

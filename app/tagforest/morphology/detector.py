@@ -16,12 +16,15 @@ from tagforest.morphology.language_profile import (
     joined,
     list_features,
 )
-from tagforest.morphology.spelling import LETTERS, learn_letters
-from tagforest.native.kernels import Array, kernel
+from tagforest.morphology.spelling import CAPITAL, KIND, LETTERS, learn_letters
+from tagforest.native.kernels import Array, helper, kernel
 from tagforest.native.simd import LANES, padded, prefetch, sum_lanes
 from tagforest.schema.state import StateReader, Values
 from tagforest.text.languages import language_named, model_codes
 
+# Many languages share their short words by chance, so in a text of only such words, commonness counts more.
+_SHORT_WORD, _PRIOR_FOR_SHORT_WORDS = 3, 2.5
+_FIRST_SYLLABLE = 0x2E80  # from here on, a character is as much as a short word
 _TEMPERATURE = 13.0  # weights for one natural logarithm of the odds. It makes confidences true for short texts.
 _SURE_CONFIDENCE = 0.85
 # A text of so many words may be in a language with no profile, if they score under this share of the usual.
@@ -150,7 +153,17 @@ class Detector:
             model = self.models[self.languages[int(with_model)].code]
         lacks_model = code not in self.models
         is_unsure = lacks_model or bool(is_odd) or confidence < _SURE_CONFIDENCE
-        return Detection(model, round(confidence, 3), is_unsure, code, lacks_model)
+        return Detection(model, max(round(confidence, 3), 0.001), is_unsure, code, lacks_model)
+
+
+@helper
+def _has_long_word(codes: Array, start: int, end: int, letters: Array) -> bool:
+    run = 0
+    for at in range(start, end):
+        run = run + 1 if letters[codes[at], KIND] <= CAPITAL else 0
+        if run > _SHORT_WORD or (run and codes[at] >= _FIRST_SYLLABLE):
+            return True
+    return False
 
 
 @kernel
@@ -174,10 +187,13 @@ def _detect(
         for column in range(0, weights.shape[1], LANES):
             sum_lanes(scores, weights, buckets[:count], column)
 
+        has_long_word = _has_long_word(codes, offsets[text], offsets[text + 1], letters)
+        prior_weight = 1.0 if has_long_word else _PRIOR_FOR_SHORT_WORDS
+
         # The best language, and the best that has a model.
         best, with_model, top, top_with_model = -1, -1, -np.inf, -np.inf
         for language in range(len(priors)):
-            score = scores[language] + priors[language]
+            score = scores[language] + prior_weight * priors[language]
             if is_permitted[language] and score > top:
                 best, top = language, score
             if is_permitted[language] and has_model[language] and score > top_with_model:
@@ -188,7 +204,7 @@ def _detect(
         # How sure that is.
         odds = other_odds = 0.0
         for language in range(len(priors)):
-            lead = (scores[language] + priors[language] - top) / _TEMPERATURE
+            lead = (scores[language] + priors[language] - scores[best] - priors[best]) / _TEMPERATURE
             own_odds = np.exp(min(lead, 50.0)) if lead > -12 else 0.0
             odds += own_odds if is_permitted[language] else 0.0
             other_odds += 0.0 if is_permitted[language] else own_odds

@@ -5,11 +5,15 @@ import functools
 import hashlib
 import os
 import re
+import sys
 import tempfile
 from collections.abc import Iterator
+from importlib.metadata import version
 from pathlib import Path
 
 _PACKAGE = Path(__file__).parents[1]
+# A platform wheel has the serving kernels here, for this version of Python and of numba.
+WHEEL_KERNELS = _PACKAGE / "compiled" / f"{sys.implementation.cache_tag}-numba-{version('numba')}"
 _IMPORT = re.compile(r"^ {0,8}(?:from (tagforest[\w.]*) import (\([^)]*\)|.*)|import (tagforest[\w.]*))", re.MULTILINE)
 
 
@@ -46,6 +50,7 @@ def source_digest(file: str) -> str:
     return hashlib.sha256(b"".join(sorted(_read(path)[0] for path in reached))).hexdigest()[:16]
 
 
+@functools.cache
 def package_digest() -> str:
     """Hash all of our source."""
     return hashlib.sha256(b"".join(path.read_bytes() for path in sorted(_PACKAGE.rglob("*.py")))).hexdigest()[:16]

@@ -15,12 +15,23 @@ def with_room(array: Array, used: int, rows: int, spare: bool = True) -> Array:
     return larger
 
 
+def padded(array: Array, used: int, rows: int) -> Array:
+    """Return a copy of the `used` rows of an array, followed by `rows` of zeros."""
+    return np.concatenate((array[:used], np.zeros((rows, *array.shape[1:]), array.dtype)))
+
+
 class GrowingArray:
     """An array that is only appended to, so a thread may go on reading an older `array`."""
 
     def __init__(self, dtype: DTypeLike, *row_shape: int) -> None:
         self.array = np.empty((1024, *row_shape), dtype)  # valid up to `size`
         self.size = 0
+
+    def snapshot(self, room: int) -> "GrowingArray":
+        """Return a copy with room for so many more rows."""
+        copy = GrowingArray(self.array.dtype)
+        copy.array, copy.size = padded(self.array, self.size, room), self.size
+        return copy
 
     def reserve(self, rows: int) -> Array:
         """Return the array with room for so many more rows, which a kernel may then write."""

@@ -45,6 +45,13 @@ class Results:
         """A measure of the memory in use, in which a word type counts as one."""
         return (self.rows.size + 2 * len(self._forms) + 5 * len(self.tokens)) // 5 + self.lemma_codes.size // 400
 
+    def snapshot(self, room: int) -> list[GrowingArray]:
+        """Return the arrays, with room for about so many more results."""
+        return [self.rows.snapshot(room), self.lemma_codes.snapshot(8 * room), self.heads.snapshot(room)]
+
+    def restore(self, snapshot: list[GrowingArray]) -> None:
+        self.rows, self.lemma_codes, self.heads = snapshot
+
     def number(
         self, words: Array, tags: Array, type_count: int, annotate: Callable[[Array, Array], Annotations]
     ) -> Array:

@@ -32,6 +32,8 @@ _GROUP_CHARACTERS = 50_000
 _LINE_BREAKS = {str(lines): lines for lines in LineBreaks}
 _MISSING: Any = object()
 
+_warm_kinds: set[tuple[type, ...]] = set()
+
 
 class TextsTagger(ABC):
     """What a model and `auto` do alike."""
@@ -119,21 +121,29 @@ class Model(TextsTagger):
         alternatives: int = 0,
         explain: bool = False,
         add: Iterable[str] = (),
+        lemmas: bool = True,
         first_number: int = 1,
     ) -> list[list[Token]]:
         """Tag sentences that are lists of tokens. A token like `{"form": "bark", "upos": "VERB"}` is a constraint.
 
         Pass `split=False` if contractions are split already. `alternatives` adds up to so many tags
         with their probabilities, and `explain` a `reason`. `add` may name `terms` and `phrases`.
-        Errors count sentences from `first_number`.
+        With `lemmas=False`, each lemma is None, which is quicker. Errors count sentences from `first_number`.
         """
         if isinstance(sentences, str | bytes) or not isinstance(sentences, Iterable):
             raise InputError('expected sentences like [["Dogs", "bark"]]; for raw text, call tag_text')
-        wanted = _wanted(alternatives, explain, add)
+        wanted = _wanted(alternatives, explain, add, lemmas)
         return self._tokens(self._pipeline.batches(list(sentences), split, first_number), NO_OFFSETS, wanted)
 
     def tag_text(
-        self, text: str, *, lines: str = "auto", alternatives: int = 0, explain: bool = False, add: Iterable[str] = ()
+        self,
+        text: str,
+        *,
+        lines: str = "auto",
+        alternatives: int = 0,
+        explain: bool = False,
+        add: Iterable[str] = (),
+        lemmas: bool = True,
     ) -> list[list[Token]]:
         """Split raw text into sentences and tokens, and tag them. Tokens also have `start` and `end`.
 
@@ -142,7 +152,7 @@ class Model(TextsTagger):
         """
         if not isinstance(text, str):
             raise InputError(f"the text must be a string, not {type(text).__name__}")
-        wanted, codes = _wanted(alternatives, explain, add), encode(text)
+        wanted, codes = _wanted(alternatives, explain, add, lemmas), encode(text)
         encoded = EncodedTokens(text, codes, *self._pipeline.components.tokenizer.boundaries(codes, line_breaks(lines)))
         return self._tokens(text_batches(encoded), NO_SHIFTS, wanted)
 
@@ -159,17 +169,22 @@ class Model(TextsTagger):
 
     def warm_up(self) -> None:
         """Compile or load every kernel that tagging can need, so that no later call waits for one."""
-        for pairs in (1, _WARM_UP_PAIRS):  # a short batch and a long one take different ways
-            self.tag([[f"Warm{pairs}", "up"] * pairs])
-        self.tag([["warm", "upé\u0301"]])  # so do words in one case, and odd letters
+        pipeline, stages = self._pipeline, self._pipeline.components.stages
+        # A short batch and a long one take different ways. So do words in one case, and odd letters.
+        for forms in (["Warm1", "up"], ["Warm2", "up"] * _WARM_UP_PAIRS, ["warm", "upé\u0301"]):
+            pipeline.words(next(pipeline.batches([forms], split=True)))
         for tagged in Stream(Job(self._router())).documents([Document(None, "Warm up.")]):
             tagged.render(VERTICAL)
-        stages = self._pipeline.components.stages
-        if stages and isinstance(stages[-1], ExplainingStage):
-            self.tag([["Warm", {"form": "up", "category": self.tagset.category_names}]], alternatives=1, explain=True)
+        # The rest builds tables that few requests need, and its kernels are the same for all models of a kind.
+        if (kind := (type(pipeline.components.analyser), *map(type, stages))) not in _warm_kinds:
+            self.tag([["Warm", "up"]])
+            if stages and isinstance(stages[-1], ExplainingStage):
+                constrained = {"form": "up", "category": self.tagset.category_names}
+                self.tag([["Warm", constrained]], alternatives=1, explain=True)
+            _warm_kinds.add(kind)
 
     def forget(self) -> None:
-        """Empty the cache of analysed words. It frees memory, and changes no result."""
+        """Forget the words that it has met. It frees memory, and changes no result."""
         self._pipeline.cache.clear()
 
 
@@ -206,10 +221,10 @@ def line_breaks(name: object) -> LineBreaks:
     return _LINE_BREAKS[name]
 
 
-def _wanted(alternatives: object, explain: bool, add: object) -> Wanted:
+def _wanted(alternatives: object, explain: bool, add: object, lemmas: bool = True) -> Wanted:
     if type(alternatives) is not int or alternatives < 0:
         raise InputError(f"alternatives must be a whole number, 0 or more, not {alternatives!r}")
-    return Wanted(alternatives, explain, asked_for(add) if add != () else ())
+    return Wanted(alternatives, explain, asked_for(add) if add != () else (), lemmas)
 
 
 def _checked_documents(texts: Iterable[str], ids: Iterable[Any] | None) -> Iterator[Document]:

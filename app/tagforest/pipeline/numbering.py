@@ -102,3 +102,21 @@ def find_types(
     tables.progress[HAS_ODD_LETTERS] |= not are_normal
     tables.progress[HAS_OTHER_SPELLINGS] |= is_any_caseless
     return types
+
+
+@kernel
+def reseeded(tables: TypeTables, slots: Array) -> Array:
+    """Return the slots of another table, for the seed of this one."""
+    records, new, mask = tables.codes, np.zeros(len(slots), np.uint64), np.uint64(len(slots) - 1)
+    for entry in slots:
+        if entry:
+            record, key = np.int64(np.uint32(entry)), tables.seed
+            place = np.int64(records[record + _PLACE])
+            for at in range(place >> 2):
+                key = mix(key, records[record + HEADER + at])
+            check = mix(key, place & 3) & np.uint64(0xFFFFFFFF)
+            slot = check & mask
+            while new[slot]:
+                slot = (slot + np.uint64(1)) & mask
+            new[slot] = check << _HALF | np.uint64(record)
+    return new

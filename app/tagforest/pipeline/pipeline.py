@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from tagforest.errors import InputError
 from tagforest.lattice.constraints import Constraints, constrain
 from tagforest.lattice.inspection import Decoded, RemovingStage
 from tagforest.native.rows import owners_of
@@ -17,7 +18,7 @@ from tagforest.output.tagged_documents import LabelSpellings
 from tagforest.output.token_building import NO_EXTRAS, Extras, WordDetails
 from tagforest.pipeline.adding import Adder
 from tagforest.pipeline.analysis import WordSteps
-from tagforest.pipeline.cache import CacheBudget, WordCache
+from tagforest.pipeline.cache import CacheBudget, Snapshot, WordCache
 from tagforest.pipeline.components import Components
 from tagforest.pipeline.input_batches import InputBatch, InputSentence, input_batches
 from tagforest.pipeline.one_call import MOST_TOKENS, OneCall
@@ -29,28 +30,42 @@ from tagforest.text.scripts import IN_LATIN, is_in_latin
 
 
 class Wanted(NamedTuple):
-    """What a caller wants for each word, besides its tag and its lemma."""
+    """What a caller wants for each word, besides its tag."""
 
     alternatives: int = 0
     explain: bool = False
     add: Asked = ()
+    lemmas: bool = True
 
 
 NOTHING_MORE = Wanted()
 
 
+def _transliteration(components: Components, manifest: Values) -> dict[int, str]:
+    letters = IN_LATIN.get(str(manifest.get("language")))
+    return dict(letters) if letters and is_in_latin(components.lexicon.forms, letters) else {}
+
+
 class Pipeline:
     """Runs a model's components, and keeps the word types that it has met."""
 
-    def __init__(self, components: Components, budget: CacheBudget | None = None) -> None:
+    def __init__(
+        self,
+        components: Components,
+        budget: CacheBudget | None = None,
+        common_words: Callable[[], Snapshot] | None = None,
+        manifest: Values | None = None,
+    ) -> None:
         self.components, self.spellings = components, LabelSpellings(components.tagset.labels)
-        self._manifest: Values = {}
-        self._transliteration: dict[int, str] = {}
+        self._manifest: Values = manifest or {}
+        self._transliteration = _transliteration(components, self._manifest)
+        self.held_bytes = 0  # of the process's own memory, where the store has measured that
         tagset, lexicon, steps = components.tagset, components.lexicon, WordSteps.of(components)
         self.cache = WordCache(
             functools.partial(WordTable, components, steps, self._transliteration),
             tagset.labels,
             budget or CacheBudget(),
+            common_words,
         )
         self.count_words: Callable[[int, int], None] | None = None  # told each batch's words, and the unknown ones
         self._one_call = OneCall.of(components, steps)
@@ -63,8 +78,8 @@ class Pipeline:
 
     @manifest.setter
     def manifest(self, manifest: Values) -> None:
-        self._manifest, letters = manifest, IN_LATIN.get(str(manifest.get("language")))
-        if letters and not self._transliteration and is_in_latin(self.components.lexicon.forms, letters):
+        self._manifest = manifest
+        if not self._transliteration and (letters := _transliteration(self.components, manifest)):
             self._transliteration.update(letters)
             self.cache.clear()
 
@@ -114,24 +129,27 @@ class Pipeline:
             self.count_words(len(words.numbers), words.tokens.unknown)
         return words
 
-    def results(self, batch: TaggedBatch) -> TaggedWords:
+    def results(self, batch: TaggedBatch, lemmas: bool = True) -> TaggedWords:
         """Find the results of a batch that has been through the stages."""
-        table, results, tags = batch.cache.table, batch.cache.results, batch.lattices[-1].first_tags()
-        numbers = results.number(batch.tokens.words, tags, table.size, table.annotate)
+        table, tags = batch.cache.table, batch.lattices[-1].first_tags()
+        results = batch.cache.results if lemmas else batch.cache.without_lemmas
+        numbers = results.number(batch.tokens.words, tags, table.size, table.annotate if lemmas else table.label)
         for position, permitted in batch.constrained.items():
             if results.label_of(numbers[position]) not in (labels := permitted[tags[position]]):
                 numbers[position] = results.relabelled(numbers[position], labels[0])
         words = TaggedWords(batch.tokens, numbers, results, table.types.codes)
         given = {at: lemma for at, own in batch.lemmas.items() if (lemma := own.get(results.label_of(numbers[at])))}
-        return with_lemmas(words, given) if given else words
+        return with_lemmas(words, given) if given and lemmas else words
 
     def tag(self, batch: InputBatch, wanted: Wanted, has_spacing: bool) -> tuple[TaggedWords, Extras]:
         """Return a batch's results, and what else is wanted. `has_spacing` says that its tokens came from a text."""
-        alternatives, explain, add = wanted
-        if not (alternatives or explain or add):
+        alternatives, explain, add, lemmas = wanted
+        if add and not lemmas:
+            raise InputError(f"{' and '.join(add)} are made of lemmas, so those cannot be left out")
+        if lemmas and not (alternatives or explain or add):
             return self.words(batch), NO_EXTRAS
         adder, tagged = self._adder if add else None, self.narrow(batch)
-        words = self.results(tagged)
+        words = self.results(tagged, lemmas)
         added = adder.add(add, tagged, words, has_spacing, self.details) if adder else None
         return words, Extras(
             self._word_details(tagged, alternatives, explain) if alternatives or explain else None, added

@@ -36,7 +36,7 @@ from tagforest.pipeline.analysis import (
 )
 from tagforest.pipeline.components import Components
 from tagforest.pipeline.contraction_types import add_listed_splits, with_roles
-from tagforest.pipeline.numbering import most_common, number_tokens
+from tagforest.pipeline.numbering import most_common, number_tokens, reseeded
 from tagforest.pipeline.word_types import (
     ANALYSED,
     ASKED,
@@ -58,6 +58,8 @@ from tagforest.pipeline.word_types import (
 from tagforest.text.encoded_tokens import EncodedTokens, encode
 
 _CODES_PER_UNIT = 80  # a word weighs about as much as this many letters of a long one
+
+TableSnapshot = tuple[dict[str, Array], dict[int, GrowingArray]]  # the types' arrays, and the stages' features
 
 
 class WordTable:
@@ -117,10 +119,18 @@ class WordTable:
     def annotate(self, types: Array, tags: Array) -> Annotations:
         """Find the label and the lemma of each type under its tag."""
         words = self.types.look_up(types)
+        return self.types.tables.types, self._labels(types, words, tags), self._lemma_codes(types, words, tags)
+
+    def label(self, types: Array, tags: Array) -> Annotations:
+        """The same with no lemmas."""
+        labels = self._labels(types, self.types.look_up(types), tags)
+        return self.types.tables.types, labels, np.full(len(tags), ord("\n"), np.uint32)
+
+    def _labels(self, types: Array, words: Words, tags: Array) -> Array:
         labels = self._lexicon.labels_of(words, tags, self._components.tagset.usual_labels)
         if self._dictionary:
             self._dictionary.relabel(self.entries(types), tags, labels)
-        return self.types.tables.types, labels, self._lemma_codes(types, words, tags)
+        return labels
 
     def _lemma_codes(self, types: Array, words: Words, tags: Array) -> Array:
         lemmatiser = self._components.lemmatiser
@@ -130,6 +140,23 @@ class WordTable:
             self._dictionary.relemmatise(entries, tags, lemmas)
             codes = encode("\n".join(lemmas) + "\n").copy()
         return codes
+
+    def snapshot(self, room: int) -> TableSnapshot:
+        """Return all that the table has learned, with room for so many more types."""
+        stages = list(self._components.stages)
+        features = {stages.index(stage): rows for stage, rows in self._stage_features.items()}
+        if self.steps.engine is not None:
+            self.features.size = self.size  # the kernel writes them without counting
+        return self.types.snapshot(room), {number: rows.snapshot(room) for number, rows in features.items()}
+
+    def restore(self, snapshot: TableSnapshot) -> None:
+        """Fill a new table. It keeps its own secret seed, since a snapshot may be in a public image."""
+        arrays, features = snapshot
+        self.types.restore(arrays)
+        self.types.restore({"slots": reseeded(self.types.tables, arrays["slots"])})
+        self._stage_features = {self._components.stages[number]: rows for number, rows in features.items()}
+        if self.steps.engine is not None:
+            self.features = features[0]
 
     def common_tokens(self, share: float) -> tuple[list[str], Array]:
         """Return the forms and casing contexts of the tokens that were met most, at most a share of all."""

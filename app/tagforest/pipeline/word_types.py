@@ -2,7 +2,7 @@
 
 import functools
 import secrets
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -11,7 +11,7 @@ from tagforest.morphology.choices import SIGNS, TRAITS
 from tagforest.morphology.lexicon import Lexicon, LookUpTables, Words, find_words
 from tagforest.morphology.spelling import IS_NORMAL, join_spans, learn_letters, spell_codes, strings_of
 from tagforest.morphology.title_case import TitleCase
-from tagforest.native.growing import with_room
+from tagforest.native.growing import padded, with_room
 from tagforest.native.hashing import Key
 from tagforest.native.kernels import Array, handle_of, helper, kernel
 from tagforest.text.encoded_tokens import encode
@@ -130,6 +130,26 @@ class WordTypes:
                 )
             self.tables, self._room = handle_of(new), (len(rows), len(new.codes), len(new.tags), len(new.signs))
         return self.tables
+
+    def snapshot(self, room: int) -> dict[str, Array]:
+        """Return the arrays that grow, with room for about so many more types."""
+        self.reserve(types=room)  # for the slots
+        types, codes, candidates, splits = self._arrays.sizes.tolist()
+        by_type = ("types", "traits", *(("bare_traits", "accent_signs", "accent_scores") * self._has_variants))
+        sizes = {
+            **dict.fromkeys(by_type, (types, room)),
+            **dict.fromkeys(("tags", "scores"), (candidates, room * candidates // max(types, 1))),
+            **dict.fromkeys(("signs", "split_scores", "split_words"), (splits, room // 4)),
+            "offsets": (types + 1, room),
+            "codes": (codes, 12 * room),
+        }
+        whole = {name: getattr(self._arrays, name).copy() for name in ("sizes", "progress", "slots")}
+        return whole | {name: padded(getattr(self._arrays, name), *size) for name, size in sizes.items()}
+
+    def restore(self, arrays: dict[str, Any]) -> None:
+        """Take over a snapshot's arrays."""
+        self._arrays = new = self._arrays._replace(**arrays)
+        self.tables, self._room = handle_of(new), (len(new.types), len(new.codes), len(new.tags), len(new.signs))
 
     def look_up(self, types: Array) -> Words:
         """Spell out some types and find them in the lexicon."""

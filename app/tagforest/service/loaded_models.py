@@ -23,7 +23,7 @@ from tagforest.store.store import Store, unknown_model
 from tagforest.store.version import Version
 
 _OLD_VERSIONS_KEPT = 4
-_MEMORY_FOR_A_BYTE = 22  # of a shipped model's file, once it is loaded; six models measured from 13 to 32
+_IN_USE_SECONDS = 60  # to unload a model that was used so lately would only make it load again
 
 log = logging.getLogger(__name__)
 
@@ -97,7 +97,7 @@ class LoadedModels:
             with self._changing:
                 self._refresh_model(name, is_wanted=True)
                 model = self.in_memory(reference)
-                self._unload_beyond_budget(name)
+                self._unload_beyond_budget()
             if model:
                 return model
         if exact:
@@ -125,11 +125,14 @@ class LoadedModels:
                 self._detector = versions, detector
         return detector
 
-    def _unload_beyond_budget(self, newest: str) -> None:
+    def _unload_beyond_budget(self) -> None:
         loaded = sorted(self._shipped.keys() & self.current.keys(), key=lambda name: -self._last_used.get(name, 0))
-        sizes = (self.current[name].manifest["artifact"]["bytes"] * _MEMORY_FOR_A_BYTE / 1e6 for name in loaded)
+        sizes = (pipeline_of(self.current[name]).held_bytes / 1e6 for name in loaded)
         totals = zip(loaded, accumulate(sizes), strict=True)
-        surplus = [name for name, total in totals if total > self._memory_mb and name != newest]
+        idle_since = time.monotonic() - _IN_USE_SECONDS
+        surplus = [
+            name for name, total in totals if total > self._memory_mb and self._last_used.get(name, 0) < idle_since
+        ]
         for name in surplus:
             self._swap(name, None, None)
             log.info("unloaded %s, which was used least, to stay within TAGFOREST_MODEL_MEMORY_MB", name)
@@ -179,7 +182,7 @@ class LoadedModels:
         self._complaints = complaints
         with self._changing:
             self._refusals = {version: why for version, why in self._refusals.items() if version.folder.exists()}
-            self._metrics.set_versions(self.current.values(), self._refusals)
+            self._unload_beyond_budget()
 
     def _names(self) -> list[str]:
         has_store = self.store.root.is_dir()

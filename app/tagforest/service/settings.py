@@ -27,7 +27,7 @@ class Settings(BaseSettings):
     model_memory_mb: int = Field(
         default=400,
         ge=0,
-        description="About how much memory the other shipped models may take. Past it, the least used are unloaded.",
+        description="A worker's own memory for the other shipped models. Past it, idle ones are unloaded.",
     )
     poll_seconds: float = Field(default=1.0, gt=0, description="How often the store is checked for new versions.")
 

@@ -19,6 +19,7 @@ Result = TypeVar("Result")
 
 HEALTH_ROUTES = frozenset(("/health/live", "/health/ready"))
 _LONG_REQUESTS_AT_ONCE = 2  # more would only share the core, each with its reply in memory
+_BYTES_LIKE_A_LOAD = 100_000  # to open a prepared model takes about as long as to tag so many
 
 
 @dataclass
@@ -48,6 +49,7 @@ class Worker:
         self._loading = asyncio.Semaphore(_LONG_REQUESTS_AT_ONCE)
         # Short requests pass long ones, so each kind has its own line.
         self._line_for_turn = WaitingLine(self._turn.acquire, settings.max_wait_seconds)
+        self._line_for_loading = WaitingLine(self._loading.acquire, settings.max_wait_seconds)
         self._line_for_thread = WaitingLine(self._threads.acquire, settings.max_wait_seconds)
 
     async def take_turn(self, body_bytes: int) -> None:
@@ -69,8 +71,11 @@ class Worker:
 
     async def loading(self, function: Callable[..., Result], *args: Any) -> Result:
         """Run a call that loads models. It has threads of its own, so no request for a loaded model waits for it."""
-        async with self._loading:
+        await self._line_for_loading.wait(_BYTES_LIKE_A_LOAD)
+        try:
             return await anyio.to_thread.run_sync(function, *args)
+        finally:
+            self._loading.release()
 
 
 def worker_of(request: Request) -> Worker:

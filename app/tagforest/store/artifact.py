@@ -4,6 +4,7 @@ import io
 import lzma
 import pickle
 import pickletools
+from collections import UserList
 from typing import Any, NoReturn
 
 import numpy as np
@@ -68,7 +69,7 @@ def _flatten(value: Any) -> Any:
         return value.dtype.str, list(value.shape), value.tobytes()
     if isinstance(value, dict):
         return {key: _flatten(item) for key, item in value.items()}
-    if isinstance(value, list):
+    if isinstance(value, list | UserList):
         return [_flatten(item) for item in value]
     return value.item() if isinstance(value, np.generic) else value
 

@@ -1,6 +1,7 @@
 """One version's folder: its manifest and its model file."""
 
 import contextlib
+import functools
 import hashlib
 import json
 import os
@@ -12,11 +13,13 @@ import msgspec
 from tagforest.errors import DamagedModelError
 from tagforest.morphology.language_profile import LanguageProfile
 from tagforest.pipeline.cache import CacheBudget
+from tagforest.pipeline.components import Components
 from tagforest.pipeline.model import Model, components_of
 from tagforest.schema.model_id import ModelId
 from tagforest.schema.state import StateReader, Values
 from tagforest.store import artifact
 from tagforest.store.loading import load_components
+from tagforest.store.prepared import prepared
 from tagforest.store.shipped import SHIPPED_FOLDER
 
 FORMAT_VERSION = 3
@@ -104,13 +107,11 @@ class Version:
         """Load the model. Its word cache counts against `budget`, or else against one of its own."""
         manifest, data = self.read()
         try:
-            model = unpack(data, budget)
+            return Model(prepared(manifest, functools.partial(_components, data), budget))
         except DamagedModelError as error:
             raise self._refusal(str(error)) from None
         except MemoryError:
             raise self._refusal("it does not fit in memory") from None
-        model.manifest = manifest
-        return model
 
     def load_warm(self, budget: CacheBudget | None = None) -> Model:
         """Load a model and make it answer, as a server does before it lets one go live."""
@@ -146,8 +147,12 @@ class Version:
 
 def unpack(data: bytes, budget: CacheBudget | None = None) -> Model:
     """Build a model, without its manifest, from the bytes of its file."""
+    return Model(_components(data), budget)
+
+
+def _components(data: bytes) -> Components:
     try:
-        return Model(load_components(StateReader(artifact.decode(data))), budget)
+        return load_components(StateReader(artifact.decode(data)))
     except RecursionError:
         raise DamagedModelError("its stages are nested too deeply") from None
 

@@ -4,6 +4,7 @@ On each call numba inspects and unwraps every array of every argument, which for
 the tagging. A handle has done that once, and a kernel reads its fields as it would the named tuple's.
 """
 
+import functools
 from typing import Any, TypeVar, cast
 
 import numba
@@ -12,6 +13,17 @@ import numpy as np
 from tagforest.native.fast.references import Reference
 
 Tables = TypeVar("Tables", bound=tuple[Any, ...])
+
+
+# Opening a prepared model makes dozens of handles, and numba is slow to make a type.
+@functools.cache
+def _array_type(dtype: Any, dimensions: int) -> Any:
+    return numba.types.Array(numba.from_dtype(dtype), dimensions, "C")
+
+
+@functools.cache
+def _reference(label: str, *fields: tuple[str, Any]) -> Reference:
+    return Reference(label, dict(fields), True)
 
 
 class _Handle:
@@ -25,8 +37,8 @@ class _Handle:
         for name, value in zip(tables._fields, tables, strict=True):
             if isinstance(value, np.ndarray):
                 value = np.ascontiguousarray(value)
-                fields[name] = numba.types.Array(numba.from_dtype(value.dtype), value.ndim, "C")
-                words += [value.ctypes.data, *value.shape]
+                fields[name] = _array_type(value.dtype, value.ndim)
+                words += [value.__array_interface__["data"][0], *value.shape]
             elif isinstance(value, tuple | _Handle):
                 value = _Handle(value) if isinstance(value, tuple) else value
                 fields[name] = value._numba_type_
@@ -36,8 +48,12 @@ class _Handle:
                 number = b"" if value is None else np.array(value, fields[name].name).tobytes()
                 words.append(int.from_bytes(number, "little"))
             setattr(self, name, value)
+        self._tables = type(tables)(*(getattr(self, name) for name in fields))
         self._block = np.array(words, np.uint64)
-        self.address, self._numba_type_ = self._block.ctypes.data, Reference(type(tables).__name__, fields, True)
+        self.address, self._numba_type_ = self._block.ctypes.data, _reference(type(tables).__name__, *fields.items())
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _Handle, (self._tables,)  # the addresses are new in each process
 
 
 def handle_of(tables: Tables) -> Tables:

@@ -12,10 +12,11 @@ import pickle
 from collections.abc import Callable
 from typing import Any
 
+from numba import config
 from numba.core import caching
 from numba.core.runtime import rtsys
 
-from tagforest.native.cache_folder import cache_folder, is_writable, source_digest
+from tagforest.native.cache_folder import WHEEL_KERNELS, cache_folder, is_writable, source_digest
 
 log = logging.getLogger(__name__)
 
@@ -29,7 +30,10 @@ def _folder_for(file: str) -> str:
 def _announce_compiling() -> None:
     """Say once in a process why it is slow to start, or it would look hung."""
     folder = cache_folder()
-    if is_writable(folder):
+    if any(folder.glob("kernels/*/*.nbi")) or WHEEL_KERNELS.is_dir():
+        log.warning("tagforest is compiling some more loops, which it has not needed before")
+        return
+    if is_writable(folder / "kernels"):
         outlook = f"This happens only once, as the result is kept in {folder}"
     else:
         outlook = "This happens at every start, unless TAGFOREST_CACHE names a writable folder"
@@ -53,6 +57,22 @@ class _Storage(caching.CompileResultCacheImpl):  # type: ignore[misc]
     _locator_classes = (_Locator,)
 
 
+class _WheelLocator(_Locator):
+    def __init__(self, function: Callable[..., Any], file: str) -> None:
+        super().__init__(function, file)
+        self._cache_path = str(WHEEL_KERNELS / str(config.CPU_NAME) / source_digest(file))
+
+
+class _WheelStorage(caching.CompileResultCacheImpl):  # type: ignore[misc]
+    _locator_classes = (_WheelLocator,)
+
+
+class _WheelCache(caching.FunctionCache):  # type: ignore[misc]
+    """What a platform wheel brings. It is only read."""
+
+    _impl_class = _WheelStorage
+
+
 class KernelCache(caching.FunctionCache):  # type: ignore[misc]
     """numba's cache of one function, in our folders and with no error let through."""
 
@@ -67,6 +87,9 @@ class KernelCache(caching.FunctionCache):  # type: ignore[misc]
             compiled = None
             with contextlib.suppress(OSError):
                 self.flush()
+        if compiled is None and WHEEL_KERNELS.is_dir():
+            with contextlib.suppress(Exception):
+                compiled = _WheelCache(self._py_func)._load_overload(signature, context)
         if compiled is None:
             _announce_compiling()
         return compiled

@@ -95,7 +95,7 @@ def reply(
 def stream_of(router: Router, request: TagRequest, settings: Settings, log_fields: Values, is_table: bool) -> Stream:
     """Return what tags a request within the limits."""
     log_fields.update(model=router.id.name, version=router.id.version)
-    wanted = Wanted(request.alternatives or 0, bool(request.explain), asked_for(request.add))
+    wanted = Wanted(request.alternatives or 0, bool(request.explain), asked_for(request.add), request.lemmas)
     job = Job(router, request.lines or LineBreaks.AUTO, wanted)
     return Stream(job, _Limits(request, settings, is_table).check)
 

@@ -60,6 +60,7 @@ class TagRequest(msgspec.Struct, forbid_unknown_fields=True):
         list[Literal["terms", "phrases"]] | None,
         _said("Add terms for search, noun phrases or both.", 'a list of "terms" and "phrases"'),
     ] = None
+    lemmas: Annotated[bool, _said("If false, each lemma is null, which is quicker.", "true or false")] = True
 
     def texts(self, numbered: bool = False) -> list[Document]:
         """Return the raw text that was sent, if any. If `numbered`, a document without an id is named by its place."""

@@ -85,6 +85,6 @@ def _last_sentence_start(text: str, options: ReadingOptions) -> int:
         split_text = Tokenizer().split
     for start in (max(len(text) - _END_CHARACTERS, 0), 0):
         sentences = split_text(text[start:], start, lines=options.lines)
-        if len(sentences) > 2 and (spans := sentences[-2].spans):
+        if len(sentences) > (2 if start else 0) and (spans := sentences[-min(len(sentences), 2)].spans):
             return spans.starts[0]
     return 0
