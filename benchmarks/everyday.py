@@ -1,4 +1,4 @@
-"""Content words of speech, chat and learners' text, found from raw text: the released models beside today's recipes."""
+"""Content words of speech, chat and learners' text, found from raw text: a language's first model beside its newest."""
 
 import tomllib
 from collections import Counter
@@ -21,8 +21,13 @@ from tagforest.text.source import Source
 from tagforest.text.tokenizer.tokenizer import Tokenizer
 from tests.support.everyday import missed_sentences, read_sentences
 
-TEST_SETS = {"fr": "fr_rhapsodie", "es": "es_gsd", "pl": "pl_pud"}
-OWN_TEST_SETS = {"fr": "fr_gsd", "es": "es_ancora", "pl": "pl_pud"}
+TEST_SETS = {
+    **{"en": "en_atis", "es": "es_gsd", "fi": "fi_ftb", "fr": "fr_rhapsodie", "it": "it_valico", "ko": "ko_ksl"},
+    **{"pl": "pl_pud", "pt": "pt_dantestocks", "ro": "ro_tuecl", "sl": "sl_sst", "sv": "sv_swell", "tr": "tr_gb"},
+    "zh": "zh_hk",
+}
+# Of the languages whose second version is taught everyday text.
+OWN_TEST_SETS = {"es": "es_ancora", "fr": "fr_gsd", "it": "it_mix", "pl": "pl_pud", "pt": "pt_bosque"}
 _CONTENT = {"NOUN", "VERB", "ADJ"}
 
 
@@ -65,24 +70,23 @@ def find_content_words(model: Model, gold: Sequence[GoldSentence], typed: Callab
     return Found(len(content), sum(map(is_personal, content)), missed)
 
 
-def from_recipe(bench: Workbench, language: str, without: str | None = None) -> Built:
-    """Train a language's recipe once, perhaps without one of its treebanks."""
-    store, recipe = bench.folder / f"recipe-{language}-{without or 'whole'}", data.RECIPES / f"{language}.toml"
+def from_recipe(bench: Workbench, language: str, without: str) -> Built:
+    """Train a language's recipe once, without one of its treebanks."""
+    store, recipe = bench.folder / f"recipe-{language}-{without}", data.RECIPES / f"{language}.toml"
     if not Store(store).versions("m"):
-        treebanks = [path.split("/")[-2] for path in tomllib.loads(recipe.read_text())["train"]] if without else []
+        treebanks = [path.split("/")[-2] for path in tomllib.loads(recipe.read_text())["train"]]
         corpora = [data.split(treebank, "train") for treebank in treebanks if treebank != without]
-        tagforest.train("m", corpora or None, recipe=recipe, store=store)
+        tagforest.train("m", corpora, recipe=recipe, store=store)
     return Built(Tagforest("perceptron", False, {}, {}), OWN_TEST_SETS[language], store, None, None)
 
 
 def content_words(bench: Workbench) -> None:
-    """Content words of everyday text in fr, es and pl. It needs the neural extra, and an hour at first."""
+    """Content words of everyday text in each language's first and newest model. It needs the neural extra."""
 
     def rows(language: str) -> Iterator[list[object]]:
-        released = bench.shipped(f"{language}@1", OWN_TEST_SETS[language])
-        entrants = {f"{language}@1": released, "recipe": from_recipe(bench, language)}
+        entrants = {name: bench.shipped(name, OWN_TEST_SETS[language]) for name in (f"{language}@1", language)}
         if language == "fr":
-            entrants["recipe without fr_rhapsodie"] = from_recipe(bench, language, "fr_rhapsodie")
+            entrants["fr without fr_rhapsodie"] = from_recipe(bench, language, "fr_rhapsodie")
         gold = read_corpus(data.split(TEST_SETS[language], "test"))
         own_gold = read_corpus(data.split(OWN_TEST_SETS[language], "test"))
         news = Tokenizer().split("\n\n".join(Source(data.root() / "raw" / f"{language}_ntrex.txt.xz").lines()))
@@ -103,4 +107,4 @@ def content_words(bench: Workbench) -> None:
             ]
 
     headings = ["Found", "Misses", "Personal verbs missed", "Found if bare", "Sentences", "Own tags", "Speed", "MB"]
-    print_table("Content words", ["", *headings], (row for language in TEST_SETS for row in rows(language)))
+    print_table("Content words", ["", *headings], (row for language in OWN_TEST_SETS for row in rows(language)))

@@ -7,9 +7,14 @@ import re
 import sys
 from pathlib import Path
 
+sys.path.insert(0, str(Path(__file__).resolve().parents[1]))  # for the benchmarks' measure
+
 import tagforest
+from benchmarks import data
+from benchmarks.everyday import TEST_SETS, find_content_words
 from tagforest.store.shipped import SHIPPED_NAMES
 from tagforest.store.store import shipped_versions
+from tagforest.text.formats.reading import read_corpus
 from tagforest.text.languages import language_named
 from tagforest.training.recipe import make_recipe
 from tagforest.training.treebanks.listing import STARTER_WORDS
@@ -23,20 +28,24 @@ _TABLE = re.compile(r"(?<=<!-- table -->\n).*?(?=<!-- end of table -->)", re.DOT
 def test_scores(name: str) -> list[str]:
     """A recipe excludes its test sets from raw text. The first is that of its main treebank."""
     test = make_recipe(ROOT / "recipes" / f"{name}.toml", {}).exclude[0]
-    scores = tagforest.evaluate(test, shipped_versions(name)[-1].load(), from_text=True)
-    return [f"{scores[key]:.1f}" for key in _SCORES]
+    model = shipped_versions(name)[-1].load()
+    scores = tagforest.evaluate(test, model, from_text=True)
+    everyday = ""
+    if name in TEST_SETS:
+        everyday = f"{find_content_words(model, read_corpus(data.split(TEST_SETS[name], 'test'))).content_share:.1f}"
+    return [*(f"{scores[key]:.1f}" for key in _SCORES), everyday]
 
 
 def written_scores() -> dict[str, list[str]]:
     rows = re.findall(r"^\| `(\w+)@\d+` \|(.*)\|$", LANGUAGES.read_text("utf-8"), re.MULTILINE)
-    return {name: [cell.strip() for cell in row.split("|")][3:7] for name, row in rows}
+    return {name: [cell.strip() for cell in row.split("|")][3:8] for name, row in rows}
 
 
 def tables(scores: dict[str, list[str]]) -> dict[Path, str]:
     """Return each file's table."""
     languages = [
-        "| Model | Language | Kind | Training words | Words | UPOS | Features | Lemmas | MB | Licence |",
-        "|---|---|---|--:|--:|--:|--:|--:|--:|---|",
+        "| Model | Language | Kind | Training words | Words | UPOS | Features | Lemmas | Everyday | MB | Licence |",
+        "|---|---|---|--:|--:|--:|--:|--:|--:|--:|---|",
     ]
     credits = ["| Model | Licence | Data, and who labelled or gathered it |", "|---|---|---|"]
     for name in SHIPPED_NAMES:

@@ -131,7 +131,7 @@ def routes() -> Iterator[str]:
     request = api["components"]["schemas"]["TagRequest"]
     yield "### The body of `POST /tag`"
     yield request["description"]
-    yield fields_table(request)
+    yield fields_table(request | {"$defs": api["components"]["schemas"]})
 
 
 def meaning(operation: Schema) -> str:

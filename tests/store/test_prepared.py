@@ -13,7 +13,7 @@ from tagforest.engines.table import ENGINES
 from tagforest.errors import InputError
 from tagforest.pipeline.cache import CacheBudget
 from tagforest.pipeline.model import pipeline_of
-from tagforest.store import flat_file, prepared
+from tagforest.store import compiling_ahead, flat_file, prepared
 from tagforest.store.flat_file import FlatFile, Layout
 from tagforest.store.store import Store
 from tagforest.store.version import unpack
@@ -134,3 +134,8 @@ def test_lemmas_can_be_left_out(version):
     ].lemma
     with pytest.raises(InputError, match="made of lemmas"):
         model.tag(SENTENCES, lemmas=False, add=["terms"])
+
+
+def test_the_program_that_compiles_ahead_takes_a_model_file(version):
+    helper = compiling_ahead._started(list(compiling_ahead._TASKS), version.read()[1])
+    assert (helper.wait(300), compiling_ahead._started(["lemmas"], b"damaged").wait(300)) == (0, 1)

@@ -26,9 +26,8 @@ from tagforest.pipeline.common_words import add_common_words
 from tagforest.pipeline.components import Components
 from tagforest.pipeline.pipeline import Pipeline
 from tagforest.schema.state import Values
+from tagforest.store.compiling_ahead import other_cores_compiling, split_a_text
 from tagforest.store.flat_file import FlatFile, Layout
-from tagforest.text.encoded_tokens import encode
-from tagforest.text.line_breaks import LineBreaks
 from tagforest.text.tokenizer import letters
 
 SMALLEST_BYTES = 200_000  # a smaller model file opens at once as it is
@@ -42,18 +41,21 @@ _CODE = f"{package_digest()} {WAY} {sys.version} {np.__version__}"
 log = logging.getLogger(__name__)
 
 
-def prepared(manifest: Values, load: Callable[[], Components], budget: CacheBudget | None) -> Pipeline:
+def prepared(
+    manifest: Values, model_file: bytes, load: Callable[[bytes], Components], budget: CacheBudget | None
+) -> Pipeline:
     """Open the model that a manifest describes. `load` builds it from its file, and is called only if need be."""
     if manifest["artifact"]["bytes"] < SMALLEST_BYTES:
-        return Pipeline(load(), budget, manifest=manifest)
+        return Pipeline(load(model_file), budget, manifest=manifest)
     key = f"{manifest['artifact']['sha256']} {manifest.get('language')} {_CODE}"
     path = cache_folder() / "prepared" / hashlib.sha256(key.encode(errors="replace")).hexdigest()[:32]
     if pipeline := _opened(path, manifest, budget):
         return pipeline
 
-    components = load()
-    components.tokenizer.boundaries(encode("A word."), LineBreaks.AUTO)  # which builds its tables
-    words = _common_words(components, manifest)
+    components = load(model_file)
+    with other_cores_compiling(model_file):
+        words = _common_words(components, manifest)
+    split_a_text(components)
     layout = Layout([(components, _learned_letters()), words], lazy_items=(str, Edit))
     if _written(path, layout) and (pipeline := _opened(path, manifest, budget)):
         return pipeline

@@ -1,7 +1,6 @@
 """One version's folder: its manifest and its model file."""
 
 import contextlib
-import functools
 import hashlib
 import json
 import os
@@ -107,7 +106,7 @@ class Version:
         """Load the model. Its word cache counts against `budget`, or else against one of its own."""
         manifest, data = self.read()
         try:
-            return Model(prepared(manifest, functools.partial(_components, data), budget))
+            return Model(prepared(manifest, data, _components, budget))
         except DamagedModelError as error:
             raise self._refusal(str(error)) from None
         except MemoryError:
