@@ -23,13 +23,15 @@ ENV PATH=/opt/tagforest/bin:$PATH \
     TAGFOREST_PORT=8000 \
     TAGFOREST_DRAIN_SECONDS=5
 RUN useradd --uid 10001 --no-create-home tagforest \
-    && install -d -o tagforest -g tagforest /store /var/cache/tagforest
+    && install -d -o tagforest -g tagforest /store /var/cache/tagforest /var/lib/tagforest
 USER 10001
 WORKDIR /store
 # The kernels are for a named kind of CPU, whatever builds the image. An older node compiles its own before it is ready.
+# The cache holds only links to the prepared models, so that a pod can copy it at once.
 ARG CPU=""
 RUN kind="${CPU:-$([ "$(uname -m)" = x86_64 ] && echo x86-64-v3 || echo generic)}" \
-    && TAGFOREST_CPU="$kind" tagforest compile --prepare
+    && TAGFOREST_CPU="$kind" tagforest compile --prepare \
+    && mv /var/cache/tagforest/prepared /var/lib/tagforest && cp -Rs /var/lib/tagforest/prepared /var/cache/tagforest
 VOLUME /store
 EXPOSE 8000
 HEALTHCHECK --interval=10s --timeout=5s --start-period=120s \

@@ -25,7 +25,7 @@ spec:
       initContainers:  # a volume hides the image's compiled kernels, so they are copied into it
         - name: copy-kernels
           image: tagforest
-          command: [cp, -R, /var/cache/tagforest/kernels/., /cache]
+          command: [cp, -R, /var/cache/tagforest/., /cache]
           resources:
             requests: {cpu: 100m, memory: 64Mi}
             limits: {memory: 256Mi}
@@ -69,7 +69,7 @@ spec:
             capabilities: {drop: [ALL]}
           volumeMounts:
             - {name: store, mountPath: /store, readOnly: true}
-            - {name: cache, mountPath: /var/cache/tagforest/kernels}
+            - {name: cache, mountPath: /var/cache/tagforest}
             - {name: keys, mountPath: /keys, readOnly: true}
             - {name: scratch, mountPath: /tmp}
       volumes:

@@ -53,6 +53,7 @@ def test_each_row_comes_back_with_an_id_of_its_own_and_the_files_delimiter(clien
     assert [line.split(";")[0] for line in reply.content.decode().splitlines()] == [
         "\ufeffdoc_id", "2", "row 2*", "row 2", "'=x"
     ]  # fmt: skip
+    assert "rows with no id (1)" in reply.headers["x-warnings"]
     assert len(client.post("/tag/file?name=a.csv", content=content).json()["documents"]) == 4
 
 

@@ -126,7 +126,7 @@ def test_a_url_over_the_limit_and_bad_http_get_a_problem(server):
 @pytest.mark.parametrize("name", ["kubernetes/serve", "kubernetes-store/train"])
 def test_a_pod_has_a_writable_cache_that_starts_with_the_images_kernels(name):
     pod = next(yaml.safe_load_all((ROOT / f"deploy/{name}.yaml").read_text()))["spec"]["template"]["spec"]
-    cache = re.search(r"TAGFOREST_CACHE=(\S+)", (ROOT / "Dockerfile").read_text())[1] + "/kernels"
+    cache = re.search(r"TAGFOREST_CACHE=(\S+)", (ROOT / "Dockerfile").read_text())[1]
     (copier,), (main,) = pod["initContainers"], pod["containers"]
     assert {"name": "cache", "emptyDir": {}} in pod["volumes"]
     assert {"name": "cache", "mountPath": cache} in main["volumeMounts"]
@@ -136,11 +136,13 @@ def test_a_pod_has_a_writable_cache_that_starts_with_the_images_kernels(name):
 
 def test_the_manifests_and_the_manual_name_only_real_settings():
     names = {f"TAGFOREST_{name.upper()}" for name in Settings.model_fields}
-    manual = (ROOT / "docs/operations.md").read_text()
+    manual = (ROOT / "docs/operations.md").read_text() + (ROOT / "docs/reference.md").read_text()
     assert [name for name in names if name not in manual] == []
     files = [ROOT / "Dockerfile", ROOT / "docker-compose.yml", *ROOT.glob("deploy/**/*.*")]
     used = set(re.findall(r"TAGFOREST_[A-Z_]+", manual + "".join(path.read_text() for path in files)))
-    assert used - names == {f"TAGFOREST_{name}" for name in ("CACHE", "CPU", "HOST", "PORT", "WORKERS")}
+    assert used - names == {
+        f"TAGFOREST_{name}" for name in ("CACHE", "CPU", "HOST", "KERNELS", "PORT", "PREPARED_MB", "WORKERS")
+    }
 
 
 def test_a_pod_has_time_to_drain_and_metrics_that_need_no_key():

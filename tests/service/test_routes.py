@@ -143,9 +143,11 @@ def test_it_is_live_but_not_ready_without_its_default_model(root):
 
 
 def test_the_openapi_examples_work(client):
-    operation = client.get("/openapi.json").json()["paths"]["/tag"]["post"]
-    body = operation["requestBody"]["content"]["application/json"]
-    assert set(body["schema"]["properties"]) == set(tag_request.TagRequest.__struct_fields__)
+    api = client.get("/openapi.json").json()
+    body = api["paths"]["/tag"]["post"]["requestBody"]["content"]["application/json"]
+    assert set(api["components"]["schemas"]["TagRequest"]["properties"]) == set(
+        tag_request.TagRequest.__struct_fields__
+    )
     assert {client.post("/tag", json=example["value"]).status_code for example in body["examples"].values()} == {200}
 
 

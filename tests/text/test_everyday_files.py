@@ -36,6 +36,7 @@ def test_a_workbook_is_a_table(write, caplog):
     rows = [["Reviews"], [], ["id", "date", "review"], [7.0, datetime.date(2024, 1, 2), 'It is "fine",\nreally.'], [8]]
     assert texts(write(workbook(rows, [["notes"]]), "r.xlsx")) == [("7", 'It is "fine",\nreally.'), ("8", "")]
     assert "only its sheet" in caplog.text
+    assert texts(write(workbook([["Exported today"]], rows), "covered.xlsx")) == texts(write(workbook(rows), "r.xlsx"))
     with pytest.raises(InputError, match=r"cut\.xlsx cannot be read as an Excel workbook"):
         texts(write(workbook(rows)[:-50], "cut.xlsx"))
 

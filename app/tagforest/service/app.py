@@ -52,7 +52,7 @@ def create_app(settings: Settings | None = None) -> FastAPI:
             allow_origins=origins,
             allow_methods=["GET", "POST"],
             allow_headers=["authorization", "content-encoding", "x-api-key", "x-request-id"],
-            expose_headers=["retry-after", "x-language", "x-model", "x-request-id", "x-unsure"],
+            expose_headers=["retry-after", "x-language", "x-model", "x-request-id", "x-unsure", "x-warnings"],
         )
     return app
 

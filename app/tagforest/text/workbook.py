@@ -11,6 +11,7 @@ import warnings
 import zipfile
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, closing
+from itertools import islice
 from typing import Any
 
 from tagforest.errors import InputError
@@ -21,6 +22,7 @@ _FIRST_ENTRY = re.compile(rb"PK\x03\x04.{26}(\[Content_Types\]|_rels/|docProps/|
 _OTHER_OFFICE_ENTRY = re.compile(rb"PK\x03\x04.{26}(word|ppt)/", re.DOTALL)
 _ESCAPED = re.compile(r"_x(00[01][0-9A-F]|005F)_")
 _IN_MEMORY_BYTES, _PIECE_CHARACTERS = 1 << 26, 1 << 18
+_TABLE_ROWS = 20
 _XML_FOR_A_BYTE = 4  # of the same table as CSV, at the least
 
 log = logging.getLogger(__name__)
@@ -32,7 +34,7 @@ def may_be_one(start: bytes) -> bool:
 
 
 def as_csv(stream: Any, name: str, count_bytes: Callable[[int], None] | None = None) -> Iterator[str]:
-    """Yield the first visible sheet that has cells, in pieces. A formula gives its last value."""
+    """Yield the first visible sheet with a table, or else the longest, in pieces. A formula gives its last value."""
     import openpyxl
 
     with ExitStack() as files:
@@ -44,7 +46,8 @@ def as_csv(stream: Any, name: str, count_bytes: Callable[[int], None] | None = N
                 count_bytes(size // _XML_FOR_A_BYTE)
             with warnings.catch_warnings(action="ignore"):  # of styles and extensions, which do not matter here
                 book = files.enter_context(closing(openpyxl.load_workbook(copy, read_only=True, data_only=True)))
-            sheets = [sheet for sheet in book.worksheets if sheet.sheet_state == "visible" and _has_cells(sheet)]
+            rows = {sheet: _filled_rows(sheet) for sheet in book.worksheets if sheet.sheet_state == "visible"}
+            sheets = sorted(filter(rows.__getitem__, rows), key=lambda sheet: -rows[sheet])
             if others := ", ".join(repr(sheet.title) for sheet in sheets[1:]):
                 log.warning(
                     "%s: only its sheet %r is read; save %s as files of their own", name, sheets[0].title, others
@@ -66,9 +69,11 @@ def _unpacked_size(file: Any, name: str) -> int:
     return size
 
 
-def _has_cells(sheet: Any) -> bool:
+def _filled_rows(sheet: Any) -> int:
+    """Count only as far as it takes to tell a table from a cover sheet."""
     sheet.reset_dimensions()  # some programs state them wrongly
-    return any(cell is not None for row in sheet.iter_rows(values_only=True) for cell in row)
+    filled = (row for row in sheet.iter_rows(values_only=True) if any(cell is not None for cell in row))
+    return len(list(islice(filled, _TABLE_ROWS)))
 
 
 def _pieces(sheet: Any) -> Iterator[str]:

@@ -5,6 +5,7 @@ import io
 from collections.abc import Sequence
 from itertools import groupby
 from typing import Annotated, Any, Literal
+from urllib.parse import quote
 
 import msgspec
 from fastapi import APIRouter, Query, Request, Response
@@ -33,6 +34,8 @@ from tagforest.text.reading_options import InputFormat, ReadingOptions
 
 _MEDIA_TYPES = {output.value: kind for kind, output in FILE_TYPES.items()} | {"xlsx": WORKBOOK}
 _PROBLEMS = {408: "The body came too slowly", 413: "Too many bytes or tokens", 422: "The file cannot be read"}
+
+_WARNING_CHARACTERS = 300  # proxies have little room for headers
 
 router = APIRouter()
 
@@ -91,7 +94,12 @@ async def tag_file(request: Request, asked: Annotated[Tagging, Query()]) -> Resp
         return Response(content, media_type=kind)
 
     size = sum(len(document.text) for document in file.documents)
-    return await answer(request, parsed, size, media_type, reply if asked.output in ("json", "conllu") else table)
+    response = await answer(request, parsed, size, media_type, reply if asked.output in ("json", "conllu") else table)
+    if file.warnings:
+        response.headers["x-warnings"] = quote(
+            "; ".join(file.warnings)[:_WARNING_CHARACTERS], " ,;:'()", errors="replace"
+        )
+    return response
 
 
 async def _read(request: Request, asked: Reading) -> ReadFile:
