@@ -83,7 +83,7 @@ def beside_trees(bench: Workbench) -> None:
     rows = []
     for treebank in TREEBANKS:
         trees, language = read_trees(treebank, "test"), treebank[:2]
-        theirs = phrase_f1(trees, list(_spacy_phrases(language, trees))) if language in SPACY_MODELS else None
+        theirs = phrase_f1(trees, list(_spacy_phrases(language, trees))) if language in ("en", "de") else None
         models = tagforest.load(language), bench.ours(treebank, words=True, language=language).model()
         rows.append((treebank, *(phrase_f1(trees, our_phrases(model, trees)) for model in models), theirs))
     means = "Mean", mean(row[1] for row in rows), mean(row[2] for row in rows), None

@@ -121,10 +121,10 @@ def _ask_multilingual_teacher(
     if inputs.columns == "xpos":
         raise SettingsError(f"the teacher {inputs.recipe.teacher} gives UD tags, and the corpus has only its own")
     gold = prepare(inputs, train)
-    teacher = MultilingualTeacher(plan, inputs.main_of(train), gold, progress)
     data = TrainingData(gold.tagset, gold.lexicon, gold.corpus, None, progress, None, None)
     trained = trainer(STUDENT).train(data, trainer(STUDENT).Settings(passes=_FIRST_STUDENT_PASSES))
     student = Model(Components(gold.tagset, gold.lexicon, trained.analyser, trained.stages))
+    teacher = MultilingualTeacher(plan, inputs.main_of(train), gold, student, progress)
     spool = labeller.label_chosen(teacher, gold, student, inputs.untaught)
 
     main, others = inputs.sentences[: inputs.main_sentences], inputs.sentences[inputs.main_sentences :]

@@ -14,7 +14,7 @@ from tagforest.morphology.lemmas.compounds import MarkingLemmatiser, find_mark, 
 from tagforest.morphology.lemmas.hosts import HostLemmatiser
 from tagforest.morphology.lemmas.lemmatiser import Lemmatiser
 from tagforest.morphology.lemmas.ranker import LemmaRanker
-from tagforest.morphology.lexicon import Lexicon
+from tagforest.morphology.lexicon import LISTED, Lexicon
 from tagforest.morphology.spelling import lower, normalise
 from tagforest.morphology.tag_mapping import map_tags
 from tagforest.morphology.tagset import Tagset
@@ -22,7 +22,7 @@ from tagforest.morphology.title_case import TitleCase
 from tagforest.morphology.word_kinds import WordKinds
 from tagforest.native.rows import Rows, offsets_of, owners_of
 from tagforest.text.normal_forms import normal_form
-from tagforest.text.sentence import GoldSentence
+from tagforest.text.sentence import GoldSentence, Word
 from tagforest.training.clitics import learn_clitics
 from tagforest.training.contractions import learn_contractions
 from tagforest.training.inputs import TrainingInputs
@@ -86,12 +86,13 @@ def prepare(inputs: TrainingInputs, sentences: Sequence[GoldSentence], taught: L
     lexicon = Lexicon(forms, entries, labels, external, None, kinds, word_list, title_case)
     lexicon.contractions = learn_contractions(sentences, inputs.recipe, lexicon, tagging.tagset, pairs)
 
+    slips = _lemma_slips(lexicon, counts) if inputs.settings.mend_lemmas else set()
     # Where a form has two lemmas equally often, the one that is commoner in the whole corpus wins.
     lemma_counts = Counter(word.lemma for sentence in sentences for word in sentence.words)
     lemmas = commonest(
         (entry_of[word], normal_form("NFC", word.lemma), counts[word])
         for word in sorted(counts, key=lambda word: -lemma_counts[word.lemma])
-        if word.lemma
+        if word.lemma and word not in slips
     )
     if len(set(lemmas.values())) == 1 and len(lemmas) > 1 and lower([next(iter(lemmas.values()))])[0] not in numbers:
         lemmas = {}  # one dummy for all words
@@ -135,3 +136,18 @@ def _open_tags(tagset: Tagset, names: Collection[str]) -> np.ndarray | None:
     if not is_open.any():
         raise InputError(f"the corpus has none of the open classes, such as {min(names)!r}")
     return is_open
+
+
+def _lemma_slips(lexicon: Lexicon, counts: Counter[Word]) -> set[Word]:
+    once = [word for word, count in counts.items() if count == 1 and word.upos in ("ADJ", "NOUN", "VERB")]
+    return lexicon_contradicts(lexicon, once)
+
+
+def lexicon_contradicts(lexicon: Lexicon, words: Sequence[Word]) -> set[Word]:
+    """Return the words that an external lexicon lists with other lemmas only."""
+    forms = lower(normalise([word.form for word in words]))
+    return {
+        word
+        for word, form, entry in zip(words, forms, lexicon.look_up(forms).found[:, LISTED].tolist(), strict=True)
+        if entry >= 0 and {word.lemma, None}.isdisjoint(lemma for lemma, _ in lexicon.external.analyses(form, entry))
+    }

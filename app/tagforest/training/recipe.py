@@ -90,6 +90,10 @@ class JobSettings(BaseModel):
     sentence_tag: str = Field(
         default="SENT", description="The tag that ends a sentence in a vertical corpus without blank lines."
     )
+    mend_lemmas: bool = Field(
+        default=False,
+        description="A noun, verb or adjective that occurs once loses its lemma, if a lexicon gives it only others.",
+    )
     skip_run_ons: bool = Field(
         default=False,
         description="The tokenizer does not learn from sentences that seem to hold several, as in a corpus of tweets.",

@@ -12,18 +12,18 @@ from pathlib import Path
 
 from tagforest.engines.common.training_data import Progress
 from tagforest.errors import SettingsError
-from tagforest.morphology.lexicon import LISTED, Lexicon
-from tagforest.morphology.spelling import lower, normalise
+from tagforest.morphology.spelling import normalise
 from tagforest.morphology.tagset import Label
 from tagforest.native.cache_folder import cache_folder, is_writable
 from tagforest.output.token import label_of
 from tagforest.pipeline.model import Model
 from tagforest.store.store import Store
 from tagforest.text.sentence import GoldSentence, Word
-from tagforest.training.preparing import Prepared
+from tagforest.training.preparing import Prepared, lexicon_contradicts
 from tagforest.training.recipe import JobSettings
 from tagforest.training.semi_supervised.label_cache import GuidedLabeller, Labeller, cached_labels, digest
 from tagforest.training.semi_supervised.multilingual.plan import TeacherPlan, describe_plan
+from tagforest.training.semi_supervised.twin_tags import TwinTags
 
 ENSEMBLE = "ensemble"
 _ENCODER_PREFIX = "hf:"
@@ -95,7 +95,9 @@ def neural_teacher(encoder: str, settings: JobSettings, gold: Prepared, progress
 class MultilingualTeacher(Teacher):
     """The teacher that a plan describes, tuned to the convention of `corpus`."""
 
-    def __init__(self, plan: TeacherPlan, corpus: Sequence[GoldSentence], gold: Prepared, progress: Progress) -> None:
+    def __init__(
+        self, plan: TeacherPlan, corpus: Sequence[GoldSentence], gold: Prepared, student: Model, progress: Progress
+    ) -> None:
         @functools.cache
         def make(folder: Path) -> GuidedLabeller:
             from tagforest.training.semi_supervised.multilingual.teacher import make_labeller
@@ -107,14 +109,19 @@ class MultilingualTeacher(Teacher):
         lexicons = digest(external.tags, external.meant, hashlib.sha256(external.keys.tobytes()).hexdigest())
         variant = digest(gold_digest(gold), lexicons)
         super().__init__(identity, lambda folder: lambda sentences: make(folder)(sentences, ()), variant)
-        self._corpus, self._lexicon = corpus, gold.lexicon
+        self._corpus, self._lexicon, self._twins = corpus, gold.lexicon, TwinTags(corpus, gold.tagset, student)
         self._guided = functools.partial(make, self.folder.parent)
+
+    def label(self, sentences: Sequence[Sequence[str]]) -> list[Label]:
+        return self._twins.told_apart(sentences, super().label(sentences))
 
     def converted(self, sentences: Sequence[GoldSentence]) -> list[GoldSentence]:
         """Give other corpora's words features and XPOS in this convention. They keep UPOS, and lemmas that fit."""
         converted, unlike = [], _unlike_lemmas(self._corpus, sentences)
 
-        unlisted = _with_unlisted_lemmas(self._lexicon, sentences)
+        # Other classes have too many conventions for their lemmas.
+        verbs = {word for sentence in sentences for word in sentence.words if word.upos == "VERB"}
+        unlisted = lexicon_contradicts(self._lexicon, list(verbs))
 
         def relabelled(word: Word, label: Label) -> Word:
             return Word(word.form, None if word.upos in unlike or word in unlisted else word.lemma, *label)
@@ -128,7 +135,8 @@ class MultilingualTeacher(Teacher):
     def _relabel(self, sentences: Sequence[GoldSentence]) -> list[Label]:
         forms = [normalise(sentence.forms) for sentence in sentences]
         given = [word.upos for sentence in sentences for word in sentence.words]
-        return self._cached(self.folder / digest(given), forms, lambda asked: self._guided()(asked, given))
+        labels = self._cached(self.folder / digest(given), forms, lambda asked: self._guided()(asked, given))
+        return self._twins.told_apart(forms, labels)
 
 
 def _unlike_lemmas(corpus: Sequence[GoldSentence], others: Sequence[GoldSentence]) -> set[str | None]:
@@ -137,17 +145,6 @@ def _unlike_lemmas(corpus: Sequence[GoldSentence], others: Sequence[GoldSentence
     shared = {(form, upos) for form, _, upos in own}
     counts = Counter((upos, (form, lemma, upos) in own) for form, lemma, upos in theirs if (form, upos) in shared)
     return {upos for upos, _ in counts if counts[upos, False] > max(_UNLIKE_SHARE * counts[upos, True], _FEW_UNLIKE)}
-
-
-def _with_unlisted_lemmas(lexicon: Lexicon, sentences: Sequence[GoldSentence]) -> set[Word]:
-    """Return the verbs that a lexicon lists with other lemmas only. Other classes have too many conventions."""
-    verbs = list({word for sentence in sentences for word in sentence.words if word.upos == "VERB"})
-    forms = lower(normalise([word.form for word in verbs]))
-    return {
-        word
-        for word, form, entry in zip(verbs, forms, lexicon.look_up(forms).found[:, LISTED].tolist(), strict=True)
-        if entry >= 0 and {word.lemma, None}.isdisjoint(lemma for lemma, _ in lexicon.external.analyses(form, entry))
-    }
 
 
 def stored_teacher(model: Model) -> Teacher:
