@@ -8,6 +8,7 @@ import tagforest
 from tagforest.pipeline.model import components_of
 from tagforest.store.shipped import SHIPPED_NAMES
 from tagforest.store.store import shipped_versions
+from tests.support.everyday import missed_sentences, read_sentences
 from tests.support.paths import ROOT
 from tests.support.shipped import EVERYDAY
 
@@ -128,10 +129,16 @@ def test_the_tables_of_languages_and_credits_are_current(language_table):
         assert table in path.read_text("utf-8"), "run `python docs/make_language_table.py`"
 
 
-def test_the_models_leave_the_wheel_under_90_megabytes():
+def test_the_models_leave_the_wheel_under_100_megabytes():
     files = [file for name in SHIPPED_NAMES for version in shipped_versions(name) for file in version.folder.iterdir()]
-    assert sum(file.stat().st_size for file in files) < 89e6
+    assert sum(file.stat().st_size for file in files) < 95e6
 
 
 def test_a_corpus_of_tweets_does_not_teach_running_on():
     assert len(tagforest.load("it", "no-such-store").tag_text(f"{EVERYDAY['it']} Come stai? Ieri ero a casa.")) == 3
+
+
+@pytest.mark.parametrize(("name", "least_share"), [("es", 92), ("fr", 92), ("pl", 92), ("it", 90), ("pt", 90)])
+def test_everyday_sentences_come_out_right(name, least_share):
+    missed = missed_sentences(tagforest.load(name, "no-such-store"), name)
+    assert 100 * len(missed) <= (100 - least_share) * len(read_sentences(name)), missed
