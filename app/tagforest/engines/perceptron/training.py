@@ -45,7 +45,7 @@ class Settings(EngineSettings):
         description="The share of sentences, up to 60,000 words, also learned in capitals or in lower case.",
     )
     fragments: float = Field(
-        0.3,
+        0.15,
         ge=0,
         le=1,
         description="The share of sentences, up to 4,000, also learned as a short phrase or without their full stop.",
